@@ -1,0 +1,3 @@
+"""Set-up for the project's own tests. A user of the plugin needs no conftest.py."""
+
+pytest_plugins = ["pytester"]

@@ -1,0 +1,1 @@
+"""Requests, the sources that answer them, and the evidence store."""

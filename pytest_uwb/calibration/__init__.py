@@ -1,0 +1,1 @@
+"""From an instrument's reading to e.i.r.p., and how uncertain that is."""

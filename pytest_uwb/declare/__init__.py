@@ -1,0 +1,1 @@
+"""The device, bench and limits files: models, quantities and errors with line numbers."""

@@ -1,0 +1,1 @@
+"""The numpy core: arrays in, numbers out, no I/O."""

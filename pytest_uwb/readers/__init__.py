@@ -1,0 +1,1 @@
+"""Vendor exports, calibration tables and Touchstone files."""

@@ -1,0 +1,28 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pytest_uwb.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One trace, table column or S-parameter of a file. None means that the file does not say."""
+
+    name: str
+    x: Floats  # in x_unit, or as written where that is None
+    y: Floats  # as written
+    x_unit: Literal["Hz", "s"] | None = None
+    y_unit: str | None = None  # dBm, dBuV, dBuV/m, dBmV, dBm/MHz, dBm/Hz, dB, dBi, dB/m, W, V, or as written
+    rbw_hz: float | None = None  # as the instrument names the filter
+    rbw_is_6db: bool = False  # an EMI filter, whose 3 dB width is narrower by a factor of √2
+    vbw_hz: float | None = None  # infinite where the detector bypasses the video filter
+    detector: str | None = None  # rms, peak, sample, quasi-peak, average, normal or negative-peak
+    detector_as_written: str | None = None
+    trace_mode: str | None = None  # max-hold, clear-write, average or min-hold
+    sweep_time_s: float | None = None
+    centre_hz: float | None = None  # of a zero-span trace
+    corrections: tuple[str, ...] = ()  # level offsets and transducers that the instrument has applied
+    instrument: str | None = None
+    simulated: bool = False  # exported from the virtual bench

@@ -1,0 +1,1 @@
+"""Renders the record, and nothing else."""

@@ -1,0 +1,1 @@
+"""Masks, decision rules and results."""
