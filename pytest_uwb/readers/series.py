@@ -26,3 +26,4 @@ class Series:
     corrections: tuple[str, ...] = ()  # level offsets and transducers that the instrument has applied
     instrument: str | None = None
     simulated: bool = False  # exported from the virtual bench
+    x_unit_as_written: str | None = None  # such as MHz, where that is not x_unit

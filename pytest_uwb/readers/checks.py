@@ -1,0 +1,60 @@
+"""What every layout must prove before its numbers count as a trace."""
+
+import re
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.header import Header, fold
+from pytest_uwb.readers.rows import Block, Line, Sheet
+
+_NEVER_MEASURED = -800.0  # instruments fill unswept points with -893, -1000 or -2147
+
+
+def has_data(sheet: Sheet, block: Block, column: int, zero_is_blank: bool = True) -> bool:
+    """False for a blank trace. One that is blank in part is refused, as its gap would pass any limit."""
+    y = block.values[:, column]
+    unswept = y <= _NEVER_MEASURED
+    if unswept.all() or (np.ptp(y) == 0 and y[0] <= -200) or (zero_is_blank and not y.any()):
+        return False
+    if unswept.any():
+        row = int(unswept.argmax())
+        cause = f"{y[row]:g} marks a point that was never swept: export the trace after a whole sweep"
+        raise InputError(cause, sheet.path, int(block.lines[row]))
+    return True
+
+
+def check_count(sheet: Sheet, block: Block, stated: str | None) -> None:
+    if stated is None:
+        return
+    if not (match := re.fullmatch(r"\+?(\d{1,12})(?:[.,]0*)?", stated)):
+        raise InputError(f"the header gives {stated[:40]!r} as the number of points", sheet.path)
+    if (count := int(match[1])) != (rows := len(block.values)):
+        why = "it is cut short or rows were removed" if rows < count else "rows were added"
+        cause = f"the header says {count} points, but the trace has {rows}: {why}"
+        raise InputError(cause, sheet.path, int(block.lines[-1]))
+
+
+def check_stop(sheet: Sheet, block: Block, x: Floats, header: Header, hertz: str | None) -> None:
+    """For layouts with no count of points: the rows must reach the stop frequency."""
+    stop = header.quantity("stopfreq(uency)?", "Hz", hertz)
+    if stop and stop - x.max() > 0.75 * np.abs(np.diff(x)).max(initial=0):
+        cause = f"the header says that the sweep stops at {stop:g} Hz, but the rows end at {x.max():g} Hz: cut short"
+        raise InputError(cause, sheet.path, int(block.lines[-1]))
+
+
+def check_markers(sheet: Sheet, pattern: str) -> None:
+    """Each block must follow the line with which this layout opens its data. Other text among rows is damage."""
+    for block in sheet.blocks:
+        if not block.header:
+            raise InputError("rows of numbers come before the header", sheet.path, int(block.lines[0]))
+        if not is_key(block.header[-1], pattern):
+            raise sheet.stray(block.header[-1])
+    for line in sheet.trailer:
+        if is_key(line, pattern):
+            raise InputError("the file is cut short: no rows follow this line", sheet.path, line.number)
+
+
+def is_key(line: Line, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, fold(line.cells[0])))

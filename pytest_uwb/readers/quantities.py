@@ -1,0 +1,84 @@
+"""Checks that a column holds the quantity that the bench file takes it for, and gives it our sign and unit."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.series import Series
+
+Quantity = Literal["loss", "gain", "antenna_gain", "antenna_factor", "vswr"]
+
+RIPPLE_DB = 0.3  # how far a measured loss may stray to the wrong side of zero
+_DIPOLE_DBI = 2.15
+
+# What the words of a heading say that it holds. The first that fits counts: "return loss" is not a loss.
+_KINDS = {
+    "other quantity": r"phase|angle|\befficiency|uncertaint|\bnoise fig|\bnf\b|delay|\b(re|im|real|imag)\b",
+    "VSWR": r"\bv?swr\b",
+    "reflection": r"return ?loss|\brl\b|reflection|\bs ?(\d)\1\b",
+    "transmission": r"\bs ?\d\d\b|transmission(?! loss)",
+    "antenna factor": r"\ba[c]?f\b|ant\w* ?factor",
+    "loss": r"loss|atten|\bil\b",
+    "gain": r"gain",
+}
+_ACCEPTED: dict[Quantity, tuple[tuple[str, ...], tuple[str, ...], str]] = {  # kinds, units, the unit returned
+    "loss": (("loss", "transmission", "gain"), ("dB",), "dB"),
+    "gain": (("gain", "transmission"), ("dB",), "dB"),
+    "antenna_gain": (("gain",), ("dB", "dBi", "dBd"), "dBi"),
+    "antenna_factor": (("antenna factor",), ("dB", "dB/m"), "dB/m"),
+    "vswr": (("VSWR", "reflection"), ("dB", "linear"), ""),
+}
+
+
+def as_quantity(table: Series, quantity: Quantity, path: Path) -> Series:
+    kinds, units, unit = _ACCEPTED[quantity]
+    words = re.sub(r"[\W_]+", " ", table.name.lower())
+    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), None)
+    wanted = quantity.replace("_", " ").replace("vswr", "VSWR")
+    if table.y_unit and table.y_unit not in units:
+        raise InputError(f"{table.name} is in {table.y_unit}, so it cannot be read as {wanted}", path)
+    if kind and kind not in kinds:
+        raise InputError(f"the column {table.name!r} holds {kind}, so it cannot be read as {wanted}", path)
+    if kind in ("transmission", "reflection") and np.ptp(table.y) == 0 and (table.y[0] <= -200 or table.y[0] == 0):
+        raise InputError(f"{table.name} is zero throughout: it was not measured", path)
+    if kind == "transmission" and (table.y <= -300).any():
+        raise InputError(f"{table.name} is zero at {table.x[table.y.argmin()] / 1e6:g} MHz: it was not measured", path)
+    y = table.y
+    if quantity == "loss":
+        y = _loss(table, path, signed=kind in ("transmission", "gain"))
+    elif quantity == "vswr":
+        y = _vswr(table, kind, path)
+    elif table.y_unit == "dBd":
+        y = y + _DIPOLE_DBI
+    return replace(table, y=y, y_unit=unit or None)
+
+
+def _loss(table: Series, path: Path, signed: bool) -> Floats:
+    """A column called a loss may have either sign. In S21 or a gain, the sign has a meaning."""
+    loss = -table.y if signed or table.y.sum() < 0 else table.y
+    if loss.min() < -RIPPLE_DB:
+        place = f"{table.y[loss.argmin()]:+g} dB at {table.x[loss.argmin()] / 1e6:g} MHz"
+        if signed:
+            raise InputError(f"{table.name} is {place}, which is a gain: list the file under `gain:`", path)
+        raise InputError(f"{table.name} changes sign ({place}), so it cannot be read as loss", path)
+    return np.maximum(loss, 0.0)
+
+
+def _vswr(table: Series, kind: str | None, path: Path) -> Floats:
+    if kind != "reflection":
+        if table.y_unit == "dB":
+            raise InputError(f"{table.name} is in dB: head it 'S11' or 'return loss', or give VSWR as a ratio", path)
+        if table.y.min() < 1:
+            raise InputError(f"{table.name} falls to {table.y.min():g}, but a VSWR is at least 1", path)
+        return table.y
+    if table.y_unit != "dB":
+        raise InputError(f"{table.name} must be headed with the unit dB to be read as VSWR", path)
+    level = -table.y if np.median(table.y) > 0 and not re.match(r"(?i)s\d", table.name) else table.y
+    # Far out of band, a measured reflection can exceed 1. It is total, which a large finite ratio says well enough.
+    reflection = np.minimum(10 ** (np.minimum(level, 0) / 20), 0.999)
+    return np.asarray((1 + reflection) / (1 - reflection), dtype=np.float64)

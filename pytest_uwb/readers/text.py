@@ -1,0 +1,79 @@
+"""The one place where bytes become text."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from pytest_uwb.errors import InputError
+
+MAX_BYTES = 128 * 2**20
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = [chr(code) for code in range(1, 32) if chr(code) not in "\t\n\f\r\x1a"]
+
+
+def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
+    """The text of a file, in whichever encoding it was saved, with LF line ends."""
+    return decode(read_bytes(path, max_bytes), path)
+
+
+def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder, not a file", path)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is not an ordinary file", path)
+        if status.st_size > max_bytes:
+            raise InputError(f"the file is too large: {status.st_size:,} bytes, and the limit is {max_bytes:,}", path)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("no such file", path) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"the file cannot be read: {getattr(error, 'strerror', None) or error}", path) from None
+
+
+def decode(data: bytes, path: Path) -> str:
+    text = _characters(data, path).replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+    if any(control in text for control in _CONTROLS):
+        raise InputError("this is a binary file, not text: export it as ASCII or CSV", path)
+    if not text or text.isspace():
+        raise InputError("the file is empty", path)
+    if "\r" in text:
+        # CR CR LF is what Windows makes of a CRLF written in text mode.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _characters(data: bytes, path: Path) -> str:
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"the file is binary, or is {encoding.upper()} text that is damaged", path) from None
+    # Instruments end fields with one NUL. A run of them inside the text is a lost disk block.
+    if (hole := data.rstrip(b"\0").find(b"\0" * 64)) >= 0:
+        raise InputError("the file is binary or damaged: a run of NUL bytes", path, data.count(b"\n", 0, hole) + 1)
+    data = data.removeprefix(codecs.BOM_UTF8)
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, from the byte-order mark or from where the zero bytes of Latin text fall."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    lanes = [data[offset:4096:4] for offset in range(4)]
+    zeros = "".join("0" if lane.count(0) > 0.7 * len(lane) else "x" for lane in lanes)
+    return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
