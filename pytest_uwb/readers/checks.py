@@ -58,3 +58,23 @@ def check_markers(sheet: Sheet, pattern: str) -> None:
 
 def is_key(line: Line, pattern: str) -> bool:
     return bool(re.fullmatch(pattern, fold(line.cells[0])))
+
+
+def only_block(sheet: Sheet, marker: str) -> Block:
+    """The data of a layout that has one block. A second is what a bad row makes of the first."""
+    if len(sheet.blocks) > 1:
+        raise sheet.stray(sheet.blocks[1].header[0])
+    check_markers(sheet, marker)
+    return sheet.blocks[0]
+
+
+def check_ends(sheet: Sheet) -> None:
+    """What opens with BEGIN must close with END."""
+    after = [*(block.header for block in sheet.blocks[1:]), sheet.trailer]
+    for block, following in zip(sheet.blocks, after, strict=True):
+        if not any(is_key(line, r"begin(ch\d\w*)?") for line in block.header):
+            continue
+        if not following:
+            raise InputError("the file is cut short: END is missing", sheet.path, int(block.lines[-1]))
+        if not is_key(following[0], "end"):
+            raise sheet.stray(following[0])

@@ -1,20 +1,41 @@
 """Reads a file of any known layout, going by its content."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers import table, touchstone
-from pytest_uwb.readers.rows import split_lines
+from pytest_uwb.readers import (
+    anritsu,
+    fieldfox,
+    keysight,
+    rohde_schwarz,
+    siglent,
+    table,
+    tektronix,
+    touchstone,
+    workbook,
+)
+from pytest_uwb.readers.rows import NoData, split_lines
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.text import decode, read_bytes
 
 Reader = Callable[[Path], list[Series] | None]
 
 # Each returns None for a file that is not its own.
-_LAYOUTS = (touchstone.read,)
+_LAYOUTS = (
+    touchstone.read,
+    rohde_schwarz.read,
+    keysight.read_x_series,
+    keysight.read_esa,
+    keysight.read_n9340,
+    fieldfox.read,
+    siglent.read,
+    tektronix.read,
+    anritsu.read,
+)
 
 
 def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
@@ -22,7 +43,7 @@ def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
     data = read_bytes(path)
     found = _from_lab(path, readers)
     if found is None:
-        found = _from_lines(split_lines(decode(data, path), path), path)
+        found = _from_workbook(data, path) if workbook.is_workbook(data) else _from_text(decode(data, path), path)
     if not found:
         raise InputError("every trace in the file is blank", path)
     for series in found:
@@ -41,7 +62,26 @@ def _from_lab(path: Path, readers: Sequence[Reader]) -> list[Series] | None:
     return None
 
 
-def _from_lines(lines: list[str], path: Path) -> list[Series]:
+def _from_workbook(data: bytes, path: Path) -> list[Series]:
+    found = {}
+    for title, text in workbook.sheets(data, path).items():
+        try:
+            found[title] = _from_text(text, path)
+        except NoData:  # a cover sheet, or notes
+            continue
+        except InputError as error:
+            raise InputError(error.cause, path, error.line, f"sheet {title}") from None
+    if not found:
+        raise InputError("no data found: no sheet has rows of at least two numbers, a frequency and a value", path)
+    return [
+        replace(one, name=f"{title} {one.name}") if len(found) > 1 else one
+        for title, series in found.items()
+        for one in series
+    ]
+
+
+def _from_text(text: str, path: Path) -> list[Series]:
+    lines = split_lines(text, path)
     for layout in _LAYOUTS:
         if (found := layout(lines, path)) is not None:
             return found

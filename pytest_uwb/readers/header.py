@@ -56,6 +56,15 @@ class Header:
             name, unit = split_heading(key.rstrip(": "))
             self.entries.append((fold(name), unit, cells))
 
+    @classmethod
+    def layered(cls, *layers: Iterable[list[str]]) -> "Header":
+        """A header in which the keys of each layer replace those of the layers before."""
+        merged = cls([])
+        for layer in map(cls, layers):
+            keys = {key for key, _, _ in layer.entries}
+            merged.entries = [entry for entry in merged.entries if entry[0] not in keys] + layer.entries
+        return merged
+
     def all(self, pattern: str) -> list[list[str]]:
         return [cells for key, _, cells in self.entries if re.fullmatch(pattern, key)]
 

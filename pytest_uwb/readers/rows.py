@@ -26,6 +26,10 @@ _TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u20
 Layout = tuple[tuple[int, str | None], ...]  # of each number in a row: its cell, and the unit written beside it
 
 
+class NoData(InputError):
+    """There are no rows of numbers at all."""
+
+
 class Line(NamedTuple):
     number: int
     text: str
@@ -191,7 +195,7 @@ class _Scanner:
         self._close_block()
         self.sheet.trailer = self.text
         if not self.sheet.blocks:
-            raise InputError("no data found: expected rows of at least two numbers, a frequency and a value", self.path)
+            raise NoData("no data found: expected rows of at least two numbers, a frequency and a value", self.path)
         return self.sheet
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_count, check_stop, has_data
+from pytest_uwb.readers.checks import check_count, check_ends, check_stop, has_data
 from pytest_uwb.readers.header import POINTS, Header, with_settings
 from pytest_uwb.readers.headings import Heading, headings, is_axis
 from pytest_uwb.readers.rows import Block, Line, Sheet, scan
@@ -18,7 +18,7 @@ from pytest_uwb.readers.units import level_unit, scaled
 
 def read(lines: list[str], path: Path) -> list[Series]:
     sheet = scan(lines, path)
-    _check_ends(sheet)
+    check_ends(sheet)
     found = []
     for number, block in enumerate(sheet.blocks, 1):
         columns = headings(sheet, block)
@@ -26,10 +26,7 @@ def read(lines: list[str], path: Path) -> list[Series]:
             # Without headings of its own, this is one table with a bad row in it.
             raise sheet.stray(sheet.blocks[max(number - 1, 1)].header[0])
         # The settings above the first table hold for the rest, unless these have their own.
-        own = Header(map(_entry, block.header))
-        header = Header(map(_entry, sheet.blocks[0].header))
-        keys = {key for key, _, _ in own.entries}
-        header.entries = own.entries + [entry for entry in header.entries if entry[0] not in keys]
+        header = Header.layered(map(_entry, sheet.blocks[0].header), map(_entry, block.header))
         series = _columns(sheet, block, columns, header)
         if len(sheet.blocks) > 1:
             section = _section(block) or f"table {number}"
@@ -83,12 +80,3 @@ def _entry(line: Line) -> list[str]:
 def _section(block: Block) -> str | None:
     titles = (re.fullmatch(r"\[(.+)\]", line.cells[0]) for line in reversed(block.header))
     return next((title[1] for title in titles if title), None)
-
-
-def _check_ends(sheet: Sheet) -> None:
-    """Network analysers put their tables between BEGIN and END."""
-    after = [*(block.header for block in sheet.blocks[1:]), sheet.trailer]
-    for block, following in zip(sheet.blocks, after, strict=True):
-        begun = any(re.match(r"(?i)begin( ch\d\w*)?\W*$", line.text) for line in block.header)
-        if begun and not (following and following[0].cells[0].upper() == "END"):
-            raise InputError("the file is cut short: END is missing", sheet.path, int(block.lines[-1]))

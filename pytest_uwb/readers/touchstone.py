@@ -127,7 +127,7 @@ def _interpret(text: str, ports: int, unit: str | None, path: Path) -> list[Seri
             levels = to_db(np.abs(s) ** 2)
     except Exception as error:
         raise InputError(f"not a valid Touchstone file: {error}", path) from error
-    x = np.round(np.asarray(frequency, dtype=np.float64), 3)
+    x = np.asarray(np.round(frequency, 3), dtype=np.float64)
     comma = "," if ports > 9 else ""
     return [
         Series(f"S{out + 1}{comma}{into + 1}", x, levels[:, out, into], "Hz", "dB", x_unit_as_written=unit)

@@ -20,8 +20,8 @@ AXES: dict[str, tuple[Axis, float]] = {
     "ns": ("s", 1e-9),
 }
 _NAMES = (
-    "Hz kHz MHz GHz s ms us ns dBm dBW dBuV dBmV dBV dBuA dBpW dBuV/m dBmV/m dBuA/m dBm/Hz dBm/kHz dBm/MHz dB dBi dBd dBc dB/m "
-    "W mW uW V mV uV V/m deg rad % ohm linear mag real imag"
+    "Hz kHz MHz GHz s ms us ns dBm dBW dBuV dBmV dBV dBuA dBpW dBuV/m dBmV/m dBuA/m dBm/Hz dBm/kHz dBm/MHz dB "
+    "dBi dBd dBc dB/m W mW uW V mV uV V/m deg rad % ohm linear mag real imag"
 )
 # Letter case is ignored: no radio file counts in millihertz or megaseconds.
 _UNITS = {name.lower(): name for name in _NAMES.split()} | {
