@@ -78,7 +78,9 @@ class Header:
             if not re.fullmatch(pattern, key):
                 continue
             for cell, after in zip(cells, [*cells[1:], ""], strict=False):
-                if match := re.fullmatch(rf"({NUMBER})\s*([^\W\d]*)", cell.replace(",", ".")):
+                if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", cell):  # thousands or decimals?
+                    found.add(math.nan)
+                elif match := re.fullmatch(rf"({NUMBER})\s*([^\W\d]*)", cell.replace(",", ".")):
                     axis = axis_unit(match[2] or (after if axis_unit(after) else key_unit or implied or ""))
                     found.add(float(f"{float(match[1]) * axis[1]:.15g}") if axis and axis[0] == base else math.nan)
         value = found.pop() if len(found) == 1 else math.nan

@@ -29,7 +29,7 @@ def headings(sheet: Sheet, block: Block) -> list[Heading]:
         if beside and unit and unit != beside and not (axis_unit(unit) and axis_unit(beside)):
             raise InputError(f"the heading says {unit}, but the rows say {beside}", sheet.path, int(block.lines[0]))
         found[index] = Heading(name, beside or unit)
-    stated = {match[1].lower() for line in block.header if (match := _STATED.match(line.text))}
+    stated = {known_unit(match[1]) for line in block.header if (match := _STATED.match(line.text))}
     axis = next((index for index, heading in enumerate(found) if is_axis(heading)), 0)
     if len(stated) == 1 and not found[axis].unit:
         found[axis] = Heading(found[axis].name, stated.pop())
@@ -50,13 +50,27 @@ def _above(sheet: Sheet, block: Block) -> list[Heading] | None:
     for distance, line in enumerate(reversed(lines[-4:])):
         if not (row := _aligned(sheet, block, line)):
             continue
+        if any(map(is_axis, row)) and distance and has_value(sheet, block, lines[-1]):
+            raise sheet.stray(lines[-1])
         if units:
-            return [Heading(name, below.unit or unit) for (name, unit), below in zip(row, units, strict=True)]
-        if not any(heading.name for heading in row):
-            units = row
+            return [_joined(sheet, line, above, below) for above, below in zip(row, units, strict=True)]
+        if not any(re.search(r"\w", heading.name) for heading in row):
+            units = [Heading("", unit) for _, unit in row]
         elif distance == 0 or any(map(is_axis, row)):
             return row
     return units
+
+
+def _joined(sheet: Sheet, line: Line, above: Heading, below: Heading) -> Heading:
+    if above.unit and below.unit and above.unit != below.unit:
+        raise InputError(f"one column is headed both {above.unit} and {below.unit}", sheet.path, line.number)
+    return Heading(above.name, above.unit or below.unit)
+
+
+def has_value(sheet: Sheet, block: Block, line: Line) -> bool:
+    """Whether a line of text has the shape of a row, with a number where the rows have their last."""
+    last = block.layout[-1][0]
+    return len(line.cells) == last + 1 and line.text[0] not in "#!%" and bool(sheet.dialect.number(line.cells[last]))
 
 
 def _aligned(sheet: Sheet, block: Block, line: Line) -> list[Heading] | None:
@@ -82,7 +96,8 @@ def _aligned(sheet: Sheet, block: Block, line: Line) -> list[Heading] | None:
     after_units = re.split(r"(?i)(?<=[)\]])\s+|(?<=hz)\s+(?![(\[])", text)
     for cells in (re.split(r"\s{2,}|\s*[\t,;]\s*", text), after_units, _with_units_joined(words), words):
         row = [Heading(*split_heading(cell)) for cell in cells]
-        if len(row) == len(wanted) and is_axis(row[0]) and not re.search(r"[\d:=]", row[0].name):
+        only_first_is_axis = list(map(is_axis, row)) == [True] + [False] * (len(wanted) - 1)
+        if only_first_is_axis and not re.search(r"[\d:=]", row[0].name):
             return row
     return None
 

@@ -23,7 +23,7 @@ def read_x_series(lines: list[str], path: Path) -> list[Series] | None:
     block = only_block(sheet, "data")
     rows = [line.cells for line in block.header]
     # The model has no key: it follows the firmware's version.
-    rows += [["model", row[1]] for row in rows[:6] if len(row) > 1 and re.match(r"(?i)[a-z]\.\d\d\.", row[0])]
+    rows += [["model", row[1]] for row in rows[:6] if len(row) > 1 and re.match(r"(?i)[a-z]\.\d\d[.,]", row[0])]
     common = Header(rows)
     check_count(sheet, block, common.text(POINTS))
     count = len(block.layout) - 1

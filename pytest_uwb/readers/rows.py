@@ -22,6 +22,7 @@ NOT_A_NUMBER = 9e37  # SCPI writes 9.9e37 for infinity and 9.91e37 for "no value
 _CHUNK = 500
 _NO_VALUE = re.compile(r"(?i)[-+]?(nan|inf(inity)?|1\.#\w+|#[A-Z/0]+[!?]?|n/a|-{2,})")
 _TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u200b": ""}
+_TYPOGRAPHY |= {chr(code + 0xFEE0): chr(code) for code in range(33, 127)}  # full-width forms
 
 Layout = tuple[tuple[int, str | None], ...]  # of each number in a row: its cell, and the unit written beside it
 
@@ -61,8 +62,7 @@ def split_lines(text: str, path: Path) -> list[str]:
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"the file has too many rows: the limit is {MAX_ROWS:,}", path)
     if not text.isascii():
-        for typeset, plain in _TYPOGRAPHY.items():
-            text = text.replace(typeset, plain)
+        text = re.sub(f"[{''.join(_TYPOGRAPHY)}]", lambda match: _TYPOGRAPHY[match[0]], text)
     lines = text.split("\n")
     if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
         cause = f"the line is too long: the limit is {MAX_LINE_LENGTH:,} characters, and each point needs its own row"
@@ -87,7 +87,8 @@ def scan(lines: list[str], path: Path, start: int = 0) -> Sheet:
             for number, line in enumerate(chunk, first + 1):
                 scanner.add_line(number, line)
     sheet = scanner.finish()
-    _check_last_number(lines, sheet)
+    if (numbers := sheet.blocks[-1].lines[-30:])[-1] == len(lines):
+        check_last_number([sheet.dialect.cells(lines[number - 1])[-1] for number in numbers], path, len(lines))
     return sheet
 
 
@@ -99,7 +100,7 @@ class _Scanner:
         self.text_lines = 0
         self.layout: Layout = ()
         self.rows: list[Floats | list[list[float]]] = []
-        self.numbers: list[int] = []
+        self.numbers: list[NDArray[np.int64] | list[int]] = []
 
     def add_plain_rows(self, first: int, chunk: list[str]) -> bool:
         """The fast path, for more rows of bare numbers. Whatever is unusual is left to `add_line`."""
@@ -121,7 +122,7 @@ class _Scanner:
         if values.shape != (len(chunk), len(plain)) or not np.isfinite(values).all():
             return False
         self.rows.append(values)
-        self.numbers.extend(range(first, first + len(chunk)))
+        self.numbers.append(np.arange(first, first + len(chunk)))
         return True
 
     def add_line(self, number: int, text: str, may_be_data: bool = True) -> None:
@@ -139,11 +140,11 @@ class _Scanner:
             self._close_block()
             self.header, self.layout = self.text, layout
         elif layout != self.layout:
-            cause = f"the row {text.strip()[:60]!r} does not have the columns and units of line {self.numbers[0]}"
+            cause = f"the row {text.strip()[:60]!r} does not have the columns and units of line {self.numbers[0][0]}"
             raise InputError(cause, self.path, number)
         self.text = []
         self.rows.append([values])
-        self.numbers.append(number)
+        self.numbers.append([number])
 
     def _row(self, line: Line) -> tuple[list[float], Layout]:
         values: list[float] = []
@@ -170,11 +171,11 @@ class _Scanner:
     def _close_block(self) -> None:
         if not self.rows:
             return
-        block = Block(self.header, self.layout, np.concatenate(self.rows), np.array(self.numbers))
+        block = Block(self.header, self.layout, np.concatenate(self.rows), np.concatenate(self.numbers))
         if (bad := np.abs(block.values) >= NOT_A_NUMBER).any():
             row, column = np.argwhere(bad)[0]
             cause = f"{block.values[row, column]:g} is not a measured value: instruments write it for 'no data'"
-            raise InputError(cause, self.path, self.numbers[row])
+            raise InputError(cause, self.path, int(block.lines[row]))
         # A damaged first or last row must not pass for a title or a footnote.
         for line in (*self.header[-1:], *self.text[:1]):
             if self._is_damaged_row(line):
@@ -186,10 +187,10 @@ class _Scanner:
 
     def _is_damaged_row(self, line: Line) -> bool:
         first = next(cell for cell in line.cells if cell)
-        if re.fullmatch(r"[-+.,;\d\seE]+", line.text):
+        if re.fullmatch(r"[-+.,;\d\seE]+", line.text) and "--" not in line.text:
             return True
-        like_a_number = re.match(r"[-+.,]?\d", first) or _NO_VALUE.fullmatch(first)
-        return bool(like_a_number) and any(self.dialect.number(cell) for cell in line.cells)
+        like_a_number = re.search(r"\d", first) or _NO_VALUE.fullmatch(first)
+        return bool(like_a_number) and not _is_remark(line) and any(self.dialect.number(cell) for cell in line.cells)
 
     def finish(self) -> Sheet:
         self._close_block()
@@ -205,12 +206,9 @@ def _is_remark(line: Line) -> bool:
     return text.startswith(("#", "!", "%", "//")) and not re.search(r"(?i)freq|trace|hz\W*[,;\t)\]]|^#[A-Z/0]{3}", text)
 
 
-def _check_last_number(lines: list[str], sheet: Sheet) -> None:
-    """A file cut inside its last number has the right count of rows. Only the missing digits show it."""
-    numbers = sheet.blocks[-1].lines[-30:]
-    if numbers[-1] != len(lines) or len(numbers) < 8:
-        return
-    *before, last = (len(re.sub(r"^[-+]?\d*", "", sheet.dialect.cells(lines[n - 1])[-1])) for n in numbers)
-    if last < min(before) and (last <= 1 or len(set(before)) == 1):
+def check_last_number(cells: list[str], path: Path, line: int) -> None:
+    """For a file with no final line break: if it was cut inside its last number, only the missing digits show it."""
+    *before, last = (len(re.sub(r"^[-+]?\d*", "", cell)) for cell in cells)
+    if len(before) >= 7 and last < min(before) and (last <= 1 or len(set(before)) == 1):
         cause = "the file seems to be cut short inside its last number: if it is whole, end it with a line break"
-        raise InputError(cause, sheet.path, len(lines))
+        raise InputError(cause, path, line)

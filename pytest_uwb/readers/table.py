@@ -10,7 +10,7 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.checks import check_count, check_ends, check_stop, has_data
 from pytest_uwb.readers.header import POINTS, Header, with_settings
-from pytest_uwb.readers.headings import Heading, headings, is_axis
+from pytest_uwb.readers.headings import Heading, has_value, headings, is_axis
 from pytest_uwb.readers.rows import Block, Line, Sheet, scan
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.units import level_unit, scaled
@@ -19,12 +19,16 @@ from pytest_uwb.readers.units import level_unit, scaled
 def read(lines: list[str], path: Path) -> list[Series]:
     sheet = scan(lines, path)
     check_ends(sheet)
+    if sheet.trailer and has_value(sheet, sheet.blocks[-1], sheet.trailer[0]):
+        raise sheet.stray(sheet.trailer[0])
     found = []
     for number, block in enumerate(sheet.blocks, 1):
         columns = headings(sheet, block)
         if len(sheet.blocks) > 1 and not any(is_axis(column) and column.name for column in columns):
             # Without headings of its own, this is one table with a bad row in it.
             raise sheet.stray(sheet.blocks[max(number - 1, 1)].header[0])
+        if len(block.values) == 1 and not any(map(is_axis, columns)):
+            raise InputError("no data found: only this line holds numbers", path, int(block.lines[0]))
         # The settings above the first table hold for the rest, unless these have their own.
         header = Header.layered(map(_entry, sheet.blocks[0].header), map(_entry, block.header))
         series = _columns(sheet, block, columns, header)

@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _CONTROLS = [chr(code) for code in range(1, 32) if chr(code) not in "\t\n\f\r\x1a"]
 
 
@@ -60,13 +62,13 @@ def _characters(data: bytes, path: Path) -> str:
     # Instruments end fields with one NUL. A run of them inside the text is a lost disk block.
     if (hole := data.rstrip(b"\0").find(b"\0" * 64)) >= 0:
         raise InputError("the file is binary or damaged: a run of NUL bytes", path, data.count(b"\n", 0, hole) + 1)
-    data = data.removeprefix(codecs.BOM_UTF8)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    # Bytes that are not UTF-8 are taken one by one, as editors leave files that mix it with a code page.
+    text = data.decode("utf-8", "surrogateescape")
+    return text if text.isascii() else _NOT_UTF8.sub(_from_code_page, text)
+
+
+def _from_code_page(match: re.Match[str]) -> str:
+    return match[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

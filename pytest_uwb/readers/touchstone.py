@@ -11,7 +11,7 @@ import numpy as np
 from pytest_uwb.arrays import to_db
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.dialect import NUMBER
-from pytest_uwb.readers.rows import NOT_A_NUMBER, find
+from pytest_uwb.readers.rows import NOT_A_NUMBER, check_last_number, find
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.units import known_unit
 
@@ -38,6 +38,8 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
     ports, records = _records(rows, keywords, path)
     if (stated := keywords.get("number of frequencies")) and stated.lstrip("0") != str(len(records)):
         raise InputError(f"the header says {stated} frequencies, but the file has {len(records)}", path)
+    if rows[-1][0] == len(lines):
+        check_last_number([cells[-1] for _, cells in rows[-30:]], path, len(lines))
     # Sorted, because a frequency that falls would be taken for the start of noise data.
     records.sort(key=lambda record: float(record[0]))
     head = [options]

@@ -1,0 +1,53 @@
+"""Real exports, which cannot be redistributed, against the values in their manifest. Skipped without them."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.files import read_file
+
+FOLDER = Path(__file__).parents[2] / "../shared/files"
+if not FOLDER.is_dir():
+    pytest.skip("the collection of real files is absent", allow_module_level=True)
+
+MANIFEST = json.loads((FOLDER / "manifest.json").read_text(encoding="utf-8"))
+ENTRIES = [entry for entry in MANIFEST if entry["kind"] in ("trace", "zero_span", "table", "touchstone")]
+
+# The manifest infers hertz for these. The files do not say so, and the readers do not guess.
+NO_UNIT = ("amplifier_gain_headerless.csv", "sleeve_dipole_gain_semicolon.csv")
+
+
+def described(series, note):
+    """The series that the manifest's note on the unit points to."""
+    if column := re.search(r"column (\d)", note):
+        return series[int(column[1]) - 2]
+    return next((one for one in series if one.name in re.findall(r"\w+", note)), series[0])
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
+def test_real_file(entry):
+    path, expected = FOLDER / entry["file"], entry["expected"]
+    if not expected.get("complete_file", True):
+        with pytest.raises(InputError, match=f"says {expected['points_stated_in_header']} points"):
+            read_file(path)
+        return
+    series = read_file(path)
+    one = described(series, expected["y_unit"] or "")
+    found = {
+        "points": len(one.x),
+        "x_first": one.x[0],
+        "x_last": one.x[-1],
+        "y_max": one.y.max(),
+        "x_at_max": one.x[one.y.argmax()],
+    }
+    assert found == pytest.approx({key: expected[key] for key in found}, rel=1e-9)
+    assert one.x_unit == (None if path.name in NO_UNIT else expected["x_unit"])
+    assert (one.rbw_hz, one.detector_as_written) == (expected["rbw_hz"], expected["detector"])
+    assert not one.corrections and not one.simulated
+    if entry["kind"] == "trace":
+        assert one.y_unit == expected["y_unit"]
+    if entry["kind"] == "table":
+        assert len(series) == expected["trace_count"]
