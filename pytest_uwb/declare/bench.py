@@ -1,0 +1,147 @@
+"""bench.yaml: the lab's site, instruments and paths."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
+from pytest_uwb.declare.quantities import Date, Decibels, Frequency, Length, Number, Power, Range, Share, Text, Word
+from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss
+
+Role = Literal["analyser", "power_meter"]
+Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
+
+
+class Lab(Model):
+    name: Text | None = None
+    address: Text | None = None
+    logo: FileName | None = None
+    template: FileName | None = None  # replaces the report's own
+
+
+class Site(Model):
+    type: Text | None = None
+    verified_until: Date | None = None
+
+
+class Instrument(Model):
+    resource: Text
+    driver: Annotated[str, Word] | None = None
+    calibrated_until: Date | None = None
+    attenuation_db: Annotated[Decibels, Field(ge=0)] = Field(10.0, alias="attenuation")  # raised on overload
+    frequency_accuracy: Share | None = None
+    video_bandwidth_hz: Frequency | None = Field(None, alias="video_bandwidth")  # of a peak power sensor
+
+
+class TestAntenna(Model):
+    name: Text | None = None
+    gain: AntennaGain | None = None
+    factor: AntennaFactor | None = None
+    size_m: Length | None = Field(None, alias="size")
+    calibrated_until: Date | None = None
+
+    @model_validator(mode="after")
+    def _not_both(self) -> Self:
+        if self.gain and self.factor:
+            raise KeyProblem("give the antenna's gain or its factor, not both", "factor")
+        return self
+
+
+class Element(Model):
+    """A cable, attenuator, filter or amplifier."""
+
+    name: Text | None = None
+    loss: Loss | None = None
+    gain: Gain | None = None
+    noise_figure_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="noise_figure")
+    compression_dbm: Power | None = Field(None, alias="compression")  # the output at 1 dB of compression
+    calibrated_until: Date | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.loss is None) == (self.gain is None):
+            raise ValueError("give either loss or gain")
+        return self
+
+
+class Contribution(Model):
+    """A line of an uncertainty budget: ± a value with its distribution, or the mismatch between two ports."""
+
+    name: Text
+    value_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="value")
+    distribution: Annotated[Distribution, Word] | None = None
+    k: Annotated[Number, Field(gt=0)] | None = None
+    vswr: tuple[Annotated[Number, Field(ge=1)], Annotated[Number, Field(ge=1)]] | None = None
+    loss_db: Annotated[Decibels, Field(ge=0)] = Field(0.0, alias="loss")  # between the two ports
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.value_db is None) == (self.vswr is None):
+            raise ValueError("give either value, with its distribution, or the two vswr figures of a mismatch")
+        if self.vswr and self.distribution not in (None, "u-shaped"):
+            raise KeyProblem("a mismatch is u-shaped", "distribution")
+        if self.vswr is None and self.distribution is None:
+            raise KeyProblem("state normal, rectangular, triangular or u-shaped", "distribution")
+        if (self.distribution == "normal") != (self.k is not None):
+            raise KeyProblem("a normal line, and no other, states its coverage factor: k: 1 or k: 2", "k")
+        return self
+
+
+class Uncertainty(Model):
+    """Written as one expanded figure (k = 2), or as a list of contributions."""
+
+    expanded_db: Annotated[Decibels, Field(gt=0)] | None = Field(None, alias="expanded")
+    budget: tuple[Contribution, ...] = ()
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"expanded": data} if isinstance(data, str) else {"budget": data} if isinstance(data, list) else data
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.expanded_db is None) == (not self.budget):
+            raise ValueError("give one figure, such as 4.2 dB, or a list of contributions")
+        return self
+
+
+class Path(Model):
+    """The way from the device to the receiver."""
+
+    name: Text
+    range: Range
+    method: Annotated[Literal["radiated", "conducted", "eirp"], Word]
+    distance_m: Length | None = Field(None, alias="distance")
+    antenna: TestAntenna = TestAntenna.model_construct()
+    chain: tuple[Element, ...] = ()
+    uncertainty: Uncertainty | None = None
+
+    @model_validator(mode="after")
+    def _fits_method(self) -> Self:
+        has_antenna = bool(self.antenna.gain or self.antenna.factor)
+        if self.method == "radiated" and self.distance_m is None:
+            raise KeyProblem("a radiated path needs its distance", "distance")
+        if self.method == "radiated" and not has_antenna:
+            raise KeyProblem("a radiated path needs the antenna's gain or factor", "antenna")
+        if self.method == "conducted" and has_antenna:
+            raise KeyProblem("a conducted path has no test antenna; the device file gives antenna.gain", "antenna")
+        if self.method == "eirp" and (has_antenna or self.chain):
+            raise KeyProblem(
+                "an eirp path is corrected already, so this would count twice", "chain" if self.chain else "antenna"
+            )
+        return self
+
+
+class BenchFile(File):
+    name: Text = "unnamed bench"
+    lab: Lab = Lab.model_construct()
+    site: Site = Site.model_construct()
+    visa_library: Text = "@py"
+    instruments: dict[Role, Instrument] = {}
+    paths: Annotated[tuple[Path, ...], Field(min_length=1)]
+    # How the virtual chamber departs from the figures above. The simulator validates and reads it.
+    simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
+
+    @model_validator(mode="after")
+    def _distinct_paths(self) -> Self:
+        unique_names([path.name for path in self.paths], "paths")
+        return self

@@ -1,0 +1,134 @@
+"""device.yaml: what the manufacturer declares."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
+from pytest_uwb.declare.quantities import (
+    Date,
+    Duration,
+    Frequency,
+    Length,
+    Number,
+    Range,
+    Share,
+    Slope,
+    Temperatures,
+    Text,
+    Voltage,
+    Word,
+)
+from pytest_uwb.declare.tables import AntennaGain, FrequencyUnit, Vswr
+
+State = Literal["transmit", "unpowered", "tx-disabled", "receive"]
+Detector = Literal["rms", "peak", "sample", "quasi-peak"]
+TraceMode = Literal["max-hold", "clear-write", "average"]
+Signal = Literal["impulse", "pulsed", "fmcw", "stepped", "fsk", "pn-ask", "ofdm"]
+Mitigation = Annotated[Literal["ldc", "daa", "lbt", "tpc"], Word]
+
+NORMAL = "normal"
+
+
+class Antenna(Model):
+    size_m: Length | None = Field(None, alias="size")
+    gain: AntennaGain | None = None
+    vswr: Vswr | None = None  # at the connector, for conducted work
+    beam: Annotated[Literal["fixed", "steerable"], Word] = "fixed"
+    dwell_time_s: Duration | None = Field(None, alias="dwell_time")
+    scan_duty_factor: Annotated[Number, Field(gt=0, le=1)] | None = None
+
+
+class Supply(Model):
+    nominal_v: Voltage | None = Field(None, alias="nominal")
+    low_v: Voltage | None = Field(None, alias="low")
+    high_v: Voltage | None = Field(None, alias="high")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        stated = [volts for volts in (self.low_v, self.nominal_v, self.high_v) if volts is not None]
+        if stated != sorted(stated):
+            raise ValueError("the range is reversed: expected low ≤ nominal ≤ high")
+        return self
+
+
+class Environment(Model):
+    temperature_c: Temperatures | None = Field(None, alias="temperature")
+    supply: Supply | None = None
+
+
+class Recording(Model):
+    """An exported trace. The keys beside `file` state what the file does not."""
+
+    file: FileName
+    state: Annotated[State, Word] = "transmit"
+    condition: Text = NORMAL
+    path: Text | None = None
+    column: Text | None = None
+    frequency_unit: FrequencyUnit | None = None
+    unit: Text | None = None
+    rbw_hz: Frequency | None = Field(None, alias="rbw")
+    vbw_hz: Frequency | None = Field(None, alias="vbw")
+    detector: Annotated[Detector, Word] | None = None
+    trace_mode: Annotated[TraceMode, Word] | None = None
+    sweep_time_s: Duration | None = Field(None, alias="sweep_time")
+    centre_hz: Frequency | None = Field(None, alias="centre")
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"file": data} if isinstance(data, str) else data
+
+
+class Mode(Model):
+    """One way of transmitting, in one operating frequency range."""
+
+    name: Text
+    signal: Annotated[Signal, Word] | None = None
+    band: Range | None = None
+    repetition_time_s: Duration | None = Field(None, alias="repetition_time")
+    duty_cycle: Share | None = None  # of bursts: T_on / T_rep
+    pulse_width_s: Duration | None = Field(None, alias="pulse_width")
+    prf_hz: Frequency | None = Field(None, alias="prf")  # mean pulse rate within a burst
+    slope_hz_per_s: Slope | None = Field(None, alias="slope")
+    methods: tuple[Text, ...] = ()  # clause numbers, where a standard leaves the choice open
+    recordings: tuple[Recording, ...] = ()
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.duty_cycle and self.duty_cycle > 1:
+            raise KeyProblem("a duty cycle is at most 100 %", "duty_cycle")
+        if self.pulse_width_s and self.prf_hz and self.pulse_width_s * self.prf_hz > 1 + 1e-9:
+            raise KeyProblem("pulses of this width overlap at this rate", "prf")
+        if self.pulse_width_s and self.repetition_time_s and self.pulse_width_s > self.repetition_time_s:
+            raise KeyProblem("a pulse is longer than the repetition time", "pulse_width")
+        return self
+
+    @property
+    def burst_s(self) -> float | None:
+        """T_on."""
+        return self.duty_cycle * self.repetition_time_s if self.duty_cycle and self.repetition_time_s else None
+
+
+class Device(File):
+    name: Text
+    manufacturer: Text | None = None
+    customer: Text | None = None  # who ordered the test, with an address
+    received: Date | None = None
+    model: Text | None = None
+    serial: Text | None = None
+    standards: Annotated[dict[Annotated[str, Word], Text], Field(min_length=1)]
+    bench: Text | None = None
+    control: Annotated[Literal["switched", "always-on"], Word] = "switched"
+    antenna: Antenna = Antenna.model_construct()
+    environment: Environment = Environment.model_construct()
+    mitigations: tuple[Mitigation, ...] = ()
+    modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
+    # What the virtual device really emits. The simulator validates and reads it; nothing else may.
+    simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
+
+    @model_validator(mode="after")
+    def _distinct_modes(self) -> Self:
+        unique_names([mode.name for mode in self.modes], "modes")
+        if self.control == "always-on" and sum(not mode.recordings for mode in self.modes) > 1:
+            raise KeyProblem("a device that is never switched can be measured in one mode only", "control")
+        return self

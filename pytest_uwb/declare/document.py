@@ -1,0 +1,140 @@
+"""YAML as plain text with line numbers.
+
+Only YAML's structure is used. Scalars stay text, so serial 0012 and clause 5.10 keep their digits, and no tag is
+ever constructed, so no file can run code.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 30
+MAX_VALUES = 100_000  # with aliases expanded
+
+Location = tuple[str | int, ...]
+_PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|map|seq|value)")
+
+
+@dataclass
+class Document:
+    """A parsed file that remembers where each value stood."""
+
+    path: Path
+    data: dict[str, object] = field(default_factory=dict)
+    lines: dict[Location, int] = field(default_factory=dict)
+
+    def error(self, location: Location, cause: str) -> InputError:
+        known = next((location[:n] for n in range(len(location), 0, -1) if location[:n] in self.lines), ())
+        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+        return InputError(cause, self.path, self.lines.get(known, 1), key)
+
+
+class _Loader(yaml.SafeLoader):
+    depth = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            mark = self.peek_event().start_mark  # type: ignore[no-untyped-call]
+            raise yaml.MarkedYAMLError(problem=f"nested more than {MAX_DEPTH} deep", problem_mark=mark)
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
+
+
+def read_document(path: Path) -> Document:
+    text = read_text(path, MAX_BYTES)
+    # A tab after the indentation is only a space to the writer, but PyYAML stops at it.
+    text = re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|^[ \t]+$", " ", text).replace("\u00a0", " ")
+    try:
+        root = yaml.compose(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        hint = " (indent with spaces, not tabs)" if "\\t" in str(error.problem) else ""
+        raise InputError(f"not valid YAML: {error.problem}{hint}", path, line) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", path) from None
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError("expected `key: value` lines", path, 1)
+    document = Document(path)
+    document.data = _Walker(document).mapping(root, ())
+    return document
+
+
+@dataclass
+class _Walker:
+    document: Document
+    values: int = 0
+
+    def value(self, node: yaml.Node, location: Location) -> object:
+        self.values += 1
+        if self.values > MAX_VALUES or len(location) > MAX_DEPTH:
+            raise self.document.error(location[:1], f"aliases expand past {MAX_VALUES} values or {MAX_DEPTH} levels")
+        if not _PLAIN_TAGS.fullmatch(node.tag):
+            raise self.document.error(location, f"YAML tags are not allowed: {node.tag}")
+        if isinstance(node, yaml.MappingNode):
+            return self.mapping(node, location)
+        if isinstance(node, yaml.SequenceNode):
+            items = self._rejoined(node.value)
+            self.document.lines.update({(*location, n): item.start_mark.line + 1 for n, item in enumerate(items)})
+            return [self.value(item, (*location, n)) for n, item in enumerate(items)]
+        return None if node.tag.endswith(":null") else node.value
+
+    def mapping(self, node: yaml.MappingNode, location: Location, merges: int = 0) -> dict[str, object]:
+        inherited: dict[str, object] = {}
+        own: dict[str, object] = {}
+        for key_node, value_node in self._rejoined_pairs(node.value):
+            line = key_node.start_mark.line + 1
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise InputError("a key must be plain text", self.document.path, line)
+            if key_node.value == "<<":
+                for parent in value_node.value if isinstance(value_node, yaml.SequenceNode) else [value_node]:
+                    self.values += 1
+                    if not isinstance(parent, yaml.MappingNode) or merges > MAX_DEPTH or self.values > MAX_VALUES:
+                        raise InputError("<< needs a mapping, and one that ends", self.document.path, line)
+                    inherited = self.mapping(parent, location, merges + 1) | inherited
+                continue
+            key = str(key_node.value)
+            first = self.document.lines.get((*location, key))
+            self.document.lines[(*location, key)] = line
+            if key in own:
+                raise self.document.error((*location, key), f"this key is repeated (first on line {first})")
+            own[key] = self.value(value_node, (*location, key))
+        return inherited | own
+
+    def _rejoined(self, items: list[yaml.Node]) -> list[yaml.Node]:
+        """YAML splits [6,5 GHz, 7 GHz] at the decimal comma."""
+        joined: list[yaml.Node] = []
+        for item in items:
+            if joined and (whole := _across_comma(joined[-1], item)):
+                joined[-1] = whole
+            else:
+                joined.append(item)
+        return joined
+
+    def _rejoined_pairs(self, pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.Node, yaml.Node]]:
+        """In {max: -41,3 dBm/MHz} the digits after the comma become a key with no value."""
+        joined: list[tuple[yaml.Node, yaml.Node]] = []
+        for key, value in pairs:
+            if joined and value.value == "" and (whole := _across_comma(joined[-1][1], key)):
+                joined[-1] = (joined[-1][0], whole)
+            else:
+                joined.append((key, value))
+        return joined
+
+
+def _across_comma(left: yaml.Node, right: yaml.Node) -> yaml.Node | None:
+    """The two as one scalar, if a bare integer and a number with a unit stand either side of a comma with no space."""
+    if not (isinstance(left, yaml.ScalarNode) and isinstance(right, yaml.ScalarNode)):
+        return None
+    text = f"{left.value},{right.value}"
+    touching = right.start_mark.index == left.end_mark.index + 1 and not (left.style or right.style)
+    if touching and re.fullmatch(r"[-+−–]?\d+,\d+ ?[^\d.,].*", text):
+        return yaml.ScalarNode("tag:yaml.org,2002:str", text, left.start_mark, right.end_mark)
+    return None

@@ -1,0 +1,121 @@
+"""Limits files. Bundled profiles and users' files have the same form; each suite adds its own tables."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pytest_uwb.declare.device import Mitigation
+from pytest_uwb.declare.document import read_document
+from pytest_uwb.declare.model import File, KeyProblem, Model, beside, suggestion, validate
+from pytest_uwb.declare.quantities import AnyLevel, OpenRange, Text, Word
+from pytest_uwb.errors import InputError
+from pytest_uwb.span import hertz
+
+# Which of two segments owns the frequency at which they meet.
+Edges = Annotated[Literal["lower-segment", "upper-segment", "stricter"], Word]
+
+
+class Segment(Model):
+    range: OpenRange
+    max: AnyLevel
+    requires: tuple[Mitigation, ...] = ()  # if all are declared, this replaces the plain limit over its range
+    unconfirmed: bool = False
+
+
+class Table(Model):
+    """Written as a list of segments, or as a mapping that also gives the table's own source."""
+
+    source: Text | None = None
+    edges: Edges | None = None
+    segments: Annotated[tuple[Segment, ...], Field(min_length=1)]
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"segments": data} if isinstance(data, list) else data
+
+    @model_validator(mode="after")
+    def _no_overlap(self) -> Self:
+        for n, segment in enumerate(self.segments):
+            for other in self.segments[:n]:
+                if set(other.requires) == set(segment.requires) and other.range.overlap(segment.range):
+                    raise KeyProblem(f"{segment.range} overlaps {other.range}", "segments", n, "range")
+        return self
+
+
+def levels_in(bandwidth_hz: float | None, *others_hz: float) -> AfterValidator:
+    """For a table's field: the reference bandwidths that its clause can measure. None is a plain power."""
+
+    def check(table: Table) -> Table:
+        for n, segment in enumerate(table.segments):
+            if segment.max.per_hz in (bandwidth_hz, *others_hz):
+                continue
+            if bandwidth_hz is None:
+                cause = "this is a density, but a power belongs here, such as 0 dBm"
+            else:
+                units = " or ".join(f"dBm/{hertz(each)}" for each in (bandwidth_hz, *others_hz))
+                found = "a power" if segment.max.per_hz is None else f"in {hertz(segment.max.per_hz)}"
+                cause = f"this is {found}, but a density belongs here, in {units}"
+            raise KeyProblem(cause, "segments", n, "max")
+        return table
+
+    return AfterValidator(check)
+
+
+class Limits(File):
+    defaults: ClassVar[Path | None] = None  # the limits that the standard itself states
+
+    name: Text = "unnamed limits"
+    source: Text | None = None
+    extends: Text | None = None
+    edges: Edges = "stricter"
+    unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
+
+    @model_validator(mode="after")
+    def _unconfirmed_keys_exist(self) -> Self:
+        keys = [info.alias or name for name, info in type(self).model_fields.items()]
+        for n, key in enumerate(self.unconfirmed):
+            if key not in keys:
+                raise KeyProblem(f"unknown key; {suggestion(key, keys)}", "unconfirmed", n)
+        return self
+
+
+L = TypeVar("L", bound=Limits)
+
+
+def find_limits(name: str, folder: Path, profiles: Mapping[str, Path]) -> Path:
+    """The bundled profile of that name, or the file."""
+    path = profiles.get(name.lower()) or beside(folder, name)
+    if len(name) > 250 or not path.is_file():
+        raise ValueError(f"{name!r} is neither a file nor a profile; {suggestion(name, list(profiles))}")
+    return path
+
+
+def load_limits(model: type[L], path: Path, profiles: Mapping[str, Path], lineage: list[Path]) -> L:
+    """A limits file over what it extends, over the standard's own limits. Each file read is added to `lineage`."""
+    lineage.append(path.resolve())
+    document = read_document(path)
+    limits = validate(model, document)
+    try:
+        parent_path = find_limits(limits.extends, path.parent, profiles) if limits.extends else model.defaults
+        if limits.extends and parent_path and parent_path.resolve() in lineage:
+            raise ValueError("these limits extend themselves")
+    except ValueError as error:
+        raise document.error(("extends",), str(error)) from None
+    parent = load_limits(model, parent_path, profiles, lineage) if parent_path and parent_path != path else None
+    if parent and not limits.extends and not limits.model_fields_set - {"name", "source", "format"}:
+        raise InputError("this file sets no limit", path, 1)
+
+    own = {key: getattr(limits, key) for key in limits.model_fields_set}
+    edges = own.get("edges") or (parent or limits).edges
+    # A table keeps the source and the edge rule of the file that states it.
+    for key, value in own.items():
+        if isinstance(value, Table):
+            source = value.source or limits.source or path.name
+            own[key] = value.model_copy(update={"source": source, "edges": value.edges or edges})
+    own["name"] = own.get("name", path.stem)
+    if parent:
+        restated = {model.model_fields[key].alias or key for key in own}
+        own["unconfirmed"] = (*limits.unconfirmed, *(key for key in parent.unconfirmed if key not in restated))
+    return (parent or limits).model_copy(update=own)
