@@ -1,0 +1,32 @@
+"""A calibration value over frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.declare.tables import Tabulated
+from pytest_uwb.readers.files import Reader
+from pytest_uwb.readers.select import read_table
+from pytest_uwb.span import EVERYWHERE, Span
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Interpolated linearly inside `span`. Paths end where their curves do, so nothing is extrapolated."""
+
+    origin: str
+    span: Span
+    frequency_hz: Floats
+    values: Floats
+
+    def __call__(self, frequency_hz: Floats) -> Floats:
+        return np.asarray(np.interp(frequency_hz, self.frequency_hz, self.values))
+
+
+def load_curve(declared: Tabulated, readers: Sequence[Reader] = ()) -> Curve:
+    if declared.file is None:
+        return Curve("constant", EVERYWHERE, np.zeros(1), np.array([declared.constant]))
+    table = read_table(declared.file, declared.quantity, declared.column, declared.frequency_unit, readers)
+    return Curve(declared.file.name, Span(float(table.x[0]), float(table.x[-1])), table.x, table.y)

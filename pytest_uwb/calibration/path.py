@@ -1,0 +1,150 @@
+"""A path of the bench with its tables loaded: the corrections from a reading to e.i.r.p."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.calibration import propagation, uncertainty
+from pytest_uwb.calibration.curve import Curve, load_curve
+from pytest_uwb.declare.bench import Path, Site
+from pytest_uwb.declare.device import Antenna
+from pytest_uwb.declare.tables import Tabulated
+from pytest_uwb.readers.files import Reader
+from pytest_uwb.span import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """A term that is added to the reading."""
+
+    label: str
+    clause: str
+    db: Callable[[Floats], Floats]
+
+    @classmethod
+    def constant(cls, label: str, clause: str, db: float) -> "Correction":
+        return cls(label, clause, lambda frequency_hz: np.full_like(frequency_hz, db))
+
+
+@dataclass
+class Validity:
+    """An expired date puts results in doubt. A missing one is only noted."""
+
+    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def check(self, what: str, until: datetime.date | None, today: datetime.date) -> None:
+        if until is None:
+            self.notes.append(f"no date is stated for {what}")
+        elif until < today:
+            self.doubts.append(f"{what} expired on {until}")
+
+
+class CalibratedPath:
+    """Formula B.5 for a radiated path, clause B.3 for a conducted one, and nothing for one that is corrected already."""
+
+    def __init__(
+        self, declared: Path, site: Site, eut_antenna: Antenna, today: datetime.date, readers: Sequence[Reader] = ()
+    ) -> None:
+        self.declared, self.name, self.method = declared, declared.name, declared.method
+        self.is_conducted = declared.method == "conducted"
+        self.validity = Validity()
+        self.warnings: list[str] = []
+        self.lacks: str | None = None  # why this path cannot serve this device at all
+        self.curves: list[Curve] = []
+        self.corrections: list[Correction] = []
+        self._readers = readers
+
+        if declared.method == "radiated":
+            self._add_antenna()
+            self.validity.check(
+                f"the calibration of path {self.name}'s antenna", declared.antenna.calibrated_until, today
+            )
+        if self.is_conducted:
+            self._add_eut_antenna(eut_antenna)
+        else:
+            self.validity.check("the site's verification", site.verified_until, today)
+        for n, element in enumerate(declared.chain, start=1):
+            name = element.name or f"chain element {n}"
+            clause = "B.3" if self.is_conducted else "B.5"
+            if element.loss:
+                self._add(f"loss of {name}", clause, element.loss, +1)
+            if element.gain:
+                self._add(f"gain of {name}", clause, element.gain, -1)
+            self.validity.check(f"the calibration of path {self.name}'s {name}", element.calibrated_until, today)
+
+        sizes = (eut_antenna.size_m, declared.antenna.size_m)
+        self._sizes_m = sum(size or 0 for size in sizes) if declared.distance_m and not self.is_conducted else 0.0
+        if declared.method == "radiated" and None in sizes:
+            self.warnings.append("the range length is not checked in full (table B.4): an antenna's size is not stated")
+
+    def _curve(self, declared: Tabulated) -> Curve:
+        self.curves.append(load_curve(declared, self._readers))
+        return self.curves[-1]
+
+    def _add(self, label: str, clause: str, declared: Tabulated, sign: int) -> None:
+        curve = self._curve(declared)
+        self.corrections.append(Correction(f"{label} ({curve.origin})", clause, lambda f: sign * curve(f)))
+
+    def _add_antenna(self) -> None:
+        antenna, distance_m = self.declared.antenna, self.declared.distance_m
+        assert distance_m is not None
+        if antenna.gain:
+            label = f"free-space loss over {distance_m:g} m"
+            self.corrections.append(Correction(label, "B.5", lambda f: propagation.free_space_loss_db(f, distance_m)))
+            self._add("gain of the test antenna", "B.5", antenna.gain, -1)
+        if antenna.factor:
+            self.corrections.append(Correction.constant("dBm to dBµV", "B.5", -propagation.DBUV_TO_DBM))
+            self._add("antenna factor", "B.5", antenna.factor, +1)
+            self.corrections.append(self.field_correction())
+
+    def _add_eut_antenna(self, antenna: Antenna) -> None:
+        if antenna.gain is None:
+            self.lacks = f"conducted path {self.name} needs antenna.gain in the device file"
+            return
+        self._add("gain of the device's antenna", "B.3", antenna.gain, +1)
+        if antenna.vswr is None:
+            self.warnings.append("no mismatch loss is added (B.3): the device file does not state antenna.vswr")
+            return
+        vswr = self._curve(antenna.vswr)
+        label = f"mismatch loss ({vswr.origin})"
+        self.corrections.append(Correction(label, "B.7", lambda f: propagation.mismatch_loss_db(vswr(f))))
+
+    def field_correction(self) -> Correction:
+        distance_m = self.declared.distance_m
+        assert distance_m is not None
+        label = f"field strength at {distance_m:g} m to e.i.r.p."
+        return Correction.constant(label, "B.5", propagation.field_to_eirp_db(distance_m))
+
+    def covered(self, span: Span) -> Span | None:
+        """The part of a span that lies in the path's range and in every one of its tables."""
+        part = None if self.lacks else span.overlap(self.declared.range)
+        for curve in self.curves:
+            part = part and part.overlap(curve.span)
+        return part
+
+    def shortfall(self, span: Span) -> str | None:
+        """Why the path does not cover a span that its range touches."""
+        if not span.overlap(self.declared.range):
+            return None
+        short = [f"{curve.origin} covers {curve.span}" for curve in self.curves if not curve.span.holds(span)]
+        return self.lacks or (f"on path {self.name}, only {' and '.join(short)}" if short else None)
+
+    def range_ratio(self, frequency_hz: Floats) -> Floats:
+        if not self._sizes_m or self.declared.distance_m is None:
+            return np.full_like(frequency_hz, np.inf)
+        return propagation.range_ratio(frequency_hz, self.declared.distance_m, self._sizes_m)
+
+    def too_close_above_hz(self) -> float:
+        """The frequency from which the range is shorter than table B.4 allows."""
+        return float(self.range_ratio(np.ones(1))[0]) / uncertainty.SHORTEST_RANGE
+
+    def uncertainty_db(self, frequency_hz: Floats) -> Floats:
+        """Expanded, with table B.4's term; NaN if the bench file states none."""
+        if self.declared.uncertainty is None:
+            return np.full_like(frequency_hz, np.nan)
+        added_db = uncertainty.range_length_db(self.range_ratio(frequency_hz))
+        return uncertainty.expanded_db(self.declared.uncertainty, added_db)

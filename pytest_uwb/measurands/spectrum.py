@@ -1,0 +1,81 @@
+"""Measurands of a trace over frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pytest_uwb.arrays import Bools, Floats, from_db, to_db
+from pytest_uwb.measurands.filters import NOISE_BANDWIDTH
+
+
+@dataclass(frozen=True)
+class Bandwidth:
+    """Where a spectrum lies a number of dB under its maximum. An edge is None if the trace ends above that level."""
+
+    peak_hz: float
+    peak_dbm: float
+    threshold_dbm: float
+    low_hz: float | None
+    high_hz: float | None
+
+
+def bandwidth(frequency_hz: Floats, level_dbm: Floats, drop_db: float) -> Bandwidth:
+    """The outermost crossings, so that notches and gaps between lines do not narrow the result."""
+    top = int(np.argmax(level_dbm))
+    threshold = float(level_dbm[top]) - drop_db
+    above = np.flatnonzero(level_dbm >= threshold)
+
+    def crossing(inside: int, outside: int) -> float | None:
+        if not 0 <= outside < len(level_dbm):
+            return None
+        return float(np.interp(threshold, level_dbm[[outside, inside]], frequency_hz[[outside, inside]]))
+
+    low, high = crossing(above[0], above[0] - 1), crossing(above[-1], above[-1] + 1)
+    return Bandwidth(float(frequency_hz[top]), float(level_dbm[top]), threshold, low, high)
+
+
+def bin_edges(frequency_hz: Floats) -> Floats:
+    """Points are bins: each reaches half-way to its neighbours, and the outer two as far again."""
+    if len(frequency_hz) < 2:
+        return np.repeat(frequency_hz, 2)
+    middles = (frequency_hz[1:] + frequency_hz[:-1]) / 2
+    return np.concatenate([[2 * frequency_hz[0] - middles[0]], middles, [2 * frequency_hz[-1] - middles[-1]]])
+
+
+def channel_power_dbm(frequency_hz: Floats, level_dbm: Floats, rbw_hz: float, low_hz: float, high_hz: float) -> float:
+    """The power between two frequencies, from RMS readings in a Gaussian filter."""
+    widths = np.diff(np.clip(bin_edges(frequency_hz), low_hz, high_hz))
+    return float(to_db(np.sum(from_db(level_dbm) * widths) / (NOISE_BANDWIDTH * rbw_hz)))
+
+
+def line_estimates_dbm(level_dbm: Floats) -> Floats:
+    """What each point could read if a narrow line that it shares with its neighbours were centred on it.
+
+    An RMS detector averages over a bin, so with one point per RBW a line reads between 0.9 and 2.8 dB low.
+    """
+    near = sliding_window_view(np.pad(from_db(level_dbm), 2, mode="edge"), 5)
+    background = np.minimum(near[:, 0], near[:, 4])
+    estimate = background + (near[:, 1:4].sum(axis=1) - 3 * background) / NOISE_BANDWIDTH
+    is_top = near[:, 2] >= near.max(axis=1)
+    return np.where(is_top, np.maximum(to_db(estimate), level_dbm), level_dbm)
+
+
+def highest(frequency_hz: Floats, level_dbm: Floats, count: int, apart_hz: float) -> list[int]:
+    """The indices of the highest points, none nearer than `apart_hz` to a higher one."""
+    left, found = level_dbm.copy(), list[int]()
+    while len(found) < count and np.isfinite(left).any():
+        found.append(int(np.argmax(left)))
+        left[np.abs(frequency_hz - frequency_hz[found[-1]]) <= apart_hz] = -np.inf
+    return found
+
+
+def envelope(level_dbm: Floats, points: int) -> Floats:
+    """The highest level within a number of points either side."""
+    return np.asarray(sliding_window_view(np.pad(level_dbm, points, mode="edge"), 2 * points + 1).max(axis=1))
+
+
+def runs(selected: Bools) -> list[tuple[int, int]]:
+    """The start and the stop (one past the end) of each stretch of True."""
+    changes = np.flatnonzero(np.diff(selected, prepend=False, append=False))
+    return [(int(start), int(stop)) for start, stop in zip(changes[::2], changes[1::2], strict=True)]

@@ -1,0 +1,95 @@
+"""One result, as it stands in results.json."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Verdict = Literal["pass", "fail", "inconclusive", "not_measured", "not_applicable", "info"]
+RunVerdict = Literal["fail", "inconclusive", "incomplete", "pass"]
+
+
+class Entry(BaseModel):
+    """A part of the record. Unknown keys are kept, so that nothing is lost when a later record is read."""
+
+    model_config = ConfigDict(extra="allow", defer_build=True, use_attribute_docstrings=True)
+
+
+class Term(Entry):
+    """A correction that was added to the reading, at the result's frequency."""
+
+    label: str
+    clause: str
+    db: float
+
+
+class Line(Entry):
+    label: str
+    kind: Literal["trace", "limit", "floor"]
+    x: list[float]
+    y: list[float | None]
+    """Null breaks the line."""
+
+
+class Plot(Entry):
+    """What a clause measured, thinned so that no peak is lost. The whole traces are in the evidence."""
+
+    title: str
+    x_unit: Literal["Hz", "s", "°"]
+    y_unit: str
+    lines: list[Line]
+
+
+class Result(Entry):
+    eut: str = ""
+    mode: str = ""
+    condition: str = ""
+    standard: str = ""
+    clause: str = ""
+    measurand: str = ""
+    quantity: str = ""
+    """What the value is, where a clause gives several: f_L, f_H or width, say."""
+    value: float | None = None
+    """With calibration and method corrections. A decision rule never changes it."""
+    unit: str = ""
+    frequency_hz: float | None = None
+    range_hz: tuple[float, float] | None = None
+    f_low_hz: float | None = None
+    f_high_hz: float | None = None
+    method: str = ""
+    decision_rule: str = ""
+    warnings: list[str] = []
+    limit: float | None = None
+    limit_side: Literal["upper", "lower"] = "upper"
+    limit_source: str = ""
+    unconfirmed: bool = False
+    """The result rests on a figure that was not read in a source. A warning names it."""
+    uncertainty: float | None = None
+    """Expanded (k = 2): in dB for a level, else in the value's unit."""
+    margin: float | None = None
+    """Positive inside the limit, after the decision rule: in dB for a level, else in the value's unit."""
+    verdict: Verdict
+    reason: str = ""
+    bound: Literal["upper", "lower"] | None = None
+    """Set where the method gives only a bound of the true value."""
+    reading: float | None = None
+    """The raw reading. With the corrections it adds up to the value."""
+    reading_unit: str = ""
+    corrections: list[Term] = []
+    settings: dict[str, str] = {}
+    """As really in force, in words."""
+    path: str | None = None
+    evidence: list[str] = []
+    """Entries of the run's evidence folder."""
+    plot: str | None = None
+    """A key of the record's plots."""
+
+
+def overall(results: Iterable[Result]) -> RunVerdict:
+    """The worst verdict. Where nothing was judged, nothing has passed."""
+    verdicts = {result.verdict for result in results}
+    if "fail" in verdicts:
+        return "fail"
+    if "inconclusive" in verdicts:
+        return "inconclusive"
+    return "pass" if "pass" in verdicts and "not_measured" not in verdicts else "incomplete"
