@@ -4,8 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
+from pytest_uwb.bench.clock import Clock
 from pytest_uwb.bench.link import Link
 from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.span import Span
 
 
@@ -35,8 +40,13 @@ class Driver(ABC):
     name: ClassVar[str]  # for `driver:` in a bench file
     role: ClassVar[str]
 
-    def __init__(self, link: Link, identity: Identity) -> None:
-        self.link, self.identity = link, identity
+    def __init__(self, link: Link, identity: Identity, declared: Instrument, clock: Clock) -> None:
+        self.link, self.identity, self.declared, self.clock = link, identity, declared, clock
+
+    @classmethod
+    def identify(cls, link: Link) -> Identity:
+        """Proves the link. A driver for an instrument that has no *IDN? asks something else."""
+        return Identity.parse(link.query("*IDN?"))
 
     @classmethod
     def recognises(cls, identity: Identity) -> bool:
@@ -64,8 +74,12 @@ class Analyser(Driver):
         """Set what the analyser can, and return what is in force. An RBW above its widest gives its widest."""
 
     @abstractmethod
-    def sweep(self) -> Trace:
-        """Run the configured sweeps from a cleared trace, and return the whole trace or raise."""
+    def start(self) -> None:
+        """Start the configured sweeps from a cleared trace, and return at once."""
+
+    @abstractmethod
+    def fetch(self) -> Trace:
+        """Wait for the sweeps to end, and return the whole trace or raise."""
 
 
 class PowerMeter(Driver):
@@ -83,3 +97,87 @@ class PowerMeter(Driver):
     @abstractmethod
     def zero(self) -> None:
         """Zero the sensor. Call it only while no signal reaches it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """A scope's record: volts = codes × volts_per_code + offset_v."""
+
+    codes: NDArray[np.int8] | NDArray[np.int16]
+    sample_rate_hz: float
+    volts_per_code: float
+    offset_v: float
+    clipped: bool
+
+
+class Scope(Driver):
+    role = "scope"
+
+    @abstractmethod
+    def capture(self, duration_s: float, sample_rate_hz: float) -> Capture:
+        """One record of the declared channel, as near to this as the scope can."""
+
+
+class Generator(Driver):
+    role = "generator"
+
+    @abstractmethod
+    def prepare(
+        self,
+        frequency_hz: float,
+        level_dbm: float,
+        pulse_s: tuple[float, float] | None = None,
+        waveform: str | None = None,
+    ) -> None:
+        """A carrier, pulses (width, period) or a stored waveform, at exactly this level or not at all. Output off."""
+
+    @abstractmethod
+    def output(self, on: bool) -> None: ...
+
+    def make_safe(self) -> None:
+        self.output(False)
+
+
+class Turntable(Driver):
+    """A rotary axis. It also fills the role `elevation`."""
+
+    role = "turntable"
+
+    @abstractmethod
+    def turn_to(self, degrees: float) -> float:
+        """Return the position reached, or raise if that is not the one asked for."""
+
+
+class Mast(Driver):
+    role = "mast"
+
+    @abstractmethod
+    def raise_to(self, height_m: float) -> float:
+        """Return the height reached, or raise if that is not the one asked for."""
+
+    @abstractmethod
+    def polarise(self, polarisation: Literal["horizontal", "vertical"]) -> None: ...
+
+
+class Supply(Driver):
+    role = "supply"
+
+    @abstractmethod
+    def apply(self, volts: float) -> None:
+        """Set the declared channel and its current limit, and switch it on."""
+
+    @abstractmethod
+    def volts(self) -> float:
+        """As measured."""
+
+
+class Chamber(Driver):
+    role = "chamber"
+
+    @abstractmethod
+    def aim_at(self, celsius: float) -> None:
+        """Set the temperature and run. Returns at once."""
+
+    @abstractmethod
+    def celsius(self) -> float:
+        """As measured."""

@@ -22,6 +22,8 @@ class Settings:
     sweep_time_s: float | None = None  # of one sweep. Asking for None asks for the analyser's coupled time
     sweeps: int = 1
     attenuation_db: float | None = None
+    mixer: str | None = None  # the waveguide band of an external mixer. Its conversion loss stays in the reading
+    signal_id: bool = False  # with a mixer: also take the reference sweep, on which images lie elsewhere
 
     @property
     def dwell_s(self) -> float | None:
@@ -37,6 +39,7 @@ class Settings:
             "points": str(self.points),
             "sweep time": self.sweep_time_s and seconds(self.sweep_time_s),
             "sweeps": self.sweeps > 1 and str(self.sweeps),
+            "mixer": self.mixer and f"{self.mixer.upper()} band",
             "attenuation": self.attenuation_db is not None and f"{self.attenuation_db:g} dB",
         }
         return {name: str(text) for name, text in words.items() if text}
@@ -50,5 +53,6 @@ class Trace:
     level: Floats
     settings: Settings
     unit: Unit = "dBm"
+    reference: Floats | None = None  # the reference sweep of signal identification
     overloaded: bool = False
     doubts: tuple[str, ...] = ()  # why the levels cannot be trusted, such as the instrument's own uncalibrated flag

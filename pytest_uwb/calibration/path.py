@@ -44,7 +44,7 @@ class Validity:
 
 
 class CalibratedPath:
-    """Formula B.5 for a radiated path, clause B.3 for a conducted one, and nothing for one that is corrected already."""
+    """Formula B.5 for a radiated path, clause B.3 for a conducted one, nothing for one that is corrected already."""
 
     def __init__(
         self, declared: Path, site: Site, eut_antenna: Antenna, today: datetime.date, readers: Sequence[Reader] = ()

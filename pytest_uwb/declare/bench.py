@@ -5,10 +5,38 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
-from pytest_uwb.declare.quantities import Date, Decibels, Frequency, Length, Number, Power, Range, Share, Text, Word
+from pytest_uwb.declare.quantities import (
+    Current,
+    Date,
+    Decibels,
+    Frequency,
+    Heights,
+    Length,
+    Number,
+    Power,
+    Range,
+    Share,
+    Temperatures,
+    Text,
+    Voltages,
+    Word,
+)
 from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss
 
-Role = Literal["analyser", "power_meter"]
+Role = Literal[
+    "analyser",
+    "second_analyser",
+    "power_meter",
+    "scope",
+    "generator",
+    "turntable",
+    "elevation",
+    "mast",
+    "supply",
+    "chamber",
+]
+Method = Literal["radiated", "conducted", "eirp", "substitution", "pre-substitution", "fixture", "reverberation"]
+Waveguide = Literal["ka", "q", "u", "v", "e", "w", "f", "d", "g"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 
 
@@ -31,6 +59,11 @@ class Instrument(Model):
     attenuation_db: Annotated[Decibels, Field(ge=0)] = Field(10.0, alias="attenuation")  # raised on overload
     frequency_accuracy: Share | None = None
     video_bandwidth_hz: Frequency | None = Field(None, alias="video_bandwidth")  # of a peak power sensor
+    channel: Annotated[int, Field(ge=0)] = 1  # of a scope or supply, or a positioner's index on its controller
+    heights_m: Heights | None = Field(None, alias="heights")  # a mast's travel
+    safe_voltage_v: Voltages | None = Field(None, alias="safe_voltage")
+    current_limit_a: Current | None = Field(None, alias="current_limit")
+    safe_temperature_c: Temperatures | None = Field(None, alias="safe_temperature")
 
 
 class TestAntenna(Model):
@@ -48,11 +81,12 @@ class TestAntenna(Model):
 
 
 class Element(Model):
-    """A cable, attenuator, filter or amplifier."""
+    """A cable, attenuator, filter, amplifier or harmonic mixer."""
 
     name: Text | None = None
     loss: Loss | None = None
     gain: Gain | None = None
+    mixer: Annotated[Waveguide, Word] | None = None  # then `loss` is its conversion loss
     noise_figure_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="noise_figure")
     compression_dbm: Power | None = Field(None, alias="compression")  # the output at 1 dB of compression
     calibrated_until: Date | None = None
@@ -62,6 +96,14 @@ class Element(Model):
         if (self.loss is None) == (self.gain is None):
             raise ValueError("give either loss or gain")
         return self
+
+
+class Feed(Model):
+    """The way from the generator to an antenna."""
+
+    antenna: TestAntenna = TestAntenna.model_construct()
+    chain: tuple[Element, ...] = ()
+    distance_m: Length | None = Field(None, alias="distance")  # to the device, for a victim signal
 
 
 class Contribution(Model):
@@ -109,10 +151,11 @@ class Path(Model):
 
     name: Text
     range: Range
-    method: Annotated[Literal["radiated", "conducted", "eirp"], Word]
+    method: Annotated[Method, Word]
     distance_m: Length | None = Field(None, alias="distance")
     antenna: TestAntenna = TestAntenna.model_construct()
     chain: tuple[Element, ...] = ()
+    substitution: Feed | None = None  # the antenna that takes the device's place
     uncertainty: Uncertainty | None = None
 
     @model_validator(mode="after")
@@ -138,6 +181,7 @@ class BenchFile(File):
     visa_library: Text = "@py"
     instruments: dict[Role, Instrument] = {}
     paths: Annotated[tuple[Path, ...], Field(min_length=1)]
+    victim: Feed | None = None  # for the signals that a device must detect
     # How the virtual chamber departs from the figures above. The simulator validates and reads it.
     simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
 

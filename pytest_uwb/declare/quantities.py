@@ -62,6 +62,8 @@ def quantity(units: Mapping[str, int], what: str, example: str) -> Callable[[obj
 frequency_hz = quantity(HERTZ, "frequency", "6.5 GHz")
 decibels = quantity({"dB": 0}, "gain or loss", "3 dB")
 number = quantity({"": 0}, "a plain number", "1.5")
+_metres = quantity(METRES, "length", "3 m")
+_volts = quantity({"V": 0, "mV": -3}, "voltage", "3.3 V")
 _celsius = quantity({"°C": 0, "C": 0, "° C": 0, "degC": 0, "oC": 0}, "temperature", "-20 °C")
 
 
@@ -169,8 +171,9 @@ def _word(value: Any) -> Any:
 Word = BeforeValidator(_word)  # for choices: `Max Hold` is `max-hold`
 Frequency = Annotated[float, BeforeValidator(frequency_hz), Field(gt=0)]
 Duration = Annotated[float, BeforeValidator(quantity(SECONDS, "time", "1 ms")), Field(gt=0)]
-Length = Annotated[float, BeforeValidator(quantity(METRES, "length", "3 m")), Field(gt=0)]
-Voltage = Annotated[float, BeforeValidator(quantity({"V": 0, "mV": -3}, "voltage", "3.3 V")), Field(gt=0)]
+Length = Annotated[float, BeforeValidator(_metres), Field(gt=0)]
+Voltage = Annotated[float, BeforeValidator(_volts), Field(gt=0)]
+Current = Annotated[float, BeforeValidator(quantity({"A": 0, "mA": -3}, "current", "1 A")), Field(gt=0)]
 Share = Annotated[float, BeforeValidator(quantity({"%": -2, "ppm": -6}, "proportion", "5 %")), Field(gt=0)]
 Decibels = Annotated[float, BeforeValidator(decibels)]
 Number = Annotated[float, BeforeValidator(number)]
@@ -181,5 +184,7 @@ Density = Annotated[Level, PlainValidator(density)]
 Range = Annotated[Span, PlainValidator(_span)]
 OpenRange = Annotated[Span, PlainValidator(_open_span)]
 Temperatures = Annotated[tuple[float, float], PlainValidator(lambda value: _ends(value, _celsius, "[-20 °C, 55 °C]"))]
+Heights = Annotated[tuple[float, float], PlainValidator(lambda value: _ends(value, _metres, "[1 m, 4 m]"))]
+Voltages = Annotated[tuple[float, float], PlainValidator(lambda value: _ends(value, _volts, "[0 V, 16 V]"))]
 Date = Annotated[datetime.date, PlainValidator(_date)]
 Text = Annotated[str, Field(min_length=1)]
