@@ -1,0 +1,229 @@
+"""What the swept analysers share. A maker's file adds its commands, its status bits and its trace format."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.roles import Analyser
+from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.span import GHz, MHz, Span
+
+from .scpi import OUT_OF_RANGE, Operation, Refused, Scpi, disagreements
+from .setting import SPECIAL, Setting, Value, number, whole, word
+
+START, STOP = Setting("FREQ:STAR"), Setting("FREQ:STOP")
+CENTRE, SPAN = Setting("FREQ:CENT"), Setting("FREQ:SPAN")
+RBW, RBW_AUTO = Setting("BAND", sure=10e3), Setting("BAND:AUTO")
+VBW = Setting("BAND:VID", sure=10e3)
+POINTS = Setting("SWE:POIN")
+SWEEP_TIME, SWEEP_TIME_AUTO = Setting("SWE:TIME", sure=1.0), Setting("SWE:TIME:AUTO")
+LEVEL_OFFSET = Setting("DISP:WIND:TRAC:Y:RLEV:OFFS")
+
+LOWEST_HZ = 10 * MHz  # a reset leaves the input AC coupled, which reads low below this
+MIXER_LEVEL_DBM = -10.0  # the reference level, less the attenuation
+ZERO_SPAN_TIME_S = 10e-3  # zero span has no coupled time
+POINT_LIMITS = (100001, 40001, 32001, 20001, 10001, 1001)
+PLAUSIBLE_DBM = (-300.0, 100.0)
+
+Replies = Mapping[Setting, str]
+
+
+@dataclass(frozen=True)
+class Flag:
+    """Status bits that void a trace."""
+
+    register: str
+    bits: int
+    doubt: str = ""  # none: an overload
+    latched: bool = True  # False: only its state after the sweep counts
+
+
+class SweptAnalyser(Scpi, Analyser):
+    detector: ClassVar[Setting]
+    detectors: ClassVar[Mapping[str, str]]
+    trace_mode: ClassVar[Setting]
+    count: ClassVar[Setting]
+    attenuation: ClassVar[Setting]
+    reference_level: ClassVar[Setting]
+    also_read: ClassVar[tuple[Setting, ...]]
+    trace_modes: ClassVar[Mapping[str, str]] = {"clear-write": "WRIT", "max-hold": "MAXH", "average": "AVER"}
+
+    flags: tuple[Flag, ...]
+    held: dict[Setting, Value]  # set once, and checked again after every sweep
+
+    @abstractmethod
+    def _prepare(self) -> None:
+        """After a reset: select the mode, switch the corrections off, and fill `held` and `flags`."""
+
+    @abstractmethod
+    def _detection(self, detector: str) -> dict[Setting, Value]:
+        """The detector with its filter, in an order that the instrument accepts."""
+
+    @abstractmethod
+    def _interpreted(self, settings: Settings, replies: Replies) -> Settings:
+        """With what only the maker's own settings tell. Raises if the filter or the sweep type is wrong."""
+
+    @abstractmethod
+    def _restart(self, settings: Settings) -> list[str]:
+        """The commands that clear the trace and sweep."""
+
+    @abstractmethod
+    def _data(self, settings: Settings) -> tuple[Floats | None, Floats]:
+        """The frequencies, unless in zero span, and the levels."""
+
+    def _allowed_s(self, settings: Settings, replies: Replies) -> float:
+        # Each sweep adds retrace and band changes to its stated time.
+        overhead_s = 0.05 + 0.02 * settings.span.width / GHz
+        return settings.sweeps * (2 * (settings.sweep_time_s or 0.0) + overhead_s) + 1
+
+    def set_up(self) -> None:
+        self._settings: Settings | None = None
+        self._sweep: Operation | None = None
+        self._widest: dict[tuple[Setting, bool, bool], float] = {}
+        self.reset()
+        self._prepare()
+        self.frequency_range = Span(LOWEST_HZ, number(self.read([STOP])[STOP]))  # a reset selects the full span
+        self.max_points = next((points for points in POINT_LIMITS if self.takes(POINTS, points)), self.min_points)
+
+    def configure(self, wanted: Settings) -> Settings:
+        self._settings = self._sweep = None
+        if wanted.mixer:
+            raise self.problem("this driver has no external mixer commands")
+        values = self._values(wanted)
+        replies: Replies
+        try:
+            replies = self.read(self._shown(), after=values)
+        except Refused as refused:
+            if not refused.codes <= OUT_OF_RANGE:
+                raise
+            replies = self._set_one_by_one(values, wanted)
+        rbw_hz, vbw_hz = number(replies[RBW]), number(replies[VBW])
+        if vbw_hz < rbw_hz and vbw_hz < self._widest.get(_kind(VBW, wanted), math.inf):
+            # Rounding has put it below the RBW. The sweep time comes last, as it is coupled to both.
+            replies = self._set_one_by_one({VBW: 3 * rbw_hz} | _timing(wanted), wanted)
+        self._settings = self._in_force(replies)
+        self._limit_s = self._allowed_s(self._settings, replies)
+        return self._settings
+
+    def start(self) -> None:
+        if self._settings is None:
+            raise self.problem("start() needs a configure() first")
+        settings = self._settings
+        # *CLS empties the event registers, so that what they hold afterwards belongs to this sweep.
+        duration_s = (settings.sweep_time_s or 0.0) * settings.sweeps
+        self._sweep = self.begin(["*CLS", *self._restart(settings)], duration_s, self._limit_s)
+
+    def fetch(self) -> Trace:
+        sweep, self._sweep = self._sweep, None
+        if sweep is None or self._settings is None:
+            raise self.problem("fetch() needs a start() first")
+        self.finish(sweep)
+        status = [_register(flag, part) for flag in self.flags for part in ("COND", "EVEN")]
+        replies = self.read(dict.fromkeys([*status, *self._shown(), *self.held]))
+        settings = self._in_force(replies)
+        raised = [flag for flag in self.flags if _is_raised(flag, replies)]
+        doubts = [flag.doubt for flag in raised if flag.doubt] + disagreements(self.held, replies)
+        if settings != self._settings:
+            doubts.append("the analyser's settings changed during the sweep")
+        x, level = self._data(settings)
+        if x is None:
+            x = np.arange(settings.points, dtype=np.float64) * (settings.dwell_s or 0.0)
+        overloaded = any(not flag.doubt for flag in raised)
+        return Trace(x, self._plausible(level), settings, overloaded=overloaded, doubts=tuple(doubts))
+
+    def _values(self, wanted: Settings) -> dict[Setting, Value]:
+        detector, mode = wanted.detector or "peak", wanted.trace_mode or "clear-write"
+        if detector not in self.detectors or mode not in self.trace_modes:
+            raise self.problem(f"this driver has no {detector} detector with {mode}")
+        low, high = (min(edge, self.frequency_range.high) for edge in (wanted.span.low, wanted.span.high))
+        low, high = max(low, self.frequency_range.low), max(high, self.frequency_range.low)
+        values: dict[Setting, Value] = {START: low, STOP: high} if high > low else {SPAN: 0, CENTRE: low}
+        values[self.trace_mode] = self.trace_modes[mode]
+        values |= self._detection(detector)
+        if wanted.rbw_hz is None:
+            values[RBW_AUTO] = True
+        else:
+            values[RBW] = min(wanted.rbw_hz, self._widest.get(_kind(RBW, wanted), GHz))
+        rbw_hz = wanted.rbw_hz or MHz
+        values[VBW] = min(max(wanted.vbw_hz or 3 * rbw_hz, rbw_hz), self._widest.get(_kind(VBW, wanted), 100 * MHz))
+        values[POINTS] = min(max(wanted.points, self.min_points), self.max_points)
+        values[self.count] = wanted.sweeps
+        attenuation_db = self.declared.attenuation_db if wanted.attenuation_db is None else wanted.attenuation_db
+        values[self.attenuation] = attenuation_db
+        values[self.reference_level] = min(attenuation_db + MIXER_LEVEL_DBM, 30.0)
+        return values | _timing(wanted)
+
+    def _set_one_by_one(self, values: Mapping[Setting, Value], wanted: Settings) -> Replies:
+        """The slow way, when something is out of range. The widest filters are remembered, so it is rarely needed."""
+        too_wide = []
+        for setting, value in values.items():
+            accepted = self.set_nearest(setting, value)
+            if setting in (RBW, VBW) and float(accepted) < float(value):
+                too_wide.append(setting)
+        replies = self.read(self._shown())
+        self._widest |= {_kind(setting, wanted): number(replies[setting]) for setting in too_wide}
+        return replies
+
+    def _shown(self) -> list[Setting]:
+        shared = [START, STOP, CENTRE, SPAN, RBW, VBW, POINTS, SWEEP_TIME]
+        return [*shared, self.detector, self.trace_mode, self.count, self.attenuation, *self.also_read]
+
+    def _in_force(self, replies: Replies) -> Settings:
+        edges = (START, STOP) if number(replies[SPAN]) else (CENTRE, CENTRE)
+        settings = Settings(
+            span=Span(*(number(replies[edge]) for edge in edges)),
+            points=whole(replies[POINTS]),
+            rbw_hz=number(replies[RBW]),
+            vbw_hz=number(replies[VBW]),
+            detector=_named(replies[self.detector], self.detectors),
+            trace_mode=_named(replies[self.trace_mode], self.trace_modes),
+            sweep_time_s=number(replies[SWEEP_TIME]),
+            sweeps=max(1, whole(replies[self.count])),
+        )
+        return self._interpreted(replace(settings, attenuation_db=number(replies[self.attenuation])), replies)
+
+    def _floats(self, query: str, dtype: str, count: int) -> Floats:
+        size = count * np.dtype(dtype).itemsize
+        payload = self.link.query_block(query, size=size)
+        if len(payload) != size:
+            raise self.problem(f"{query} gave {len(payload)} bytes, but {count} values take {size}")
+        with np.errstate(invalid="ignore"):
+            return np.frombuffer(payload, dtype).astype(np.float64)
+
+    def _plausible(self, level: Floats) -> Floats:
+        size = np.abs(level)
+        if np.any((size > SPECIAL) & (size < 1e38)):
+            raise self.problem("the trace holds 9.9e37, the mark for an overload or no valid reading")
+        # The wrong byte order gives finite numbers, but huge or tiny ones.
+        if not np.all((level >= PLAUSIBLE_DBM[0]) & (level <= PLAUSIBLE_DBM[1]) & ((size > 1e-20) | (size == 0))):
+            raise self.problem("the trace holds impossible levels: it is empty, or its byte order is wrong")
+        return level
+
+
+def _timing(wanted: Settings) -> dict[Setting, Value]:
+    if wanted.sweep_time_s is None and wanted.span.width > 0:
+        return {SWEEP_TIME_AUTO: True}
+    return {SWEEP_TIME: wanted.sweep_time_s or ZERO_SPAN_TIME_S}
+
+
+def _kind(bandwidth: Setting, wanted: Settings) -> tuple[Setting, bool, bool]:
+    """The widest filter differs in zero span, and among the CISPR filters."""
+    return bandwidth, wanted.span.width == 0, wanted.detector == "quasi-peak"
+
+
+def _named(reply: str, names: Mapping[str, str]) -> str:
+    return next((name for name, keyword in names.items() if keyword == word(reply)), word(reply))
+
+
+def _register(flag: Flag, part: str) -> Setting:
+    return Setting(f"{flag.register}:{part}")
+
+
+def _is_raised(flag: Flag, replies: Replies) -> bool:
+    parts = ("COND", "EVEN") if flag.latched else ("COND",)
+    return any(whole(replies[_register(flag, part)]) & flag.bits for part in parts)

@@ -1,0 +1,98 @@
+"""Keysight X-series signal analysers (CXA, EXA, MXA, PXA, UXA), in Swept SA."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.traces import Settings
+
+from .analyser import LEVEL_OFFSET, Flag, Replies, SweptAnalyser
+from .scpi import KEYSIGHT
+from .setting import Setting, Value, word
+
+MODE = Setting("INST:SEL")
+WIDTH = Setting("BAND:TYPE")  # which of the filter's widths the RBW names
+AVERAGING = Setting("AVER:TYPE")
+SWEEP_TYPE = Setting("SWE:TYPE", confirmed=False)
+
+HELD: dict[Setting, Value] = {
+    Setting("INIT:CONT", confirmed=False): False,
+    Setting("TRIG:RF:SOUR"): "IMM",
+    Setting("UNIT:POW", confirmed=False): "DBM",
+    Setting("FORM"): "REAL,64",
+    Setting("FORM:BORD"): "SWAP",
+    Setting("BAND:SHAP"): "GAUS",
+    LEVEL_OFFSET: 0,
+    Setting("FREQ:OFFS", confirmed=False): 0,
+    # A reset leaves these two as they were.
+    Setting("CORR:CSET:ALL", query="CORR:CSET:ALL:STAT?"): False,
+    Setting("CORR:SA:GAIN"): 0,
+}
+OPTIONAL: dict[Setting, Value] = {
+    Setting("CORR:NOIS:FLO", confirmed=False): False,
+    Setting("POW:GAIN:STAT"): False,
+}
+
+FLAGS = (
+    Flag("STAT:QUES:INT", 1 << 4 | 1 << 5),  # input overload, over range
+    Flag("STAT:QUES:INT", 1 << 12, "the analyser marks its trace as stale", latched=False),
+    Flag("STAT:QUES:INT", 1 << 14, "the analyser used other settings than it shows", latched=False),
+    Flag("STAT:QUES:INT:UNC", 0x7FFF & ~0b10, "the analyser reports Meas Uncal"),  # bit 1 only says Signal ID is on
+)
+
+
+class KeysightXSeries(SweptAnalyser):
+    name = "keysight-x-series"
+    maker, models = KEYSIGHT, r"N90[0-4]\d[AB]"
+
+    min_points = 2
+    detector = Setting("DET:TRAC1")
+    detectors = {"rms": "AVER", "peak": "POS", "sample": "SAMP", "quasi-peak": "QPE"}
+    trace_mode = Setting("TRAC1:TYPE")
+    count = Setting("AVER:COUN", sure=1)  # it applies to max hold too, and is 100 after a reset
+    attenuation = Setting("POW:ATT", sure=10)
+    reference_level = Setting("DISP:WIND:TRAC1:Y:RLEV", confirmed=False, sure=-10)
+    also_read = (WIDTH, AVERAGING, SWEEP_TYPE)
+
+    def _prepare(self) -> None:
+        self.send_slow(MODE.command("SA"), "CONF:SAN")
+        self.insist_unchanged({MODE: "SA"})
+        self.insist(HELD | {Setting("SWE:TYPE:AUTO"): False, SWEEP_TYPE: "SWE"})
+        self.held = HELD | self.insist_if_fitted(OPTIONAL)
+        self.flags = FLAGS
+
+    def _detection(self, detector: str) -> dict[Setting, Value]:
+        if detector == "quasi-peak":
+            return {WIDTH: "DB6", self.detector: "QPE"}
+        # The average detector is RMS only while the averaging is; after a reset it averages decibels.
+        return {self.detector: self.detectors[detector], AVERAGING: "RMS", WIDTH: "DB3"}
+
+    def _interpreted(self, settings: Settings, replies: Replies) -> Settings:
+        if word(replies[WIDTH]) != ("DB6" if settings.detector == "quasi-peak" else "DB3"):
+            raise self.problem(f"the RBW is stated as {replies[WIDTH]}, which does not suit {settings.detector}")
+        if settings.span.width and word(replies[SWEEP_TYPE]) != "SWE":
+            raise self.problem("it uses FFT at these settings, where the sweep time cannot be set")
+        if settings.detector in ("rms", "quasi-peak"):
+            settings = replace(settings, vbw_hz=math.inf)
+        if (averaging := word(replies[AVERAGING])) != "RMS":
+            if settings.detector == "rms":
+                settings = replace(settings, detector=f"average ({averaging})")
+            if settings.trace_mode == "average":
+                settings = replace(settings, trace_mode=f"average ({averaging})")
+        return settings
+
+    def _restart(self, settings: Settings) -> list[str]:
+        # Choosing max hold again is the documented way to clear it. INIT:IMM is unconfirmed; bit 12 checks it.
+        return [self.trace_mode.command("MAXH")] * (settings.trace_mode == "max-hold") + ["INIT:IMM"]
+
+    def _data(self, settings: Settings) -> tuple[Floats | None, Floats]:
+        pairs = self._floats("FETC:SAN1?", "<f8", 2 * settings.points)
+        x, level = pairs[0::2].copy(), pairs[1::2].copy()
+        span = settings.span
+        if not span.width:
+            return None, level
+        if not np.all(np.abs(x - np.linspace(span.low, span.high, x.size)) <= span.width / x.size + 1):
+            raise self.problem(f"the trace's frequencies are not those of {span}; is the byte order wrong?")
+        return x, level
