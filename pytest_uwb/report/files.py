@@ -1,0 +1,68 @@
+"""The record and its reports in a run folder."""
+
+import json
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.report.devices import device_records
+from pytest_uwb.report.html import page
+from pytest_uwb.report.markdown import markdown
+from pytest_uwb.report.spreadsheet import spreadsheet
+from pytest_uwb.report.words import plain
+from pytest_uwb.verdicts.record import Record
+from pytest_uwb.verdicts.results import overall
+
+
+def read_record(folder: Path) -> Record:
+    file = folder / "results.json"
+    try:
+        data = json.loads(file.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError("not a run folder: it holds no results.json", folder) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file) from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"the record is damaged: {error.msg}", file, error.lineno) from None
+    except (ValueError, RecursionError):
+        raise InputError("the record is damaged: it is not JSON", file) from None
+    written_as = data.get("format") if isinstance(data, dict) else None
+    if not isinstance(written_as, int):
+        raise InputError("not a record of pytest-uwb: it states no format", file)
+    if written_as > Record.model_fields["format"].default:
+        raise InputError(f"the record has format {written_as}: it needs a later version of pytest-uwb", file)
+    try:
+        record = Record.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = plain(".".join(map(str, first["loc"])))
+        raise InputError(f"the record is damaged: {first['msg']}", file, key=key) from None
+    if record.verdict == "pass" and overall(record.results) != "pass":
+        raise InputError("the record is damaged: it says pass, and its results do not", file, key="verdict")
+    return record
+
+
+def write_summaries(record: Record, folder: Path) -> list[Path]:
+    return [
+        # Without the byte order mark, Excel reads µ and ° in the system's code page.
+        write(folder / "results.csv", spreadsheet(record).encode("utf-8-sig")),
+        write(folder / "summary.md", markdown(record).encode()),
+    ]
+
+
+def write_page(record: Record, file: Path) -> Path:
+    return write(file, page(record).encode(errors="replace"))
+
+
+def write_device_reports(record: Record, folder: Path) -> list[Path]:
+    """A page for each device, where there are several."""
+    return [write_page(own, folder / f"{stem}.html") for stem, own in device_records(record).items()]
+
+
+def write(file: Path, content: bytes) -> Path:
+    try:
+        file.write_bytes(content)
+    except OSError as error:  # on Windows, often the last report still open in a viewer
+        raise InputError(f"cannot be written: {error.strerror}", file) from None
+    return file

@@ -1,0 +1,59 @@
+"""The report as static HTML: no script, and nothing that has to be fetched."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import TemplateSyntaxError
+from markupsafe import Markup
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.report.blocks import as_data
+from pytest_uwb.report.document import document, lab_of
+from pytest_uwb.report.templating import environment
+from pytest_uwb.report.words import plain
+from pytest_uwb.verdicts.record import Record
+
+
+def fragment(record: Record) -> str:
+    """For pytest-html's summary hook. Its style moves it to the top of that page."""
+    return _fragment(record, as_data(document(record)))
+
+
+def page(record: Record) -> str:
+    report = as_data(document(record))
+    return environment().get_template("page.html.j2").render(report=report, fragment=Markup(_fragment(record, report)))
+
+
+def check_template(text: str, file: Path) -> None:
+    """Finds a slip in a lab's template before the run, not after it."""
+    try:
+        environment().from_string(text)
+    except TemplateSyntaxError as error:
+        raise InputError(f"not a valid Jinja template: {error.message}", file, error.lineno) from None
+
+
+def _fragment(record: Record, report: dict[str, Any]) -> str:
+    body = None
+    if template := lab_of(record).template:
+        try:
+            facts = record.model_dump(mode="json", exclude={"plots"})
+            body = Markup(environment().from_string(template).render(report=report, record=facts))
+        except Exception as error:  # an expression can raise anything, and a day's measurements still need a report
+            problem = plain(f"The lab's template failed, so this is the standard report: {error}")
+            report = report | {"caveats": [*report["caveats"], problem]}
+    if body is None:
+        body = Markup(environment().get_template("report.html.j2").render(report=report))
+    return (
+        environment()
+        .get_template("fragment.html.j2")
+        .render(
+            body=body,
+            # No template can leave out that a run was simulated, interrupted or partial.
+            omitted=[caveat for caveat in report["caveats"] if Markup.escape(caveat) not in body],
+            footer=_css_text(f"Report {report['number']}" + (" (SIMULATED)" if report["simulated"] else "")),
+        )
+    )
+
+
+def _css_text(text: str) -> str:
+    return "".join(letter if letter.isalnum() else f"\\{ord(letter):x} " for letter in text)

@@ -1,0 +1,52 @@
+"""summary.md: the verdict and what stands behind it, short enough for a CI job's summary."""
+
+import re
+
+from pytest_uwb.report import overview
+from pytest_uwb.report.blocks import Table
+from pytest_uwb.report.devices import by_device
+from pytest_uwb.report.document import front
+from pytest_uwb.report.words import joined, plain, result_line
+from pytest_uwb.verdicts.record import Record
+
+_MOST_LINES = 50
+_WORST_FIRST = ("fail", "inconclusive", "not_measured")
+# Markup, and what forges turn into links, mentions, emoji or formulas.
+_ACTIVE = re.compile(r"[\\`*\[\]|~$@#!]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def markdown(record: Record) -> str:
+    report, devices = front(record), by_device(record)
+    parts = [
+        f"## {_text(report.subject)}: {report.verdict_text}",
+        *(f"> **{_text(caveat)}**" for caveat in report.caveats),
+        report.statement,
+        "\n".join(f"- **{label}:** {_text(text)}" for label, text in report.answers.pairs),
+    ]
+    if len(devices) > 1:
+        parts.append(_table(overview.device_table(record, devices)))
+    elif record.results:
+        parts.append(_table(overview.clause_table(devices[0], 1)))
+    lines = [
+        "- " + _text(joined(result_line(result), f"({result.eut})" if len(devices) > 1 else "", by=" "))
+        for verdict in _WORST_FIRST
+        for device in devices
+        for result in device.results
+        if result.verdict == verdict
+    ]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"- and {len(lines) - _MOST_LINES} more in the report"]
+    if lines:
+        parts += ["### What did not pass", "\n".join(lines)]
+    return "\n\n".join([*parts, f"Report {_text(report.number)}"]) + "\n"
+
+
+def _text(text: str) -> str:
+    return _ACTIVE.sub(r"\\\g<0>", plain(text)).translate(_ENTITIES)
+
+
+def _table(table: Table) -> str:
+    rule = ["--:" if side == ">" else "---" for side in table.align]
+    rows = [table.head, rule, *([_text(cell) for cell in row.cells] for row in table.rows)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)

@@ -1,0 +1,129 @@
+"""The start of a report: the answers that a reader wants first, and the verdict of each clause."""
+
+from collections import Counter
+from typing import get_args
+
+from pytest_uwb.report import words
+from pytest_uwb.report.blocks import Block, Facts, Heading, Paragraph, Row, Table
+from pytest_uwb.report.caveats import is_partial, qualified_verdict
+from pytest_uwb.report.clauses import clause_anchor, clause_title, standard_names
+from pytest_uwb.report.devices import Tested, grouped, is_simulated, report_stem
+from pytest_uwb.report.margins import headroom, tightest
+from pytest_uwb.verdicts.record import EutEntry, Record
+from pytest_uwb.verdicts.results import Result, Verdict, overall
+
+STATEMENTS = {
+    "pass": "Everything that was selected and applies was measured and met its limit.",
+    "fail": "At least one result does not meet its limit.",
+    "inconclusive": "Nothing failed, but at least one measurement could not decide. Conformity is not shown.",
+    "incomplete": "Nothing failed, but not everything was measured. Conformity is not shown.",
+}
+_SOURCES = {
+    "live": "Measured with instruments",
+    "recorded": "Recorded files",
+    "simulated": "Simulated on the virtual bench",
+}
+
+
+def source_text(eut: EutEntry) -> str:
+    return _SOURCES[eut.source] + (", SIMULATED" if eut.simulated and eut.source != "simulated" else "")
+
+
+def answers(devices: list[Tested]) -> Facts:
+    results = [result for device in devices for result in device.results]
+    standards = [standard for device in devices for standard in device.eut.standards]
+    of = grouped(results, lambda result: result.verdict)
+
+    def named(result: Result, text: str) -> str:
+        return words.joined(result.eut if len(devices) > 1 else "", text)
+
+    def places(verdict: Verdict) -> str:
+        where = (
+            named(result, words.joined(words.clause_text(result), words.range_text(result), by=" "))
+            for result in of.get(verdict, [])
+        )
+        return words.listed(where, 4, by="; ")
+
+    margin = "No value was judged against a limit."
+    if closest := tightest(results):
+        margin = (
+            f"{words.margin_text(closest)} in {named(closest, words.subject(closest))}: {words.measurement(closest)}"
+        )
+    source = words.listed((source_text(device.eut) for device in devices), by="; ")
+    if source and not any(is_simulated(device.eut) for device in devices):
+        source += ". Nothing was simulated."
+    pairs = [
+        ("Standards", words.listed((f"{s.title} {s.edition} (limits: {s.limits})" for s in standards), 6, by="; ")),
+        ("Results", _tally(results)),
+        ("Tightest margin", margin),
+        ("Failed", places("fail")),
+        ("Inconclusive", places("inconclusive")),
+        ("Not measured", places("not_measured") or ("Nothing among the tests that ran." if results else "Everything.")),
+        ("Not selected", words.listed((f"{s.key} {test}" for s in standards for test in s.not_selected), 4, by="; ")),
+        ("Not implemented", words.listed((f"{s.key} {t}" for s in standards for t in s.not_implemented), 3, by="; ")),
+        ("Unconfirmed figures", words.listed((words.clause_text(r) for r in results if r.unconfirmed), 6)),
+        ("Source of the data", source),
+    ]
+    return Facts([pair for pair in pairs if pair[1]])
+
+
+def _tally(results: list[Result]) -> str:
+    counts = Counter(result.verdict for result in results)
+    return words.listed(f"{counts[name]} {name.replace('_', ' ')}" for name in get_args(Verdict) if counts[name])
+
+
+def _tightest_margin(results: list[Result]) -> str:
+    closest = tightest(results)
+    return words.margin_text(closest) if closest else ""
+
+
+def device_table(record: Record, devices: list[Tested]) -> Table:
+    rows = [
+        Row(
+            [eut.name, _tally(results), _tightest_margin(results), qualified_verdict(record, eut)],
+            eut.verdict,
+            link=f"{report_stem(position, eut)}.html",
+        )
+        for position, (eut, results) in enumerate(devices, 1)
+    ]
+    return Table(["Device", "Results", "Tightest margin", "Verdict"], "<<><", rows)
+
+
+def clause_table(device: Tested, position: int) -> Table:
+    names = standard_names(device.eut)
+    rows = []
+    clauses = grouped(device.results, lambda result: (result.standard, result.clause))
+    for index, ((standard, clause), results) in enumerate(clauses.items()):
+        verdicts = {result.verdict for result in results}
+        verdict: str = overall(results)
+        if len(verdicts) == 1:
+            verdict = results[0].verdict
+        elif verdicts == {"info", "not_applicable"}:
+            verdict = "info"
+        cells = [
+            f"{names.get(standard, standard)}, {clause}",
+            clause_title(results),
+            words.listed(result.mode for result in results),
+            _tightest_margin(results),
+            words.verdict_word(verdict),
+        ]
+        rows.append(Row(cells, verdict, link=f"#{clause_anchor(position, index)}"))
+    return Table(["Clause", "Measurand", "Modes", "Tightest margin", "Verdict"], "<<<>=", rows)
+
+
+def power_blocks(record: Record, device: Tested) -> list[Block]:
+    rows = []
+    for mode, results in grouped(device.results, lambda result: result.mode).items():
+        if room := headroom(results, partial=record.interrupted or is_partial(device.eut)):
+            limit = f"{words.limit_text(room.binding)}: {words.subject(room.binding)}" if room.binding else ""
+            rows.append(Row([mode, room.advice, limit], note=room.caveat))
+    if not rows:
+        return []
+    return [
+        Heading("Transmit power"),
+        Table(["Mode", "The power", "Binding limit"], "<<<", rows),
+        Paragraph(
+            "A guide for the designer, from the margins to upper limits on the transmitter's levels. It takes every "
+            "such level to follow the power dB for dB, which harmonics need not do."
+        ),
+    ]

@@ -1,0 +1,24 @@
+"""The one Jinja environment. It is a sandbox and escapes everything, since it also renders a lab's own template."""
+
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import FunctionLoader, StrictUndefined
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+_TEMPLATES = ("blocks.html.j2", "page.html.j2", "plot.svg.j2", "report.css", "report.html.j2", "fragment.html.j2")
+
+
+def packaged(name: str) -> str:
+    return files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
+
+
+@cache
+def environment() -> ImmutableSandboxedEnvironment:
+    return ImmutableSandboxedEnvironment(
+        loader=FunctionLoader(lambda name: packaged(name) if name in _TEMPLATES else None),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
