@@ -37,9 +37,10 @@ def run(args: argparse.Namespace) -> int:
         names = words.listed((device.eut.name for device in by_device(record)), 3)
         print(words.plain(f"{letter}: {folder}: {words.joined(names, qualified_verdict(record))}"))
     found = changes(before, after)
-    too_much = [change for change in found if gated and change.loss_db > args.max_loss + _ROUNDING_DB]
+    allowed_db = args.max_loss + _ROUNDING_DB if gated else math.inf
+    too_much = [change for change in found if change.loss_db > allowed_db]
     several = max(len(by_device(before)), len(by_device(after))) > 1
-    head, *rows = columns([_HEAD, *(_cells(change, change in too_much) for change in found)], "<<<<>>><")
+    head, *rows = columns([_HEAD, *(_cells(change, change.loss_db > allowed_db) for change in found)], "<<<<>>><")
     print(f"\n{head}")
     device = None
     for change, row in zip(found, rows, strict=True):
@@ -66,7 +67,7 @@ def _cells(change: Change, too_much: bool) -> tuple[str, ...]:
     was, now = (words.verdict_word(side.verdict) if side else "" for side in (before, after))
     remark = words.joined(
         f"new: {now}" if not was else f"vanished, was {was}" if not now else f"{was} -> {now}" if was != now else now,
-        f"was {words.range_text(before)}" if before and before.range_hz and not change.same_range else "",
+        f"was {words.range_text(before)}" if before and before.range_hz and change.regrouped else "",
         f"limit was {words.limit_text(before)}" if before and _limit_changed(before, result) else "",
         "LOSS" if too_much else "",
     )

@@ -1,5 +1,6 @@
 """Pairs the results of two runs, although ranges that follow from a measurement shift a little between them."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,8 +18,6 @@ _MOSTLY = 0.8  # of a range: so much must still be there
 class Change:
     before: Result | None
     after: Result | None
-    same_range: bool = True
-    """False where a range was split or merged: verdicts can be compared then, but margins cannot."""
 
     @property
     def result(self) -> Result:
@@ -27,10 +26,15 @@ class Change:
         return result
 
     @property
+    def regrouped(self) -> bool:
+        """The range was split or merged."""
+        return bool(self.before and self.after and not _same(_span(self.before), _span(self.after)))
+
+    @property
     def moved(self) -> float | None:
         """What the margin gained."""
         before, after = self.before, self.after
-        if not (before and after and self.same_range) or before.margin is None or after.margin is None:
+        if not (before and after) or before.margin is None or after.margin is None:
             return None
         comparable = before.unit == after.unit or (is_level(before.unit) and is_level(after.unit))
         return after.margin - before.margin if comparable else None
@@ -88,20 +92,34 @@ def _paired(old: list[Result], new: list[Result]) -> Iterator[Change]:
         if _same(_span(a), _span(b))
     )
     gone, fresh = dict(enumerate(old)), dict(enumerate(new))
+    groups: list[tuple[list[Result], list[Result]]] = []
     for *_, i, j in candidates:
         if i in gone and j in fresh:
-            yield Change(gone.pop(i), fresh.pop(j))
-    # What is left has been split or merged, or is really gone or new.
-    heirs: set[int] = set()
-    for a in gone.values():
-        rest = {j: b for j, b in enumerate(new) if _shares(a, b) and (j in fresh or not _same(_span(a), _span(b)))}
-        yield from (Change(a, b, same_range=False) for b in rest.values())
-        heirs |= rest.keys()
-        if not (rest and _mostly_in(_span(a), [_extent(b) for b in rest.values()])):
+            groups.append(([gone.pop(i)], [fresh.pop(j)]))
+    groups += [([a], []) for a in gone.values()] + [([], [b]) for b in fresh.values()]
+    # What is left over joins the results that it was split from or merged into.
+    for rest, others in [(a, new) for a in gone.values()] + [(b, old) for b in fresh.values()]:
+        related = {id(rest)} | {id(r) for r in others if _shares(rest, r) and not _same(_span(rest), _span(r))}
+        joining = [group for group in groups if any(id(r) in related for r in group[0] + group[1])]
+        groups = [group for group in groups if not any(group is other for other in joining)]
+        groups.append(([a for group in joining for a in group[0]], [b for group in joining for b in group[1]]))
+    for group in groups:
+        yield from _compared(*group)
+
+
+def _compared(old: list[Result], new: list[Result]) -> Iterator[Change]:
+    """Results over one stretch of spectrum: at their worst margins, and wherever a pass was lost."""
+    worst_old, worst_new = (
+        min(results, key=lambda r: math.inf if r.margin is None else r.margin, default=None) for results in (old, new)
+    )
+    yield Change(worst_old, worst_new)
+    if not new or (len(old) == len(new) == 1 and _same(_span(old[0]), _span(new[0]))):
+        return
+    for a in (result for result in old if result.verdict == "pass"):
+        lost = [b for b in new if b.verdict != "pass" and _shares(a, b)]
+        yield from (Change(a, b) for b in lost if a is not worst_old or b is not worst_new)
+        if not _mostly_in(_extent(a), [_extent(b) for b in new]):
             yield Change(a, None)
-    for j, b in fresh.items():
-        if j not in heirs:
-            yield Change(next((a for a in old if a.verdict == "pass" and _shares(a, b)), None), b, same_range=False)
 
 
 def _extent(result: Result) -> Span:

@@ -1,12 +1,10 @@
 """The report as static HTML: no script, and nothing that has to be fetched."""
 
-from pathlib import Path
 from typing import Any
 
-from jinja2 import TemplateSyntaxError
 from markupsafe import Markup
 
-from pytest_uwb.errors import InputError
+from pytest_uwb.report import lab_template
 from pytest_uwb.report.blocks import as_data
 from pytest_uwb.report.document import document, lab_of
 from pytest_uwb.report.templating import environment
@@ -24,20 +22,11 @@ def page(record: Record) -> str:
     return environment().get_template("page.html.j2").render(report=report, fragment=Markup(_fragment(record, report)))
 
 
-def check_template(text: str, file: Path) -> None:
-    """Finds a slip in a lab's template before the run, not after it."""
-    try:
-        environment().from_string(text)
-    except TemplateSyntaxError as error:
-        raise InputError(f"not a valid Jinja template: {error.message}", file, error.lineno) from None
-
-
 def _fragment(record: Record, report: dict[str, Any]) -> str:
     body = None
     if template := lab_of(record).template:
         try:
-            facts = record.model_dump(mode="json", exclude={"plots"})
-            body = Markup(environment().from_string(template).render(report=report, record=facts))
+            body = lab_template.rendered(template, record, report)
         except Exception as error:  # an expression can raise anything, and a day's measurements still need a report
             problem = plain(f"The lab's template failed, so this is the standard report: {error}")
             report = report | {"caveats": [*report["caveats"], problem]}

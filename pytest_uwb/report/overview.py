@@ -13,7 +13,7 @@ from pytest_uwb.verdicts.record import EutEntry, Record
 from pytest_uwb.verdicts.results import Result, Verdict, overall
 
 STATEMENTS = {
-    "pass": "Everything that was selected and applies was measured and met its limit.",
+    "pass": "Every test that was selected and applies was measured and met its limit.",
     "fail": "At least one result does not meet its limit.",
     "inconclusive": "Nothing failed, but at least one measurement could not decide. Conformity is not shown.",
     "incomplete": "Nothing failed, but not everything was measured. Conformity is not shown.",
@@ -44,6 +44,11 @@ def answers(devices: list[Tested]) -> Facts:
         )
         return words.listed(where, 4, by="; ")
 
+    def explained(verdict: Verdict) -> str:
+        """With the reason, where one explains them all."""
+        reasons = {result.reason for result in of.get(verdict, [])}
+        return words.joined(places(verdict), reasons.pop() if len(reasons) == 1 else "", by=": ")
+
     margin = "No value was judged against a limit."
     if closest := tightest(results):
         margin = (
@@ -57,8 +62,8 @@ def answers(devices: list[Tested]) -> Facts:
         ("Results", _tally(results)),
         ("Tightest margin", margin),
         ("Failed", places("fail")),
-        ("Inconclusive", places("inconclusive")),
-        ("Not measured", places("not_measured") or ("Nothing among the tests that ran." if results else "Everything.")),
+        ("Inconclusive", explained("inconclusive")),
+        ("Not measured", explained("not_measured") or ("None of the tests that ran" if results else "Everything")),
         ("Not selected", words.listed((f"{s.key} {test}" for s in standards for test in s.not_selected), 4, by="; ")),
         ("Not implemented", words.listed((f"{s.key} {t}" for s in standards for t in s.not_implemented), 3, by="; ")),
         ("Unconfirmed figures", words.listed((words.clause_text(r) for r in results if r.unconfirmed), 6)),

@@ -39,10 +39,6 @@
 
 #let rows(part) = {
   let sides = part.align.clusters()
-  // Running text takes the room that is left, shared by how much there is of it.
-  let width(column) = if sides.at(column) == "<" {
-    calc.sqrt(calc.max(part.head.at(column).len(), ..part.rows.map(row => row.cells.at(column).len()))) * 1fr
-  } else { auto }
   let cells(row) = {
     let shown = row.cells.map(wrapped)
     if row.total { shown = shown.map(strong) }
@@ -55,20 +51,37 @@
     }
     shown + (table.hline(stroke: 0.4pt + rgb("#c9ced5")),)
   }
-  set text(size: if sides.len() > 8 { 6.8pt } else { 7.6pt })
+  set text(size: if sides.len() > 8 { 7pt } else { 7.6pt })
   set table.cell(breakable: false)
-  block(breakable: part.rows.len() > 14, table(
-    columns: range(sides.len()).map(column => if sides.len() > 8 { auto } else { width(column) }),
-    align: sides.map(side => if side == ">" { right } else { left }),
-    stroke: none, inset: 3pt,
-    table.header(..part.head.map(label => table.cell(fill: shade, strong(label)))),
-    ..part.rows.map(cells).flatten(),
-  ))
+  layout(room => {
+    let columns = range(sides.len())
+    let needed = columns.map(column => {
+      let longest = part.rows.map(row => row.cells.at(column)).sorted(key: words => words.clusters().len()).last(default: "")
+      calc.max(measure(strong(longest)).width, measure(strong(part.head.at(column))).width) + 6.5pt
+    })
+    // Spare room is shared equally. Where there is too little, the longer running texts wrap.
+    let spare = room.width - needed.sum()
+    let widths = columns.map(column => {
+      let width = needed.at(column)
+      if spare > 0pt { width + spare / sides.len() } else if sides.at(column) == "<" and width > 16mm {
+        calc.sqrt(width / 1pt) * 1fr
+      } else { width }
+    })
+    if spare < 0pt and sides.len() > 8 { widths = columns.map(_ => auto) }
+    // A sum stays on one page.
+    block(breakable: part.rows.len() > 25 or not part.rows.any(row => row.total), table(
+      columns: widths,
+      align: sides.map(side => if side == ">" { right } else { left }),
+      stroke: none, inset: 3pt,
+      table.header(..part.head.map(label => table.cell(fill: shade, strong(label)))),
+      ..part.rows.map(cells).flatten(),
+    ))
+  })
 }
 
 #grid(
   columns: (3fr, 2fr, auto), column-gutter: 4mm, align: (horizon, horizon + right, horizon),
-  [#text(fill: muted)[#report.title #report.number] #v(-0.3em) #text(size: 19pt, weight: "bold", fill: navy, wrapped(report.subject))],
+  [#text(fill: muted)[#report.title #report.number] #v(-1.1em) #text(size: 19pt, weight: "bold", fill: navy, wrapped(report.subject))],
   [#strong(report.lab) \ #report.address],
   if report.logo != "" { image(read("logo", encoding: none), height: 14mm, width: 30mm, fit: "contain") },
 )

@@ -1,0 +1,39 @@
+"""A lab's own template. It runs in Jinja's sandbox, and what it makes must be static."""
+
+from html.parser import HTMLParser
+from pathlib import Path
+from typing import Any
+
+from jinja2 import TemplateSyntaxError
+from markupsafe import Markup
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.report.templating import environment
+from pytest_uwb.verdicts.record import Record
+
+_ACTIVE_ELEMENTS = {"script", "iframe", "frame", "object", "embed", "base", "form"}
+
+
+def check_template(text: str, file: Path) -> None:
+    """Finds a slip before the run, not after it."""
+    try:
+        environment().from_string(text)
+    except TemplateSyntaxError as error:
+        raise InputError(f"not a valid Jinja template: {error.message}", file, error.lineno) from None
+
+
+def rendered(template: str, record: Record, report: dict[str, Any]) -> Markup:
+    data = record.model_dump(mode="json", exclude={"plots"})
+    html = environment().from_string(template).render(report=report, record=data)
+    _StaticOnly().feed(html)
+    return Markup(html)
+
+
+class _StaticOnly(HTMLParser):
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        scripted = any(
+            name.startswith("on") or (name.endswith("href") and "script:" in "".join((value or "").lower().split()))
+            for name, value in attrs
+        )
+        if tag in _ACTIVE_ELEMENTS or scripted:
+            raise ValueError(f"a report is static, but this <{tag}> is active content")
