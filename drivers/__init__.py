@@ -10,9 +10,27 @@ if TYPE_CHECKING:
 
 @pytest.hookimpl
 def pytest_uwb_drivers() -> "list[type[Driver]]":
+    from .espec_p300 import EspecP300
+    from .ets_2090 import Ets2090Mast, Ets2090Turntable
+    from .keysight_e36300 import KeysightE36300
+    from .keysight_infiniium import KeysightInfiniium
+    from .keysight_mxg import KeysightMxg
     from .keysight_u2000x import KeysightU2000X
     from .keysight_x_series import KeysightXSeries
+    from .maturo_ncd import MaturoNcdMast, MaturoNcdTurntable
     from .rs_fsw import RsFsw
+    from .rs_hmp import RsHmp
     from .rs_nrp import RsNrp
+    from .rs_smw import RsSmw
+    from .tektronix_dpo import TektronixDpo
+    from .watlow_f4t import WatlowF4T
 
-    return [RsFsw, KeysightXSeries, RsNrp, KeysightU2000X]
+    return [
+        *(RsFsw, KeysightXSeries),
+        *(RsNrp, KeysightU2000X),
+        *(RsSmw, KeysightMxg),
+        *(TektronixDpo, KeysightInfiniium),
+        *(Ets2090Turntable, Ets2090Mast, MaturoNcdTurntable, MaturoNcdMast),
+        *(KeysightE36300, RsHmp),
+        *(EspecP300, WatlowF4T),
+    ]

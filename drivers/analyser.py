@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -26,6 +26,7 @@ LEVEL_OFFSET = Setting("DISP:WIND:TRAC:Y:RLEV:OFFS")
 
 LOWEST_HZ = 10 * MHz  # a reset leaves the input AC coupled, which reads low below this
 MIXER_LEVEL_DBM = -10.0  # the reference level, less the attenuation
+EXTERNAL_MIXER_LEVEL_DBM = -20.0  # at the IF input, as the conversion loss is left in the reading
 ZERO_SPAN_TIME_S = 10e-3  # zero span has no coupled time
 POINT_LIMITS = (100001, 40001, 32001, 20001, 10001, 1001)
 PLAUSIBLE_DBM = (-300.0, 100.0)
@@ -43,6 +44,13 @@ class Flag:
     latched: bool = True  # False: only its state after the sweep counts
 
 
+@dataclass(frozen=True)
+class _Input:
+    mixer: str | None
+    range: Span
+    held: dict[Setting, Value]
+
+
 class SweptAnalyser(Scpi, Analyser):
     detector: ClassVar[Setting]
     detectors: ClassVar[Mapping[str, str]]
@@ -50,6 +58,10 @@ class SweptAnalyser(Scpi, Analyser):
     count: ClassVar[Setting]
     attenuation: ClassVar[Setting]
     reference_level: ClassVar[Setting]
+    reference_detector: ClassVar[Setting]  # of trace 2, which takes the reference sweep
+    reference_mode: ClassVar[Setting]
+    signal_id_switch: ClassVar[Setting]
+    signal_id_mode: ClassVar[Mapping[Setting, Value]] = {}
     also_read: ClassVar[tuple[Setting, ...]]
     trace_modes: ClassVar[Mapping[str, str]] = {"clear-write": "WRIT", "max-hold": "MAXH", "average": "AVER"}
 
@@ -59,6 +71,13 @@ class SweptAnalyser(Scpi, Analyser):
     @abstractmethod
     def _prepare(self) -> None:
         """After a reset: select the mode, switch the corrections off, and fill `held` and `flags`."""
+
+    @abstractmethod
+    def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
+        """Select an external mixer, with no conversion loss. Returns its range, and the settings that must stay."""
+
+    @abstractmethod
+    def _use_rf_input(self) -> None: ...
 
     @abstractmethod
     def _detection(self, detector: str) -> dict[Setting, Value]:
@@ -73,28 +92,28 @@ class SweptAnalyser(Scpi, Analyser):
         """The commands that clear the trace and sweep."""
 
     @abstractmethod
-    def _data(self, settings: Settings) -> tuple[Floats | None, Floats]:
+    def _data(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
         """The frequencies, unless in zero span, and the levels."""
 
     def _allowed_s(self, settings: Settings, replies: Replies) -> float:
         # Each sweep adds retrace and band changes to its stated time.
         overhead_s = 0.05 + 0.02 * settings.span.width / GHz
-        return settings.sweeps * (2 * (settings.sweep_time_s or 0.0) + overhead_s) + 1
+        return (1 + settings.signal_id) * settings.sweeps * (2 * (settings.sweep_time_s or 0.0) + overhead_s) + 1
 
     def set_up(self) -> None:
         self._settings: Settings | None = None
         self._sweep: Operation | None = None
+        self._signal_id: dict[Setting, Value] = {}
         self._widest: dict[tuple[Setting, bool, bool], float] = {}
         self.reset()
         self._prepare()
         self.frequency_range = Span(LOWEST_HZ, number(self.read([STOP])[STOP]))  # a reset selects the full span
         self.max_points = next((points for points in POINT_LIMITS if self.takes(POINTS, points)), self.min_points)
+        self._input: _Input | None = _Input(None, self.frequency_range, {})
 
     def configure(self, wanted: Settings) -> Settings:
         self._settings = self._sweep = None
-        if wanted.mixer:
-            raise self.problem("this driver has no external mixer commands")
-        values = self._values(wanted)
+        values = self._values(wanted, self._select_input(wanted.mixer))
         replies: Replies
         try:
             replies = self.read(self._shown(), after=values)
@@ -106,6 +125,8 @@ class SweptAnalyser(Scpi, Analyser):
         if vbw_hz < rbw_hz and vbw_hz < self._widest.get(_kind(VBW, wanted), math.inf):
             # Rounding has put it below the RBW. The sweep time comes last, as it is coupled to both.
             replies = self._set_one_by_one({VBW: 3 * rbw_hz} | _timing(wanted), wanted)
+        if wanted.mixer:
+            self._identify_signals(wanted, values)
         self._settings = self._in_force(replies)
         self._limit_s = self._allowed_s(self._settings, replies)
         return self._settings
@@ -124,24 +145,51 @@ class SweptAnalyser(Scpi, Analyser):
             raise self.problem("fetch() needs a start() first")
         self.finish(sweep)
         status = [_register(flag, part) for flag in self.flags for part in ("COND", "EVEN")]
-        replies = self.read(dict.fromkeys([*status, *self._shown(), *self.held]))
+        held = self.held | (self._input.held if self._input else {}) | self._signal_id
+        replies = self.read(dict.fromkeys([*status, *self._shown(), *held]))
         settings = self._in_force(replies)
         raised = [flag for flag in self.flags if _is_raised(flag, replies)]
-        doubts = [flag.doubt for flag in raised if flag.doubt] + disagreements(self.held, replies)
+        doubts = [flag.doubt for flag in raised if flag.doubt] + disagreements(held, replies)
         if settings != self._settings:
             doubts.append("the analyser's settings changed during the sweep")
-        x, level = self._data(settings)
+        x, level = self._data(settings, 1)
+        reference = self._plausible(self._data(settings, 2)[1]) if settings.signal_id else None
         if x is None:
             x = np.arange(settings.points, dtype=np.float64) * (settings.dwell_s or 0.0)
         overloaded = any(not flag.doubt for flag in raised)
-        return Trace(x, self._plausible(level), settings, overloaded=overloaded, doubts=tuple(doubts))
+        return Trace(x, self._plausible(level), settings, "dBm", reference, overloaded, tuple(doubts))
 
-    def _values(self, wanted: Settings) -> dict[Setting, Value]:
+    def _select_input(self, mixer: str | None) -> Span:
+        if self._signal_id.get(self.signal_id_switch):
+            self.insist({self.signal_id_switch: False})
+        self._signal_id = {}
+        if self._input is None or self._input.mixer != mixer:
+            self._input = None  # unknown, should the change fail half way
+            if mixer:
+                self._input = _Input(mixer, *self._use_mixer(mixer))
+            else:
+                self._use_rf_input()
+                self._input = _Input(None, self.frequency_range, {})
+        return self._input.range
+
+    def _identify_signals(self, wanted: Settings, values: Mapping[Setting, Value]) -> None:
+        """Both sweeps are kept. The analyser's own comparison of them would erase an FMCW or pulsed emission."""
+        held: dict[Setting, Value] = {self.signal_id_switch: False}
+        if wanted.signal_id and wanted.span.width:
+            # A reference that saw less than the test sweep would make a real signal look like an image.
+            held = {**self.signal_id_mode, self.signal_id_switch: True}
+            held |= {self.reference_mode: values[self.trace_mode], self.reference_detector: values[self.detector]}
+        self._signal_id = held
+        self.insist(held)
+
+    def _values(self, wanted: Settings, covered: Span) -> dict[Setting, Value]:
         detector, mode = wanted.detector or "peak", wanted.trace_mode or "clear-write"
         if detector not in self.detectors or mode not in self.trace_modes:
             raise self.problem(f"this driver has no {detector} detector with {mode}")
-        low, high = (min(edge, self.frequency_range.high) for edge in (wanted.span.low, wanted.span.high))
-        low, high = max(low, self.frequency_range.low), max(high, self.frequency_range.low)
+        span = wanted.span.overlap(covered)
+        if span is None:
+            raise self.problem(f"{'with this mixer ' * bool(wanted.mixer)}it covers {covered}, not {wanted.span}")
+        low, high = span.low, span.high
         values: dict[Setting, Value] = {START: low, STOP: high} if high > low else {SPAN: 0, CENTRE: low}
         values[self.trace_mode] = self.trace_modes[mode]
         values |= self._detection(detector)
@@ -153,6 +201,8 @@ class SweptAnalyser(Scpi, Analyser):
         values[VBW] = min(max(wanted.vbw_hz or 3 * rbw_hz, rbw_hz), self._widest.get(_kind(VBW, wanted), 100 * MHz))
         values[POINTS] = min(max(wanted.points, self.min_points), self.max_points)
         values[self.count] = wanted.sweeps
+        if wanted.mixer:  # the attenuator is not in its way
+            return values | {self.reference_level: EXTERNAL_MIXER_LEVEL_DBM} | _timing(wanted)
         attenuation_db = self.declared.attenuation_db if wanted.attenuation_db is None else wanted.attenuation_db
         values[self.attenuation] = attenuation_db
         values[self.reference_level] = min(attenuation_db + MIXER_LEVEL_DBM, 30.0)
@@ -169,9 +219,20 @@ class SweptAnalyser(Scpi, Analyser):
         self._widest |= {_kind(setting, wanted): number(replies[setting]) for setting in too_wide}
         return replies
 
+    @property
+    def _mixer(self) -> str | None:
+        return self._input.mixer if self._input else None
+
     def _shown(self) -> list[Setting]:
         shared = [START, STOP, CENTRE, SPAN, RBW, VBW, POINTS, SWEEP_TIME]
-        return [*shared, self.detector, self.trace_mode, self.count, self.attenuation, *self.also_read]
+        return [
+            *shared,
+            self.detector,
+            self.trace_mode,
+            self.count,
+            *self.also_read,
+            *[self.attenuation] * (not self._mixer),
+        ]
 
     def _in_force(self, replies: Replies) -> Settings:
         edges = (START, STOP) if number(replies[SPAN]) else (CENTRE, CENTRE)
@@ -184,8 +245,11 @@ class SweptAnalyser(Scpi, Analyser):
             trace_mode=_named(replies[self.trace_mode], self.trace_modes),
             sweep_time_s=number(replies[SWEEP_TIME]),
             sweeps=max(1, whole(replies[self.count])),
+            attenuation_db=None if self._mixer else number(replies[self.attenuation]),
+            mixer=self._mixer,
+            signal_id=bool(self._signal_id.get(self.signal_id_switch)),
         )
-        return self._interpreted(replace(settings, attenuation_db=number(replies[self.attenuation])), replies)
+        return self._interpreted(settings, replies)
 
     def _floats(self, query: str, dtype: str, count: int) -> Floats:
         size = count * np.dtype(dtype).itemsize

@@ -7,6 +7,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.traces import Settings
+from pytest_uwb.span import GHz, Span
 
 from .analyser import LEVEL_OFFSET, Flag, Replies, SweptAnalyser
 from .scpi import KEYSIGHT
@@ -16,6 +17,21 @@ MODE = Setting("INST:SEL")
 WIDTH = Setting("BAND:TYPE")  # which of the filter's widths the RBW names
 AVERAGING = Setting("AVER:TYPE")
 SWEEP_TYPE = Setting("SWE:TYPE", confirmed=False)
+INPUT = Setting("FEED")
+BAND = Setting("MIX:BAND", confirmed=False)
+
+# Waveguide band: the name of its preset (unconfirmed), and its edges in GHz.
+BANDS = {
+    "ka": ("A", 26.5, 40),
+    "q": ("Q", 33, 50),
+    "u": ("U", 40, 60),
+    "v": ("V", 50, 75),
+    "e": ("NE", 60, 90),
+    "w": ("W", 75, 110),
+    "f": ("NF", 90, 140),
+    "d": ("ND", 110, 170),
+    "g": ("NG", 140, 220),
+}
 
 HELD: dict[Setting, Value] = {
     Setting("INIT:CONT", confirmed=False): False,
@@ -54,14 +70,36 @@ class KeysightXSeries(SweptAnalyser):
     count = Setting("AVER:COUN", sure=1)  # it applies to max hold too, and is 100 after a reset
     attenuation = Setting("POW:ATT", sure=10)
     reference_level = Setting("DISP:WIND:TRAC1:Y:RLEV", confirmed=False, sure=-10)
+    reference_detector = Setting("DET:TRAC2")
+    reference_mode = Setting("TRAC2:TYPE")
+    signal_id_switch = Setting("SID")
+    signal_id_mode = {Setting("SID:MODE", confirmed=False): "ISH"}  # image shift; never image suppress
     also_read = (WIDTH, AVERAGING, SWEEP_TYPE)
 
     def _prepare(self) -> None:
+        self._has_inputs = self.knows(INPUT.question)
+        if self._has_inputs and word(self.read([INPUT])[INPUT]) != "RF":
+            # A reset keeps the input, and has selected the mixer's span.
+            self._use_rf_input()
+            self.reset()
         self.send_slow(MODE.command("SA"), "CONF:SAN")
         self.insist_unchanged({MODE: "SA"})
         self.insist(HELD | {Setting("SWE:TYPE:AUTO"): False, SWEEP_TYPE: "SWE"})
         self.held = HELD | self.insist_if_fitted(OPTIONAL)
         self.flags = FLAGS
+
+    def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
+        preset, low, high = BANDS[band]
+        self.insist({INPUT: "EMIX"})
+        if word(self.read([BAND])[BAND]) == "USB":
+            raise self.problem("a USB mixer applies its own conversion loss, which would be counted twice")
+        self.insist({BAND: preset})
+        self.insist_unchanged(self.held)  # any other mixer's loss is a correction table, and those are off
+        return Span(low * GHz, high * GHz), {INPUT: "EMIX", BAND: preset}
+
+    def _use_rf_input(self) -> None:
+        if self._has_inputs:
+            self.insist({INPUT: "RF"})
 
     def _detection(self, detector: str) -> dict[Setting, Value]:
         if detector == "quasi-peak":
@@ -85,10 +123,11 @@ class KeysightXSeries(SweptAnalyser):
 
     def _restart(self, settings: Settings) -> list[str]:
         # Choosing max hold again is the documented way to clear it. INIT:IMM is unconfirmed; bit 12 checks it.
-        return [self.trace_mode.command("MAXH")] * (settings.trace_mode == "max-hold") + ["INIT:IMM"]
+        traces = [self.trace_mode, self.reference_mode] if settings.signal_id else [self.trace_mode]
+        return [*(trace.command("MAXH") for trace in traces if settings.trace_mode == "max-hold"), "INIT:IMM"]
 
-    def _data(self, settings: Settings) -> tuple[Floats | None, Floats]:
-        pairs = self._floats("FETC:SAN1?", "<f8", 2 * settings.points)
+    def _data(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
+        pairs = self._floats(f"FETC:SAN{trace}?", "<f8", 2 * settings.points)
         x, level = pairs[0::2].copy(), pairs[1::2].copy()
         span = settings.span
         if not span.width:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.traces import Settings
+from pytest_uwb.span import Span
 
 from .analyser import LEVEL_OFFSET, Flag, Replies, SweptAnalyser
 from .scpi import ROHDE_SCHWARZ
@@ -14,6 +15,8 @@ FILTER = Setting("BAND:TYPE")
 AVERAGING = Setting("AVER:TYPE")
 SWEEP_TYPE, SWEEP_TYPE_USED = Setting("SWE:TYPE"), Setting("SWE:TYPE:USED")
 DURATION = Setting("SWE:DUR")
+MIXER, BAND = Setting("MIX"), Setting("MIX:HARM:BAND")
+LOSS, HIGH_RANGE_LOSS = Setting("MIX:LOSS"), Setting("MIX:LOSS:HIGH")
 TRANSDUCERS = "CORR:TRAN:ACT?"
 
 HELD: dict[Setting, Value] = {
@@ -52,6 +55,9 @@ class RsFsw(SweptAnalyser):
     count = Setting("SWE:COUN", sure=1)
     attenuation = Setting("INP:ATT", sure=10)
     reference_level = Setting("DISP:WIND:TRAC:Y:RLEV", sure=-10)
+    reference_detector = Setting("DET2")
+    reference_mode = Setting("DISP:TRAC2:MODE")
+    signal_id_switch = Setting("MIX:SIGN")  # never AUTO or ALL
     also_read = (FILTER, SWEEP_TYPE_USED)
 
     def _prepare(self) -> None:
@@ -61,20 +67,36 @@ class RsFsw(SweptAnalyser):
         self._switch_transducers_off()
         self.insist(HELD | {Setting("DET:AUTO"): False, Setting("INP:ATT:AUTO"): False, SWEEP_TYPE: "SWE"})
         self.held = HELD | self.insist_if_fitted(OPTIONAL)
+        self._has_mixer_ports = bool(self.insist_if_fitted({MIXER: False}))
         # The older FSV is not known to have these two.
         self.flags = (*POWER_FLAGS, TIME_FLAG) if self.knows(f"{TIME_FLAG.register}:COND?") else POWER_FLAGS
         self._estimates = self.knows(DURATION.question)
 
     def _switch_transducers_off(self) -> None:
-        for table in self._transducers():
+        for table in self._tables(TRANSDUCERS):
             self.send(f"CORR:TRAN:SEL '{table}'", "CORR:TRAN OFF")
-        if tables := self._transducers():
+        if tables := self._tables(TRANSDUCERS):
             raise self.problem(f"switch off the transducer {', '.join(tables)}: it would be counted twice")
 
-    def _transducers(self) -> list[str]:
+    def _tables(self, query: str) -> list[str]:
         """The reply's format is not documented. Anything but an empty one counts as a table."""
-        names = (name.strip("\"' ") for name in self.ask(TRANSDUCERS)[0].split(","))
+        names = (name.strip("\"' ") for name in self.ask(query)[0].split(","))
         return [name for name in names if name.upper() not in ("", "0", "NONE")]
+
+    def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
+        if not self._has_mixer_ports:
+            raise self.problem("it has no ports for an external mixer (option B21)")
+        held: dict[Setting, Value] = {MIXER: True, BAND: band.upper(), LOSS: 0}
+        self.insist(held)
+        held |= self.insist_if_fitted({HIGH_RANGE_LOSS: 0})  # only some bands have a second range
+        for query in ("MIX:LOSS:TABL?", "MIX:LOSS:TABL:HIGH?"):
+            if self.knows(query) and (tables := self._tables(query)):
+                raise self.problem(f"deselect the conversion loss table {tables[0]}: it would be counted twice")
+        return Span(*map(number, self.ask("MIX:FREQ:STAR?", "MIX:FREQ:STOP?"))), held
+
+    def _use_rf_input(self) -> None:
+        if self._has_mixer_ports:
+            self.insist({MIXER: False})
 
     def _shown(self) -> list[Setting]:
         return super()._shown() + [DURATION] * self._estimates
@@ -99,9 +121,9 @@ class RsFsw(SweptAnalyser):
     def _restart(self, settings: Settings) -> list[str]:
         return ["INIT"]
 
-    def _data(self, settings: Settings) -> tuple[Floats | None, Floats]:
-        level = self._floats("TRAC? TRACE1", "<f4", settings.points)
-        return self._frequencies(settings) if settings.span.width else None, level
+    def _data(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
+        level = self._floats(f"TRAC? TRACE{trace}", "<f4", settings.points)
+        return self._frequencies(settings) if settings.span.width and trace == 1 else None, level
 
     def _frequencies(self, settings: Settings) -> Floats:
         """The points lie on the span's edges, or in the middle of equal bins. Its float32 axis only tells which."""

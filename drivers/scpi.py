@@ -17,8 +17,7 @@ KEYSIGHT = r"Keysight|Agilent"
 
 LONGEST_ERROR_QUEUE = 100
 SLOW = 12  # a reset, a zeroing or a mode change may take this many times as long as a plain reply
-OUT_OF_RANGE = {-221, -222}
-ABSENT = {-113, -114, -241}  # undefined header or suffix, hardware missing
+OUT_OF_RANGE = {221, 222}  # SCPI's codes are negative, and Tektronix drops the sign
 
 
 class Refused(InstrumentError):
@@ -26,7 +25,7 @@ class Refused(InstrumentError):
 
     def __init__(self, message: str, errors: list[str]) -> None:
         super().__init__(message)
-        self.codes = {_code(error) for error in errors}
+        self.codes = {abs(int(code)) for error in errors for code in re.findall(r'(?:^|",)([+-]?\d+)', error)}
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,10 @@ class Operation:
 class Scpi(Driver):
     maker: ClassVar[str]  # patterns for the first two fields of *IDN?
     models: ClassVar[str]
+
+    error_query: ClassVar[str] = "SYST:ERR?"
+    error_reply: ClassVar[str] = r"([+-]?\d+)\s*,\s*[\"'A-Za-z]"
+    abort: ClassVar[str] = "ABOR"
 
     @classmethod
     def recognises(cls, identity: Identity) -> bool:
@@ -59,7 +62,7 @@ class Scpi(Driver):
     def send_slow(self, *commands: str) -> None:
         self.link.write(_joined(commands))
         self.link.query("*OPC?", SLOW * self.link.timeout_s)
-        self._raise_queued(self._errors(), commands)
+        self._raise_queued(self.link.query(self.error_query), commands)
 
     def ask(self, *queries: str) -> list[str]:
         return self.exchange((), queries)
@@ -73,10 +76,10 @@ class Scpi(Driver):
         commands, queries = list(commands), list(queries)
         if commands:
             self.link.write(_joined(commands))
-        reply = self.link.query(_joined(["SYST:ERR?", *queries]))
-        error, *replies = _split(reply)
-        if self._is_error(error) or len(replies) != len(queries):
-            self._raise_queued([error] * self._is_error(error) + self._errors(), commands or queries)
+        error, *replies = _split(self.link.query(_joined([self.error_query, *queries])))
+        self._raise_queued(error, commands or queries)
+        if len(replies) != len(queries):
+            self._raise_queued(self.link.query(self.error_query), queries)
             raise self.problem(f"{len(replies)} replies to the {len(queries)} queries {_joined(queries)}")
         return replies
 
@@ -105,8 +108,8 @@ class Scpi(Driver):
             try:
                 self.insist({setting: value})
                 fitted[setting] = value
-            except Refused as refused:
-                if not refused.codes <= ABSENT and self.knows(setting.question):
+            except Refused:
+                if self.knows(setting.question):  # it cannot be set, but it must still be right
                     self.insist_unchanged({setting: value})
         return fitted
 
@@ -150,7 +153,7 @@ class Scpi(Driver):
         while not (operation.complete or self._is_complete()):
             now_s = self.clock.now_s()
             if now_s > operation.latest_s:
-                self.link.write("ABOR;*CLS")
+                self.link.write(_joined([self.abort, "*CLS"]))
                 waited = seconds(round(now_s - operation.began_s, 1))
                 raise self.problem(f"the measurement had not ended after {waited}; is it waiting for a trigger?")
             self.clock.sleep(min(1.0, max(1e-3, (now_s - operation.began_s) / 100, (now_s - operation.earliest_s) / 4)))
@@ -158,21 +161,21 @@ class Scpi(Driver):
     def _is_complete(self, commands: Iterable[str] = ()) -> bool:
         return bool(whole(self.exchange(commands, ["*ESR?"])[0]) & 1)
 
-    def _errors(self) -> list[str]:
+    def _queued(self, reply: str) -> list[str]:
+        """All the errors, given the first reply to the error query."""
         errors: list[str] = []
-        while len(errors) < LONGEST_ERROR_QUEUE and self._is_error(error := self.link.query("SYST:ERR?")):
-            errors.append(error)
+        while len(errors) < LONGEST_ERROR_QUEUE:
+            if not (found := re.match(self.error_reply, reply)):
+                self.link.close()
+                raise LinkError(f"{self.link.resource}: out of step: {self.error_query} got {reply[:40]!r}")
+            if int(found[1]) == 0:
+                break
+            errors.append(reply)
+            reply = self.link.query(self.error_query)
         return errors
 
-    def _is_error(self, reply: str) -> bool:
-        code = _code(reply)
-        if code is None:
-            self.link.close()
-            raise LinkError(f"{self.link.resource}: out of step: SYST:ERR? was answered with {reply[:40]!r}")
-        return code != 0
-
-    def _raise_queued(self, errors: list[str], sent: Iterable[str]) -> None:
-        if errors:
+    def _raise_queued(self, reply: str, sent: Iterable[str]) -> None:
+        if errors := self._queued(reply):
             said = ", ".join(list(dict.fromkeys(errors))[:3])
             raise Refused(str(self.problem(f"error {said} after {_joined(sent)}")), errors)
 
@@ -181,7 +184,7 @@ def disagreements(values: Mapping[Setting, Value], replies: Mapping[Setting, str
     return [
         f"{setting} reads {replies[setting]}, not {setting.command(value).removeprefix(setting.header).strip()}"
         for setting, value in values.items()
-        if not agrees(value, replies[setting])
+        if not agrees(value, replies[setting], setting.rounding)
     ]
 
 
@@ -193,8 +196,3 @@ def _joined(commands: Iterable[str]) -> str:
 def _split(reply: str) -> list[str]:
     """At the semicolons outside double quotes."""
     return [part.strip() for part in re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', reply)]
-
-
-def _code(error: str) -> int | None:
-    found = re.match(r"([+-]?\d+)\s*,\s*[\"'A-Za-z]", error)
-    return int(found[1]) if found else None

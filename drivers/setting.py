@@ -19,6 +19,7 @@ class Setting:
     query: str = ""  # if it is not the header with a question mark
     channel: str = ""  # a channel list, such as (@1)
     quoted: bool = False
+    rounding: float = 1e-9  # the share by which the value read back may differ
     sure: float | None = None  # a value that every model takes. One out of range is moved towards it
 
     def command(self, value: Value) -> str:
@@ -26,7 +27,7 @@ class Setting:
             text = f'"{value}"' if self.quoted else value
         else:
             text = ("ON" if value else "OFF") if isinstance(value, bool) else f"{value:.13g}"
-        return f"{self.header} {text}" + (f",{self.channel}" if self.channel else "")
+        return f"{self.header} {text}" + (f", {self.channel}" if self.channel else "")
 
     @property
     def question(self) -> str:
@@ -37,7 +38,7 @@ class Setting:
         if self.sure is None or isinstance(refused, str):
             return []
         low, high = sorted((refused, self.sure))
-        steps = (float(f"{step}e{power}") for power in range(-9, 10) for step in STEPS)
+        steps = (float(f"{step}e{power}") for power in range(-9, 12) for step in STEPS)
         return [*sorted((step for step in steps if low < step < high), reverse=refused > self.sure), self.sure]
 
     def __str__(self) -> str:
@@ -68,11 +69,12 @@ def word(reply: str) -> str:
     return re.sub(r"(?<=[A-Z])[a-z]+", "", text).upper()
 
 
-def agrees(value: Value, reply: str) -> bool:
+def agrees(value: Value, reply: str, rounding: float = 1e-9) -> bool:
     if isinstance(value, str):
-        return word(reply) == word(value) or reply.strip("\"' ").upper() == value.upper()
+        # Some instruments answer with the long form, in capitals.
+        return word(reply) == value or bool(re.fullmatch(f"{re.escape(value)}[A-Z]*", reply.strip("\"' "), re.I))
     try:
         read = float({"ON": "1", "OFF": "0"}.get(word(reply), reply))
     except ValueError:
         return False
-    return math.isclose(read, value, rel_tol=1e-9, abs_tol=1e-12)
+    return math.isclose(read, value, rel_tol=rounding, abs_tol=1e-15)

@@ -78,7 +78,7 @@ class Script:
         if header == "*OPC":
             self.done_at_s = self.clock.now_s() + self.busy_s
         elif header == "*ESR?":
-            return int(self.done_at_s is not None and self.clock.now_s() >= self.done_at_s)
+            return self.event_status()
         elif header in self.on:
             return self.on[header](argument)
         elif name not in self.state:
@@ -86,9 +86,12 @@ class Script:
         elif header.endswith("?"):
             return self.state[name]() if callable(self.state[name]) else self.state[name]
         else:
-            argument = re.sub(r",\(@\d\)$", "", argument)
+            argument = re.sub(r", \(@\d\)$", "", argument)
             self.state[name] = {"ON": 1, "OFF": 0}.get(argument, argument)
         return None
+
+    def event_status(self):
+        return int(self.done_at_s is not None and self.clock.now_s() >= self.done_at_s)
 
     @property
     def commands(self):
@@ -151,10 +154,10 @@ def serve():
 def connect(serve, clock):
     """connect(script) gives the set-up driver that recognises it, or the one named."""
 
-    def start(script, name=None, **declared):
+    def start(script, name=None, role=None, **declared):
         link = serve(script)
         classes = drivers.pytest_uwb_drivers()
-        named = [kind for kind in classes if kind.name == name]
+        named = [kind for kind in classes if kind.name == name and role in (None, kind.role)]
         identity = (named or classes)[0].identify(link)
         (kind,) = named or [kind for kind in classes if kind.recognises(identity)]
         driver = kind(link, identity, Instrument.model_construct(resource=link.resource, **declared), clock)

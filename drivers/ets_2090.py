@@ -1,0 +1,43 @@
+"""ETS-Lindgren 2090 controllers. Each device has its own address. Unconfirmed: that commands have no reply."""
+
+from pytest_uwb.bench.link import Link
+from pytest_uwb.bench.roles import Identity
+
+from .positioner import Axis, Rotary, Tower, figure
+
+
+class Ets2090(Axis):
+    name = "ets-2090"
+
+    @classmethod
+    def identify(cls, link: Link) -> Identity:
+        figure(link, "CP?")
+        return Identity("ETS-Lindgren", "2090")
+
+    def set_up(self) -> None:
+        self._send("N2")  # replies keep their decimals
+        self._where()
+
+    def _send(self, command: str) -> None:
+        self.link.write(command)
+
+    def _ask(self, query: str) -> float:
+        return figure(self.link, query)
+
+    def _seek(self, target: float) -> None:
+        self._send(f"SK {target:.1f}")
+
+    def _where(self) -> float:
+        return self._ask("CP?")  # never CP with a value: that relabels the position
+
+    def _is_busy(self) -> bool:
+        return self._ask("*OPC?") == 0  # it answers at once, with 0 while it moves
+
+
+class Ets2090Turntable(Ets2090, Rotary):
+    pass
+
+
+class Ets2090Mast(Ets2090, Tower):
+    # Unconfirmed, like PH and PV. If either is wrong, the read-back disagrees and the move fails.
+    polarisations = {1: "horizontal", 0: "vertical"}

@@ -1,0 +1,82 @@
+"""What the signal generators share."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+from pytest_uwb.bench.roles import Generator
+
+from .scpi import Scpi
+from .setting import Setting, Value, number
+
+PULSE = Setting("PULM:STAT")
+PULSE_ROUNDING = 0.01
+
+
+class SignalGenerator(Scpi, Generator):
+    switch: ClassVar[Setting]
+    frequency: ClassVar[Setting]
+    level: ClassVar[Setting]
+    pulse_mode: ClassVar[Mapping[Setting, Value]]
+    pulse_width: ClassVar[Setting]
+    pulse_period: ClassVar[Setting]
+    arb: ClassVar[Setting]
+    waveform: ClassVar[Setting]
+    waveform_memory: ClassVar[str] = ""
+
+    @abstractmethod
+    def _make_level_true(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
+        """Deal with whatever would make the connector's level differ from the one read back, or raise."""
+
+    def set_up(self) -> None:
+        self._is_prepared = False
+        self.reset()
+        self.output(False)
+        self._unmodulated = self.insist_if_fitted({PULSE: False, self.arb: False})
+
+    def prepare(
+        self,
+        frequency_hz: float,
+        level_dbm: float,
+        pulse_s: tuple[float, float] | None = None,
+        waveform: str | None = None,
+    ) -> None:
+        self._is_prepared = False
+        self.output(False)
+        level_dbm = round(level_dbm, 2)
+        self.insist({**self._unmodulated, self.frequency: round(frequency_hz), self.level: level_dbm})
+        if pulse_s:
+            self._pulse(*pulse_s)
+        if waveform is not None:
+            self._play(waveform)
+        self._make_level_true(level_dbm, pulse_s[0] if pulse_s else None, waveform is not None)
+        self.insist_unchanged({self.level: level_dbm})  # modulation can lower the highest level
+        self._is_prepared = True
+
+    def output(self, on: bool) -> None:
+        if on and not self._is_prepared:
+            raise self.problem("the output stays off until a signal has been prepared")
+        self.insist({self.switch: on})
+
+    def _pulse(self, width_s: float, period_s: float) -> None:
+        if not 0 < width_s < period_s:
+            raise self.problem(f"pulses of {width_s:g} s do not fit a period of {period_s:g} s")
+        times = [(self.pulse_width, width_s), (self.pulse_period, period_s)]
+        # The width must stay below the period on the way, too.
+        if period_s > number(self.read([self.pulse_period])[self.pulse_period]):
+            times.reverse()
+        self.insist({**self.pulse_mode, **dict(times), PULSE: True})
+
+    def _play(self, name: str) -> None:
+        if not re.fullmatch(r"[\w .:/\\+-]+", name):
+            raise self.problem(f"{name!r} is not a waveform's name")
+        selected = self.read([self.waveform], after={self.waveform: self.waveform_memory + name})[self.waveform]
+        if _stem(selected) != _stem(name):
+            raise self.problem(f"the waveform is {selected}, not {name}")
+        self.insist({self.arb: True})
+
+
+def _stem(path: str) -> str:
+    """The reply may add a folder and an ending."""
+    return re.split(r"[:/\\]", path.strip("\"'"))[-1].lower().removesuffix(".wv")

@@ -1,0 +1,47 @@
+"""maturo NCD controllers. `channel` is the device's index. Unconfirmed: that commands have no reply."""
+
+from pytest_uwb.bench.link import Link
+from pytest_uwb.bench.roles import Identity
+
+from .positioner import Axis, Rotary, Tower, figure
+
+
+class MaturoNcd(Axis):
+    name = "maturo-ncd"
+
+    @classmethod
+    def identify(cls, link: Link) -> Identity:
+        link.query("BU")  # no device is selected yet, so any answer will do
+        return Identity("maturo", "NCD")
+
+    def set_up(self) -> None:
+        self._where()
+
+    def _select(self) -> None:
+        # Every time: the turntable and the mast share a controller.
+        self.link.write(f"LD {self.declared.channel} DV")
+
+    def _send(self, command: str) -> None:
+        self._select()
+        self.link.write(command)
+
+    def _ask(self, query: str) -> float:
+        self._select()
+        return figure(self.link, query)
+
+    def _seek(self, target: float) -> None:
+        self._send(f"LD {round(target, 1):g} {'DG' if self.role == 'turntable' else 'CM'} NP GO")
+
+    def _where(self) -> float:
+        return self._ask("CP")
+
+    def _is_busy(self) -> bool:
+        return self._ask("BU") != 0
+
+
+class MaturoNcdTurntable(MaturoNcd, Rotary):
+    pass
+
+
+class MaturoNcdMast(MaturoNcd, Tower):
+    polarisations = {0: "horizontal", 1: "vertical"}
