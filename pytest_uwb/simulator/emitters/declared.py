@@ -1,0 +1,166 @@
+"""Emitters as a `simulation:` block states them. Levels are e.i.r.p. while the signal is on."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from pytest_uwb.declare.model import KeyProblem, Model, suggestion
+from pytest_uwb.declare.quantities import Decibels, Density, Duration, Frequency, Level, Power, Range, Word
+from pytest_uwb.simulator import gaussian
+from pytest_uwb.simulator.emitters.carriers import Chirp, Tone
+from pytest_uwb.simulator.emitters.emitter import Emitter, Waveform
+from pytest_uwb.simulator.emitters.pulses import Pulses
+from pytest_uwb.simulator.emitters.spread import HrpPulses, NoiseBand
+from pytest_uwb.simulator.emitters.train import Train
+from pytest_uwb.span import MHz, Span
+
+CHIP_RATE_HZ = 499.2 * MHz
+# IEEE 802.15.4 HRP channels: the centre in chip rates, and the width.
+_CHANNELS = {
+    **{n: (chips, CHIP_RATE_HZ) for n, chips in {0: 1, 1: 7, 2: 8, 3: 9, 5: 13, 6: 14, 8: 15, 9: 16}.items()},
+    **{n: (chips, CHIP_RATE_HZ) for n, chips in {10: 17, 12: 18, 13: 19, 14: 20}.items()},
+    4: (8, 1331.2 * MHz),
+    7: (13, 1081.6 * MHz),
+    11: (16, 1331.2 * MHz),
+    15: (19, 1354.97 * MHz),
+}
+RISE_IN_SIGMAS = 2.563  # 10 % to 90 % of a Gaussian edge
+
+Dbm = Annotated[Power, Field(ge=-300, le=100)]
+
+
+def linear(level_db: float) -> float:
+    return float(10 ** (level_db / 10))
+
+
+def _mw_per_hz(density: Level) -> float:
+    """A density is stated as the standards read it: in a Gaussian filter of the reference bandwidth."""
+    assert density.per_hz is not None
+    return linear(min(density.dbm, 100)) / (gaussian.NOISE_WIDTH * density.per_hz)
+
+
+def times(band: Span, harmonic: int) -> Span:
+    return Span(band.low * harmonic, band.high * harmonic)
+
+
+class Burst(Model):
+    length_s: Duration = Field(alias="length")
+    period_s: Duration = Field(alias="period")
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.length_s > self.period_s:
+            raise KeyProblem("a burst is longer than its period", "length")
+        return self
+
+
+class Signal(Model):
+    """The keys that every type has."""
+
+    type: str
+    source: Annotated[Literal["transmitter", "digital", "receiver"], Word] = "transmitter"
+    burst: Burst | None = None
+    delay_s: Duration = Field(0.0, alias="delay")  # against the device's other emitters
+    harmonics_db: tuple[Annotated[Decibels, Field(le=0)], ...] = Field((), alias="harmonics")  # from the second on
+
+    def waveforms(self, harmonic: int) -> list[Waveform]:
+        raise NotImplementedError
+
+    def bursts(self) -> Train | None:
+        return Train(self.burst.period_s, self.burst.length_s) if self.burst else None
+
+    def emitters(self, origin_s: float) -> list[Emitter]:
+        return [
+            Emitter(waveform, self.bursts(), linear(level_db), origin_s=origin_s + self.delay_s)
+            for harmonic, level_db in enumerate((0.0, *self.harmonics_db), start=1)
+            for waveform in self.waveforms(harmonic)
+        ]
+
+
+class Cw(Signal):
+    frequency_hz: Frequency = Field(alias="frequency")
+    power_dbm: Dbm = Field(alias="power")
+
+    def waveforms(self, harmonic: int) -> list[Waveform]:
+        frequency_hz, power_mw = self.frequency_hz * harmonic, linear(self.power_dbm)
+        if self.burst is None:
+            return [Tone(frequency_hz, power_mw)]
+        # A keyed carrier is a train of long pulses, with their spectrum.
+        return [Pulses(frequency_hz, power_mw, self.burst.length_s, self.burst.period_s, self.burst.length_s / 1000)]
+
+    def bursts(self) -> None:
+        return None
+
+
+class Hrp(Signal):
+    channel: Annotated[int, Field(ge=0, le=15)]
+    density: Density
+    prf_hz: Annotated[Frequency, Field(le=CHIP_RATE_HZ)] = Field(62.4 * MHz, alias="prf")
+
+    def waveforms(self, harmonic: int) -> list[Waveform]:
+        chips, width_hz = _CHANNELS[self.channel]
+        return [HrpPulses(chips * CHIP_RATE_HZ * harmonic, width_hz, _mw_per_hz(self.density), self.prf_hz)]
+
+
+class Pulsed(Signal):
+    frequency_hz: Frequency = Field(alias="frequency")
+    power_dbm: Dbm = Field(alias="power")
+    width_s: Duration = Field(alias="width")
+    prf_hz: Frequency = Field(alias="prf")
+    shape: Annotated[Literal["rectangular", "gaussian"], Word] = "rectangular"
+    rise_time_s: Duration = Field(0.0, alias="rise_time")
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if (self.width_s * (2 if self.shape == "gaussian" else 1) + self.rise_time_s) * self.prf_hz > 1 + 1e-9:
+            raise KeyProblem("pulses of this width overlap at this rate", "prf")
+        if self.shape == "gaussian" and self.rise_time_s:
+            raise KeyProblem("a Gaussian pulse has only a width", "rise_time")
+        return self
+
+    def waveforms(self, harmonic: int) -> list[Waveform]:
+        pulse = (self.frequency_hz * harmonic, linear(self.power_dbm), self.width_s, 1 / self.prf_hz)
+        if self.shape == "gaussian":
+            return [Pulses.gaussian(*pulse)]
+        return [Pulses(*pulse, self.rise_time_s / RISE_IN_SIGMAS)]
+
+
+class Fmcw(Signal):
+    band: Range
+    power_dbm: Dbm = Field(alias="power")
+    ramp_s: Duration = Field(alias="ramp")
+    period_s: Duration | None = Field(None, alias="period")
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.ramp_s > (self.period_s or math.inf):
+            raise KeyProblem("a ramp is longer than its period", "ramp")
+        return self
+
+    def waveforms(self, harmonic: int) -> list[Waveform]:
+        return [Chirp(times(self.band, harmonic), linear(self.power_dbm), self.ramp_s, self.period_s or self.ramp_s)]
+
+
+class Ofdm(Signal):
+    band: Range
+    density: Density
+    crest_db: Annotated[Decibels, Field(ge=0, le=30)] = Field(10.0, alias="crest")
+
+    def waveforms(self, harmonic: int) -> list[Waveform]:
+        return [NoiseBand(times(self.band, harmonic), _mw_per_hz(self.density) / harmonic, linear(self.crest_db))]
+
+
+TYPES: dict[str, type[Signal]] = {"cw": Cw, "802.15.4z": Hrp, "pulsed": Pulsed, "fmcw": Fmcw, "ofdm": Ofdm}
+
+
+def _of_its_type(data: Any) -> Signal:
+    if not isinstance(data, dict):
+        raise ValueError("expected an emitter, such as {type: cw, frequency: 1 GHz, power: -40 dBm}")
+    name = str(next((value for key, value in data.items() if key.lower() == "type"), "")).lower()
+    if name not in TYPES:
+        raise KeyProblem(f"state the emitter's type; {suggestion(name, list(TYPES))}", "type")
+    return TYPES[name].model_validate(data)
+
+
+Signals = tuple[Annotated[Signal, BeforeValidator(_of_its_type)], ...]

@@ -1,0 +1,95 @@
+"""A signal source: a modulation, and the times at which it is on."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.simulator import gaussian
+from pytest_uwb.simulator.emitters.train import Train, nested
+from pytest_uwb.span import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """A signal behind a filter or in a sensor. A pulse is held as the rectangle of the same peak and energy."""
+
+    on_mw: Floats  # the mean while the train is on, averaged over each point's bin
+    peak_mw: Floats  # the highest in each bin
+    train: Train | None = None
+    noise_like: bool = False  # its envelope is Rayleigh-distributed, up to the peak
+
+    @classmethod
+    def pulsed(
+        cls, mean_mw: Floats, peak_mw: Floats, duty: Floats, period_s: float, start_s: Floats | float = 0.0
+    ) -> "Response":
+        duty = np.clip(duty, 1e-12, 1.0)
+        return cls(mean_mw / duty, peak_mw, Train(period_s, duty * period_s, start_s))
+
+    @property
+    def mean_mw(self) -> Floats:
+        return self.on_mw * self.train.duty if self.train else self.on_mw
+
+    def scaled(self, gain: Floats | float) -> "Response":
+        return replace(self, on_mw=self.on_mw * gain, peak_mw=self.peak_mw * gain)
+
+
+class Waveform(ABC):
+    """A modulation that runs without pause. Powers are e.i.r.p."""
+
+    @property
+    @abstractmethod
+    def band(self) -> Span:
+        """Where most of the power lies."""
+
+    @property
+    def skirt_hz(self) -> float:
+        """How far the rest reaches beyond the band."""
+        return 0.0
+
+    @abstractmethod
+    def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
+        """Behind a filter that moves through a bin around each frequency."""
+
+    @abstractmethod
+    def whole(self) -> Response:
+        """With no filter."""
+
+
+@dataclass(frozen=True, eq=False)
+class Emitter:
+    waveform: Waveform
+    bursts: Train | None = None
+    gain: float = 1.0
+    shift_hz: float = 0.0
+    origin_s: float = 0.0  # the time from which its trains count
+
+    @property
+    def band(self) -> Span:
+        return Span(self.waveform.band.low + self.shift_hz, self.waveform.band.high + self.shift_hz)
+
+    def reach(self, rbw_hz: float) -> Span:
+        """The tunings at which it can show."""
+        return self.band.widened(self.waveform.skirt_hz + gaussian.REACH * rbw_hz)
+
+    def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
+        response = self.waveform.filtered(tuned_hz - self.shift_hz, bin_hz, rbw_hz)
+        bursts = self.bursts
+        ringing_s = gaussian.NOISE_WIDTH / gaussian.IMPULSE_WIDTH**2 / rbw_hz
+        if bursts and bursts.width_s < ringing_s:  # a narrow filter spreads a burst's energy in time
+            longer_s = min(ringing_s, bursts.period_s)
+            response, bursts = response.scaled(bursts.width_s / longer_s), replace(bursts, width_s=longer_s)
+        return self._gated(response, bursts)
+
+    def whole(self) -> Response:
+        return self._gated(self.waveform.whole(), self.bursts)
+
+    def _gated(self, response: Response, bursts: Train | None) -> Response:
+        train = nested(bursts, response.train)
+        train = train and replace(train, start_s=train.start_s + self.origin_s)
+        return replace(response.scaled(self.gain), train=train)
+
+
+def nearest_in_bin(wanted_hz: Floats | float, tuned_hz: Floats, bin_hz: float) -> Floats:
+    return np.asarray(np.clip(wanted_hz, tuned_hz - bin_hz / 2, tuned_hz + bin_hz / 2))

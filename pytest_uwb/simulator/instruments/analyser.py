@@ -1,0 +1,296 @@
+"""What the makers' swept analysers share: tuning, couplings, the front end and the running sweep."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats, from_db, to_db
+from pytest_uwb.simulator import gaussian
+from pytest_uwb.simulator.detectors import detect
+from pytest_uwb.simulator.instruments.scpi import Reply, ScpiInstrument
+from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, number, within
+from pytest_uwb.simulator.paths import THERMAL_MW_PER_HZ, compressed
+from pytest_uwb.simulator.sweep import Detector, Hold, Sweep
+from pytest_uwb.simulator.world import Arrival
+
+MIXER_OVERLOAD_DBM = 0.0  # after the attenuator
+MIXER_COMPRESSION_DBM = 10.0
+IF_HEADROOM_DB = 10.0  # over the reference level
+PREAMPLIFIED_NOISE_FIGURE_DB = 7.0
+SETTLING = 1.0  # a swept filter needs this × span / RBW²
+_UNITS_DB = {"DBM": 0.0, "DBMV": 10 * math.log10(50e3), "DBUV": 10 * math.log10(50e9)}
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """The level settings under which a sweep was taken."""
+
+    attenuation_db: float
+    preamplifier_db: float
+    reference_dbm: float
+    correction_db: float  # what the analyser adds to its readings
+    too_fast: bool
+    speed_loss: float
+
+
+@dataclass
+class Register:
+    """A status register: the present state, and a latch that reading clears."""
+
+    condition: int = 0
+    event: int = 0
+
+    def set(self, bits: int) -> None:
+        self.condition, self.event = bits, self.event | bits
+
+    def read_event(self) -> int:
+        event, self.event = self.event, 0
+        return event
+
+
+class SweptAnalyser(ScpiInstrument):
+    roles = ("analyser", "second_analyser")
+    clips: ClassVar[bool]  # a value out of range is moved into it, not refused
+    top_hz: ClassVar[float]
+    points: ClassVar[tuple[int, int]]
+    longest_sweep_s: ClassVar[float]
+    rbws_hz: Sequence[float]
+
+    # The maker's part.
+
+    def detector(self) -> Detector:
+        raise NotImplementedError
+
+    def hold(self) -> tuple[Hold, int]:
+        """With the number of sweeps."""
+        raise NotImplementedError
+
+    def bins(self) -> tuple[Floats, float]:
+        """The middle of each point's bin, and the bins' width."""
+        raise NotImplementedError
+
+    def filter_hz(self) -> float:
+        """The 3 dB width."""
+        raise NotImplementedError
+
+    def preamplifier_db(self) -> float:
+        raise NotImplementedError
+
+    def correction_db(self) -> float:
+        raise NotImplementedError
+
+    def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+        raise NotImplementedError
+
+    # Settings.
+
+    def define(self) -> None:
+        self.options = self.world.reality.analyser
+        self._random = self.world.random(self.role)
+        self._registers: list[Register] = []
+        self._running: tuple[Sweep, FrontEnd] | None = None
+        self._traces_dbm: list[Floats] = []
+        self._define_tuning()
+        for name, header in (
+            ("rbw", "[SENSe:](BANDwidth|BWIDth)[:RESolution]"),
+            ("vbw", "[SENSe:](BANDwidth|BWIDth):VIDeo"),
+            ("time", "[SENSe:]SWEep:TIME"),
+        ):
+            self.setting(f"{header}:AUTO", f"auto_{name}", True, boolean)
+        self.setting("[SENSe:]SWEep:TIME", "time", 1e-3, self._sweep_time, auto="auto_time")
+        points = count(self.points[0], self.options.max_points or self.points[1], self.clips)
+        self.setting("[SENSe:]SWEep[:WINDow#]:POINts", "points", 1001, points)
+        level = "DISPlay[:WINDow#][:SUBWindow#]:TRACe#:Y[:SCALe]:RLEVel"
+        self.setting(level, "reference", 0.0, within(-130, 30, 0.01, self.clips))
+        self.setting(f"{level}:OFFSet", "level_offset", 0.0, within(-200, 200, 0.01, self.clips))
+        self.setting("[CALCulate#:]UNIT#:POWer", "unit", "DBM", choice(*_UNITS_DB))
+        self.setting("INITiate#:CONTinuous", "continuous", True, boolean)
+        self.action("INITiate#[:IMMediate]", self.start)
+        self.action("ABORt", self._abort)
+
+    def _define_tuning(self) -> None:
+        def end(name: str, tuned: Callable[[float], tuple[float, float]]) -> Callable[[str], float]:
+            def parse(text: str) -> float:
+                low_hz, high_hz = self.tuning_range()
+                self.values["start"], self.values["stop"] = tuned(within(low_hz, high_hz, clip=self.clips)(text))
+                return float(self.values[name])
+
+            return parse
+
+        top_hz, values = self.options.max_frequency_hz or self.top_hz, self.values
+        for header, name, preset, tuned in (
+            ("STARt", "start", 0.0, self._from),
+            ("STOP", "stop", top_hz, self._up_to),
+        ):
+            self.setting(f"[SENSe:]FREQuency:{header}", name, preset, end(name, tuned))
+        self.command("[SENSe:]FREQuency:STARt", query=lambda text: self._end(text, values["start"]))
+        self.command("[SENSe:]FREQuency:STOP", query=lambda text: self._end(text, values["stop"]))
+        self.command("[SENSe:]FREQuency:CENTer", self._centre_on, lambda text: self._end(text, self.centre_hz))
+        self.command("[SENSe:]FREQuency:SPAN", self._widen, lambda _: self.span_hz)
+        self.setting("[SENSe:]FREQuency:OFFSet", "frequency_offset", 0.0, within(-1e12, 1e12))
+
+    def tuning_range(self) -> tuple[float, float]:
+        return 0.0, self.options.max_frequency_hz or self.top_hz
+
+    @property
+    def span_hz(self) -> float:
+        return float(self.values["stop"] - self.values["start"])
+
+    @property
+    def centre_hz(self) -> float:
+        return float(self.values["stop"] + self.values["start"]) / 2
+
+    def _end(self, text: str, present_hz: float) -> float:
+        return within(*self.tuning_range())(choice("MINimum", "MAXimum")(text)) if text else present_hz
+
+    def _from(self, start_hz: float) -> tuple[float, float]:
+        start_hz = min(start_hz, self.tuning_range()[1] - 10)
+        return start_hz, max(self.values["stop"], start_hz + 10)
+
+    def _up_to(self, stop_hz: float) -> tuple[float, float]:
+        stop_hz = max(stop_hz, self.tuning_range()[0] + 10)
+        return min(self.values["start"], stop_hz - 10), stop_hz
+
+    def _centre_on(self, text: str) -> None:
+        """The span gives way."""
+        low_hz, high_hz = self.tuning_range()
+        centre_hz = within(low_hz, high_hz, clip=self.clips)(text)
+        self.tune(centre_hz, min(self.span_hz, 2 * (centre_hz - low_hz), 2 * (high_hz - centre_hz)))
+
+    def _widen(self, text: str) -> None:
+        """The centre gives way."""
+        low_hz, high_hz = self.tuning_range()
+        span_hz = within(0, high_hz - low_hz, clip=self.clips)(text)
+        span_hz = span_hz and max(span_hz, 10.0)
+        self.tune(min(max(self.centre_hz, low_hz + span_hz / 2), high_hz - span_hz / 2), span_hz)
+
+    def tune(self, centre_hz: float, span_hz: float) -> None:
+        self.values.update(start=centre_hz - span_hz / 2, stop=centre_hz + span_hz / 2)
+        self.changed()
+
+    def _sweep_time(self, text: str) -> float:
+        if self.clips and self.is_fft():
+            raise ScpiError(-221, "the sweep time cannot be set in FFT")
+        seconds = within(1e-3 if self.span_hz else 1e-6, self.longest_sweep_s, clip=self.clips)(text)
+        return float(f"{seconds:.6g}")
+
+    def is_fft(self) -> bool:
+        raise NotImplementedError
+
+    def settling_s(self) -> float:
+        """The shortest sweep that reads right."""
+        if self.is_fft():
+            return 2 / self.filter_hz() * math.ceil(self.span_hz / (1e4 * self.filter_hz()))
+        video_hz = self.values["vbw"] if self.detector() in ("peak", "negative-peak", "sample") else math.inf
+        return float(SETTLING * self.span_hz / (self.filter_hz() * min(self.filter_hz(), video_hz)))
+
+    def changed(self) -> None:
+        values = self.values
+        if values["auto_rbw"] and self.span_hz:
+            values["rbw"] = min(self.rbws_hz, key=lambda rbw_hz: abs(rbw_hz - min(self.span_hz / 100, 3e6)))
+        if values["auto_vbw"]:
+            values["vbw"] = values["rbw"]
+        if values["auto_attenuation"]:
+            values["attenuation"] = max(10.0, 10 * math.ceil(values["reference"] / 10 + 1))
+        if self.span_hz and (values["auto_time"] or (self.clips and self.is_fft())):
+            values["time"] = min(max(self.settling_s(), 1e-3, values["points"] * 1e-6), self.longest_sweep_s)
+
+    def register(self, header: str) -> Register:
+        register = Register()
+        self._registers.append(register)
+
+        def read(value: Callable[[], int]) -> int:
+            self._collect()
+            return value()
+
+        self.command(f"{header}:CONDition", query=lambda _: read(lambda: register.condition))
+        self.command(f"{header}[:EVENt]", query=lambda _: read(register.read_event))
+        return register
+
+    def clear_status(self) -> None:
+        super().clear_status()
+        for register in self._registers:
+            register.event = 0
+
+    def reset(self) -> None:
+        super().reset()
+        self._running, self._traces_dbm = None, []
+
+    # Sweeping.
+
+    def start(self) -> None:
+        self._collect()
+        values, (hold, sweeps), (tuned_hz, bin_hz) = self.values, self.hold(), self.bins()
+        rbw_hz, time_s = self.filter_hz(), values["time"]
+        tuned_hz = tuned_hz - values["frequency_offset"]
+        sweep = Sweep(
+            tuned_hz, bin_hz, rbw_hz, values["vbw"], self.detector(), self.timeline.now_s, time_s, sweeps, hold
+        )
+        # To the filter, a tone is a chirp. The analyser's calibration makes up for that down to the coupled time.
+        haste = self.settling_s() / time_s
+        loss = math.hypot(1, 2 * math.log(2) / math.pi * max(haste - 1, 0) / SETTLING)
+        correction_db = self.correction_db() + values["level_offset"]
+        front = FrontEnd(
+            values["attenuation"], self.preamplifier_db(), values["reference"], correction_db, haste > 1.001, loss
+        )
+        self._running = sweep, front
+        # In continuous mode there is no end to wait for.
+        self.busy_until_s = 0.0 if values["continuous"] else sweep.end_s
+
+    def _abort(self) -> None:
+        self._collect()
+        self._running, self.busy_until_s = None, 0.0
+
+    def _collect(self) -> None:
+        """Work out the trace once the clock has passed the end of its sweeps."""
+        if self._running and self.timeline.now_s >= self._running[0].end_s:
+            (sweep, front), self._running = self._running, None
+            self._traces_dbm = self.measure(sweep, front)
+
+    def measure(self, sweep: Sweep, front: FrontEnd) -> list[Floats]:
+        noise_mw_per_hz = self.world.path_at(sweep.start_s).chain.noise_mw_per_hz(sweep.tuned_hz)
+        return [self.read(sweep, front, self.world.arrivals(sweep.start_s, sweep.end_s), noise_mw_per_hz)]
+
+    def read(self, sweep: Sweep, front: FrontEnd, arrivals: list[Arrival], noise_mw_per_hz: Floats) -> Floats:
+        """The trace for what is at the connector."""
+        own_db = self.options.noise_figure_db
+        own_db = min(own_db, PREAMPLIFIED_NOISE_FIGURE_DB) if front.preamplifier_db else own_db
+        own_mw_per_hz = THERMAL_MW_PER_HZ * (from_db(own_db + front.attenuation_db) - 1)
+        noise_mw = (noise_mw_per_hz + own_mw_per_hz) * gaussian.NOISE_WIDTH * sweep.rbw_hz
+        strongest_mw = max((float(arrival.whole().peak_mw) for arrival in arrivals), default=0.0)
+        mixer_mw = strongest_mw * float(from_db(front.preamplifier_db - front.attenuation_db))
+        kept = compressed(mixer_mw, MIXER_COMPRESSION_DBM) / front.speed_loss
+        arrivals = [replace(one, emitter=replace(one.emitter, gain=one.emitter.gain * kept)) for one in arrivals]
+        level_dbm = to_db(detect(sweep, arrivals, noise_mw, self._random))
+        ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB
+        self.flag(mixer_mw > float(from_db(MIXER_OVERLOAD_DBM)), level_dbm.max() > ceiling_dbm, front.too_fast)
+        return np.minimum(level_dbm, ceiling_dbm) + front.correction_db
+
+    def trace(self, number: int) -> Floats:
+        """Asked for before its sweeps have ended, it is still the old trace."""
+        if self.values["continuous"]:
+            self.start()
+            self.timeline.wait_until(self.timeline.now_s + self.values["time"] * self.hold()[1])
+        self._collect()
+        if number > len(self._traces_dbm):
+            raise ScpiError(-230)
+        return self._traces_dbm[number - 1] + _UNITS_DB[self.values["unit"]]
+
+    def trace_query(self, text: str) -> Reply:
+        return self.encoded(self.trace(int(choice("TRACe1", "TRACe2", "TRACe3")(text)[-1])))
+
+    def data_format(self, text: str) -> str:
+        kind, _, bits = (part.strip() for part in text.partition(","))
+        kind = choice("ASCii", "REAL")(kind)
+        if kind == "REAL" and number(bits or "32") not in (32, 64):
+            raise ScpiError(-224)
+        return f"REAL,{number(bits or '32'):.0f}" if kind == "REAL" else "ASC,0"
+
+    def encoded(self, values: Floats) -> Reply:
+        if self.values["format"].startswith("ASC"):
+            return ",".join(f"{value:.9E}" for value in values)
+        order = ">" if self.values.get("byte_order") == "NORM" else "<"
+        return block(values.astype(f"{order}f{int(self.values['format'][-2:]) // 8}").tobytes())

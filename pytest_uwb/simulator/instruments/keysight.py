@@ -1,0 +1,149 @@
+"""Keysight's X-series in its Swept SA measurement."""
+
+import math
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.simulator import gaussian
+from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
+from pytest_uwb.simulator.instruments.scpi import Reply
+from pytest_uwb.simulator.instruments.syntax import boolean, choice, count, nearest, within
+from pytest_uwb.simulator.sweep import Detector, Hold
+
+_E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
+_STEPS_HZ = [hz for power in range(7) for step in _E24 if (hz := step * 10**power / 10) <= 3e6] + [4e6, 5e6, 6e6, 8e6]
+_WIDTHS = {"DB3": 1.0, "DB6": math.sqrt(2), "IMP": gaussian.IMPULSE_WIDTH, "NOIS": gaussian.NOISE_WIDTH}
+_DETECTORS: dict[str, Detector] = {
+    "NORM": "peak",
+    "POS": "peak",
+    "NEG": "negative-peak",
+    "SAMP": "sample",
+    "QPE": "quasi-peak",
+}
+_AVERAGES: dict[str, Detector] = {"RMS": "rms", "LOG": "log", "SCAL": "voltage"}
+_HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
+_BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
+
+
+class XSeries(SweptAnalyser):
+    identity = "Keysight Technologies,N9030B,VIRTUAL,A.33.03"
+    no_error = '+0,"No error"'
+    number_format = "+.11E"
+    clips = True
+    top_hz = 44e9
+    points = (1, 100_001)
+    longest_sweep_s = 4000.0
+
+    def define(self) -> None:
+        super().define()
+        self.rbws_hz = [hz for hz in (*_STEPS_HZ, 10e6) if hz <= (self.options.widest_rbw_hz or 8e6)]
+        self.command("*OPT", query=lambda _: '"544,P44,EXM,EMC' + (',FS1"' if self.rbws_hz[-1] > 8e6 else '"'))
+        self.setting("INSTrument[:SELect]", "application", "SA", choice("SA"))
+        self.command("INSTrument:CATalog", query=lambda _: '"SA 1"')
+        self.action("CONFigure:SANalyzer", self.reset)
+        self.action("CONFigure:SANalyzer:NDEFault", lambda: None)
+        self.command("CONFigure", query=lambda _: "SAN")
+        self.setting("TRIGger[:SEQuence][:RF]:SOURce", "trigger", "IMM", choice("IMMediate"))
+        self.setting("FORMat[:TRACe][:DATA]", "format", "ASC,0", self.data_format)
+        self.setting("FORMat:BORDer", "byte_order", "NORM", choice("NORMal", "SWAPped"))
+        self.command("TRACe[:DATA]", query=self.trace_query)
+        self.command("FETCh:SANalyzer1", query=lambda _: self._pairs())
+        self.command("READ:SANalyzer1", query=lambda _: self._pairs(restart=True))
+        self._integrity = self.register("STATus:QUEStionable:INTegrity")
+        self._uncalibrated = self.register("STATus:QUEStionable:INTegrity:UNCalibrated")
+        self._define_sweep()
+        self._define_levels()
+        self.changed()
+
+    def _define_sweep(self) -> None:
+        self.setting(f"{_BANDWIDTH}[:RESolution]", "rbw", 3e6, self._rbw, auto="auto_rbw")
+        self.command(f"{_BANDWIDTH}[:RESolution]", query=self._named_rbw)
+        self.setting(f"{_BANDWIDTH}:SHAPe", "shape", "GAUS", choice("GAUSsian"))
+        self.setting(f"{_BANDWIDTH}:TYPE", "width", "DB3", choice("DB3", "DB6", "IMPulse", "NOISe"))
+        self.setting(f"{_BANDWIDTH}:VIDeo", "vbw", 3e6, nearest([*_STEPS_HZ, 50e6], clip=True), auto="auto_vbw")
+        detectors = choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative", "QPEak")
+        self.setting("[SENSe:]DETector:TRACe#", "detector", "NORM", detectors, auto="auto_detector")
+        self.setting("[SENSe:]DETector:TRACe#:AUTO", "auto_detector", True, boolean)
+        self.setting("[SENSe:]AVERage:TYPE", "average", "LOG", choice("RMS", "LOG", "SCALar"), auto="auto_average")
+        self.setting("[SENSe:]AVERage:TYPE:AUTO", "auto_average", True, boolean)
+        self.setting("[SENSe:]AVERage:COUNt", "count", 100, count(1, 10_000, clip=True))
+        self.setting("TRACe#:TYPE", "mode", "WRIT", choice("WRITe", "MAXHold", "MINHold", "AVERage"))
+        self.setting("[SENSe:]SWEep:TYPE", "type", "SWE", choice("SWEep", "FFT"), auto="auto_type")
+        self.setting("[SENSe:]SWEep:TYPE:AUTO", "auto_type", True, boolean)
+
+    def _define_levels(self) -> None:
+        power, left_db = "[SENSe:]POWer[:RF]", self.options.correction_db
+        self.setting(f"{power}:ATTenuation", "attenuation", 10.0, within(0, 70, 2, True), auto="auto_attenuation")
+        self.setting(f"{power}:ATTenuation:AUTO", "auto_attenuation", True, boolean)
+        self.setting(f"{power}:GAIN[:STATe]", "preamplifier", False, boolean)
+        self.setting(f"{power}:GAIN:BAND", "preamplifier_band", "LOW", choice("LOW", "FULL"))
+        # What the last user left is half a table and half an external gain: clearing one is not enough.
+        self.setting("[SENSe:]CORRection:CSET:ALL[:STATe]", "tables", bool(left_db), boolean, kept=True)
+        gain = within(-120, 120, clip=True)
+        self.setting("[SENSe:]CORRection:SA[:RF]:GAIN", "external_gain", 0.0 - left_db / 2, gain, kept=True)
+        self.setting("[SENSe:]CORRection:NOISe:FLOor", "noise_correction", False, boolean)
+
+    def _rbw(self, text: str) -> float:
+        """Held as the 3 dB width, whichever width names the filter."""
+        ratio = _WIDTHS[self.values["width"]]
+        return nearest([hz * ratio for hz in self.rbws_hz], clip=True)(text) / ratio
+
+    def _named_rbw(self, text: str) -> float:
+        rbw_hz = self._rbw(choice("MINimum", "MAXimum")(text)) if text else self.values["rbw"]
+        return float(rbw_hz * _WIDTHS[self.values["width"]])
+
+    def _pairs(self, restart: bool = False) -> Reply:
+        if restart:
+            self.start()
+        self.finish()
+        level = self.trace(1)
+        ends = (self.values["start"], self.values["stop"]) if self.span_hz else (0.0, self.values["time"])
+        return self.encoded(np.column_stack([np.linspace(*ends, len(level)), level]).ravel())
+
+    def changed(self) -> None:
+        values = self.values
+        if values["auto_detector"]:
+            values["detector"] = {"WRIT": "NORM", "MAXH": "POS", "MINH": "NEG", "AVER": "SAMP"}[values["mode"]]
+        if values["auto_average"]:
+            values["average"] = "LOG"
+        super().changed()
+        if values["auto_rbw"] and values["detector"] == "QPE":
+            values["rbw"] = 120e3
+        if values["auto_type"]:
+            values["type"] = "FFT" if self.is_fft() else "SWE"
+
+    def is_fft(self) -> bool:
+        if not self.span_hz or self.values["detector"] == "QPE":
+            return False
+        return bool(self.values["rbw"] <= 210 if self.values["auto_type"] else self.values["type"] == "FFT")
+
+    def detector(self) -> Detector:
+        return _DETECTORS.get(self.values["detector"]) or _AVERAGES[self.values["average"]]
+
+    def hold(self) -> tuple[Hold, int]:
+        return _HOLDS[self.values["mode"]], 1 if self.values["mode"] == "WRIT" else self.values["count"]
+
+    def bins(self) -> tuple[Floats, float]:
+        """The first and last points lie on the ends of the span."""
+        if self.values["points"] == 1:
+            return np.array([self.centre_hz]), self.span_hz
+        tuned_hz = np.linspace(self.values["start"], self.values["stop"], self.values["points"])
+        return tuned_hz, self.span_hz / (self.values["points"] - 1)
+
+    def filter_hz(self) -> float:
+        """A CISPR detector brings its own filter, which is named by its 6 dB width."""
+        if self.values["detector"] == "QPE":
+            return self._named_rbw("") / _WIDTHS["DB6"]
+        return float(self.values["rbw"])
+
+    def preamplifier_db(self) -> float:
+        in_band = self.values["preamplifier_band"] == "FULL" or self.values["stop"] <= 3.6e9
+        return 20.0 * (self.values["preamplifier"] and in_band)
+
+    def correction_db(self) -> float:
+        return float(self.values["tables"] * self.options.correction_db / 2 - self.values["external_gain"])
+
+    def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+        self._integrity.set(8 * too_fast + 16 * rf_overload + 32 * if_overload)
+        self._uncalibrated.set(1 * too_fast)

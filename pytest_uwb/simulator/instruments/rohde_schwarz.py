@@ -1,0 +1,191 @@
+"""The R&S FSW and FSV."""
+
+import math
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
+from pytest_uwb.simulator.instruments.scpi import Reply
+from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, choice, count, nearest, quoted, within
+from pytest_uwb.simulator.sweep import Detector, Hold
+
+_STEPS_HZ = [step * 10.0**power for power in range(7) for step in (1, 2, 3, 5)] + [10e6]
+_WIDE_HZ = [20e6, 28e6, 40e6, 50e6, 80e6]
+_CISPR_HZ = [200.0, 9e3, 120e3, 1e6]
+_DETECTORS: dict[str, Detector] = {
+    "APE": "peak",
+    "POS": "peak",
+    "NEG": "negative-peak",
+    "SAMP": "sample",
+    "RMS": "rms",
+    "AVER": "voltage",
+    "QPE": "quasi-peak",
+}
+_HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
+_BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
+
+
+class Fsw(SweptAnalyser):
+    identity = "Rohde&Schwarz,FSW-43,1331.5003K43/VIRTUAL,6.20"
+    clips = False
+    top_hz = 43.5e9
+    points = (101, 100_001)
+    longest_sweep_s = 16_000.0
+    widest_rbw_hz = 80e6
+
+    def define(self) -> None:
+        super().define()
+        widest_hz = self.options.widest_rbw_hz or self.widest_rbw_hz
+        self.rbws_hz = [rbw_hz for rbw_hz in _STEPS_HZ + _WIDE_HZ if rbw_hz <= widest_hz]
+        options = ["B8"] if widest_hz > 40e6 else ["B8E"] if widest_hz > 10e6 else []
+        self.command("*OPT", query=lambda _: ",".join([*options, "B21", "B24", "K54"]))
+        self.action("SYSTem:PRESet[:CHANnel[:EXECute]]", self.reset)
+        self.command("SYSTem:ERRor:LIST", query=lambda _: self.all_errors())
+        self.setting("SYSTem:DISPlay:UPDate", "display", False, boolean)
+        self.setting("INSTrument[:SELect]", "application", "SAN", choice("SANalyzer"))
+        self.setting("TRIGger#[:SEQuence]:SOURce", "trigger", "IMM", choice("IMMediate"))
+        self.setting("FORMat[:DATA]", "format", "ASC,0", self.data_format)
+        self.command("TRACe#[:DATA]", query=self.trace_query)
+        self.command("TRACe#[:DATA]:X", query=self._x_values)
+        self._power = self.register("STATus:QUEStionable:POWer")
+        self._timing = self.register("STATus:QUEStionable:TIME")
+        self._define_sweep()
+        self._define_levels()
+        self.changed()
+
+    def _define_sweep(self) -> None:
+        vbws_hz = _STEPS_HZ + _WIDE_HZ
+        self.setting(f"{_BANDWIDTH}[:RESolution]", "rbw", 3e6, self._rbw, auto="auto_rbw")
+        self.setting(f"{_BANDWIDTH}[:RESolution]:TYPE", "filter", "NORM", self._filter)
+        self.setting(f"{_BANDWIDTH}:VIDeo", "vbw", 3e6, nearest(vbws_hz), auto="auto_vbw")
+        self.setting(f"{_BANDWIDTH}:VIDeo:TYPE", "video_scale", "LIN", choice("LINear", "LOGarithmic"))
+        detector = "[SENSe:][WINDow#:]DETector#[:FUNCtion]"
+        self.setting(detector, "detector", "APE", self._detector, auto="auto_detector")
+        self.setting(f"{detector}:AUTO", "auto_detector", True, boolean)
+        modes = choice("WRITe", "MAXHold", "MINHold", "AVERage")
+        self.setting("DISPlay[:WINDow#][:SUBWindow#]:TRACe#:MODE", "mode", "WRIT", modes)
+        self.setting("[SENSe:]AVERage#:TYPE", "average", "LOG", choice("LOGarithmic", "LINear", "POWer"))
+        self.setting("[SENSe:](SWEep|AVERage#):COUNt", "count", 0, count(0, 200_000))
+        self.setting("[SENSe:]SWEep:TYPE", "type", "AUTO", choice("AUTO", "SWEep", "FFT"))
+        self.command("[SENSe:]SWEep:TYPE:USED", query=lambda _: "FFT" if self.is_fft() else "SWE")
+        self.command("[SENSe:]SWEep:DURation", query=lambda _: self.values["time"] * self.hold()[1])
+
+    def _define_levels(self) -> None:
+        self.setting("INPut#:ATTenuation", "attenuation", 10.0, self._attenuation, auto="auto_attenuation")
+        self.setting("INPut#:ATTenuation:AUTO", "auto_attenuation", True, boolean)
+        self.action("INPut#:ATTenuation:PROTection:RESet", lambda: None)
+        self.setting("INPut#:GAIN:STATe", "preamplifier", False, boolean)
+        self.setting("INPut#:GAIN[:VALue]", "preamplifier_gain", 30.0, nearest([15.0, 30.0], clip=True))
+        self.setting("INPut#:EGAin[:STATe]", "external_gain", False, boolean, kept=True)
+        self.setting("[SENSe:]POWer:NCORrection", "noise_correction", False, boolean)
+        # Each transducer table with its factor, and those that are on.
+        self._tables_db = {"LAST_USER": self.options.correction_db} if self.options.correction_db else {}
+        self._active = set(self._tables_db)
+        self._selected = next(iter(self._active), "")
+        table = "[SENSe:]CORRection:TRANsducer"
+        self.command(f"{table}:SELect", self._select_table, lambda _: f"'{self._selected}'")
+        self.command(f"{table}[:STATe]", self._switch_table, lambda _: self._selected in self._active)
+        self.command(f"{table}:ACTive", query=lambda _: ",".join(f"'{name}'" for name in sorted(self._active)) or "''")
+
+    def _select_table(self, text: str) -> None:
+        self._selected = quoted(text)
+        self._tables_db.setdefault(self._selected, 0.0)
+
+    def _switch_table(self, text: str) -> None:
+        if not boolean(text):
+            self._active.discard(self._selected)
+        elif self._selected:
+            self._active.add(self._selected)
+        else:
+            raise ScpiError(-221, "no transducer is selected")
+
+    def _rbw(self, text: str) -> float:
+        if self.values["filter"] == "PULS":
+            return nearest(_CISPR_HZ)(text)
+        rbw_hz = nearest(self.rbws_hz)(text)
+        return 6e6 if within(0, self.rbws_hz[-1])(text) == 6e6 else rbw_hz  # a filter that only its own value selects
+
+    def _filter(self, text: str) -> str:
+        is_cispr = choice("NORMal", "CISPr", "PULSe")(text) != "NORM"
+        widths_hz = _CISPR_HZ if is_cispr else self.rbws_hz
+        if is_cispr != (self.values["filter"] == "PULS"):
+            self.values["rbw"] = next((hz for hz in widths_hz if hz >= self.values["rbw"]), widths_hz[-1])
+        if is_cispr:
+            self.values["auto_rbw"] = False
+        elif self.values["detector"] == "QPE":
+            self.values["detector"] = "POS"
+        return "PULS" if is_cispr else "NORM"
+
+    def _detector(self, text: str) -> str:
+        detector = choice("APEak", "POSitive", "NEGative", "SAMPle", "RMS", "AVERage", "QPEak")(text)
+        if detector == "QPE" and self.values["filter"] != "PULS":
+            raise ScpiError(-221, "the quasi-peak detector needs the CISPR filter")
+        return detector
+
+    def _attenuation(self, text: str) -> float:
+        attenuation_db = within(0, 79, 1)(text)
+        self.values["reference"] = min(self.values["reference"], attenuation_db)
+        return attenuation_db
+
+    def _x_values(self, text: str) -> Reply:
+        choice("TRACe1", "TRACe2", "TRACe3")(text)
+        return self.encoded(
+            self.bins()[0] if self.span_hz else np.linspace(0, self.values["time"], self.values["points"])
+        )
+
+    def changed(self) -> None:
+        if self.values["auto_detector"]:
+            self.values["detector"] = {"WRIT": "APE", "MAXH": "POS", "MINH": "NEG", "AVER": "SAMP"}[self.values["mode"]]
+        super().changed()
+
+    def is_fft(self) -> bool:
+        if not self.span_hz or self.values["detector"] == "QPE":
+            return False
+        return bool(self.values["type"] == "FFT" or (self.values["type"] == "AUTO" and self.values["rbw"] <= 1e5))
+
+    def detector(self) -> Detector:
+        return _DETECTORS[self.values["detector"]]
+
+    def hold(self) -> tuple[Hold, int]:
+        return _HOLDS[self.values["mode"]], max(self.values["count"], 1)
+
+    def bins(self) -> tuple[Floats, float]:
+        """The bins fill the span, so the first point lies half a bin above the start."""
+        bin_hz = self.span_hz / self.values["points"]
+        return self.values["start"] + (np.arange(self.values["points"]) + 0.5) * bin_hz, bin_hz
+
+    def filter_hz(self) -> float:
+        return float(self.values["rbw"]) / (math.sqrt(2) if self.values["filter"] == "PULS" else 1)
+
+    def preamplifier_db(self) -> float:
+        return float(self.values["preamplifier"] and self.values["preamplifier_gain"])
+
+    def correction_db(self) -> float:
+        return sum(self._tables_db[name] for name in self._active)
+
+    def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+        self._power.set(1 * rf_overload + 4 * if_overload)
+        self._timing.set(2 * too_fast)
+
+
+class Fsv(Fsw):
+    """Its filters above 10 MHz serve in zero span only."""
+
+    identity = "Rohde&Schwarz,FSV-40,1321.3008K40/VIRTUAL,3.70"
+    top_hz = 40e9
+    points = (101, 32_001)
+    widest_rbw_hz = 40e6
+
+    def define(self) -> None:
+        super().define()
+        self.setting("[SENSe:]SWEep:POINts", "points", 691, count(101, self.options.max_points or self.points[1]))
+
+    def _rbw(self, text: str) -> float:
+        swept_hz = [rbw_hz for rbw_hz in self.rbws_hz if rbw_hz <= 10e6]
+        return nearest(swept_hz)(text) if self.span_hz and self.values["filter"] == "NORM" else super()._rbw(text)
+
+    def changed(self) -> None:
+        if self.span_hz:
+            self.values["rbw"] = min(self.values["rbw"], 10e6)
+        super().changed()

@@ -1,0 +1,100 @@
+"""SCPI's grammar: headers in long and short form, and the kinds of parameter."""
+
+import functools
+import re
+from collections.abc import Callable, Sequence
+
+_MULTIPLIERS = {"": 1, "K": 1e3, "M": 1e-3, "U": 1e-6, "N": 1e-9, "P": 1e-12, "G": 1e9}
+_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,3})?)\s*(?:([KMUNPG]?)(HZ|S|V|A|W)|DBM|DB)?")
+_TEXTS = {
+    -104: "Data type error",
+    -108: "Parameter not allowed",
+    -109: "Missing parameter",
+    -113: "Undefined header",
+    -213: "Init ignored",
+    -221: "Settings conflict",
+    -222: "Data out of range",
+    -224: "Illegal parameter value",
+    -230: "Data corrupt or stale",
+    -256: "File name not found",
+    -350: "Queue overflow",
+}
+
+
+class ScpiError(Exception):
+    def __init__(self, code: int, detail: str = "") -> None:
+        super().__init__(_TEXTS[code] + (f";{detail}" if detail else ""))
+        self.code = code
+
+
+@functools.cache
+def header_pattern(written: str) -> re.Pattern[str]:
+    """From a header as manuals write it: capitals are the short form, [ ] is optional, # an optional suffix 1."""
+    pattern = re.sub(r"([A-Z]+)([a-z]+)", lambda word: f"{word[1]}(?:{word[2].upper()})?", written.replace("*", r"\*"))
+    return re.compile(pattern.replace("[", "(?:").replace("]", ")?").replace("#", "1?"))
+
+
+def split_commands(line: str) -> list[str]:
+    return [part.strip() for part in re.findall(r"""(?:"[^"]*"|'[^']*'|[^;])+""", line) if part.strip()]
+
+
+def number(text: str) -> float:
+    found = _NUMBER.fullmatch(text.upper())
+    if not found:
+        raise ScpiError(-104 if text else -109)
+    value = float(found[1]) * (1e6 if (found[2], found[3]) == ("M", "HZ") else _MULTIPLIERS[found[2] or ""])
+    if abs(value) > 1e37:
+        raise ScpiError(-222)
+    return value
+
+
+def within(low: float, high: float, step: float = 0.0, clip: bool = False) -> Callable[[str], float]:
+    """A number, rounded to the step. One that is out of range is refused, or with `clip` moved silently."""
+
+    def parse(text: str) -> float:
+        ends = {"MIN": low, "MINIMUM": low, "MAX": high, "MAXIMUM": high}
+        value = ends[text.upper()] if text.upper() in ends else number(text)
+        if not clip and not low <= value <= high:
+            raise ScpiError(-222)
+        return min(max(round(value / step) * step if step else value, low), high)
+
+    return parse
+
+
+def count(low: int, high: int, clip: bool = False) -> Callable[[str], int]:
+    return lambda text: int(within(low, high, 1, clip)(text))
+
+
+def nearest(values: Sequence[float], clip: bool = False) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        wanted = within(min(values), max(values), clip=clip)(text)
+        return min(values, key=lambda value: abs(value - wanted))
+
+    return parse
+
+
+def boolean(text: str) -> bool:
+    return text.upper() == "ON" if text.upper() in ("ON", "OFF") else round(number(text)) != 0
+
+
+def choice(*words: str) -> Callable[[str], str]:
+    """One of these, in either form. Gives the short one."""
+
+    def parse(text: str) -> str:
+        for word in words:
+            if header_pattern(word).fullmatch(text.upper()):
+                return re.sub("[a-z#]", "", word)
+        raise ScpiError(-224 if text else -109)
+
+    return parse
+
+
+def quoted(text: str) -> str:
+    if len(text) < 2 or text[0] not in "'\"" or text[-1] != text[0]:
+        raise ScpiError(-104 if text else -109)
+    return text[1:-1]
+
+
+def block(payload: bytes) -> bytes:
+    length = str(len(payload))
+    return f"#{len(length)}{length}".encode() + payload

@@ -1,0 +1,85 @@
+"""The virtual bench: a simulated device in a simulated chamber, behind instruments on loopback sockets."""
+
+import threading
+from pathlib import Path
+
+from pytest_uwb.declare.bench import BenchFile, Instrument
+from pytest_uwb.declare.device import Device
+from pytest_uwb.declare.document import Document, read_document
+from pytest_uwb.declare.model import M, suggestion, validate
+from pytest_uwb.errors import InputError
+from pytest_uwb.simulator.device import DeviceSimulation
+from pytest_uwb.simulator.instruments.keysight import XSeries
+from pytest_uwb.simulator.instruments.power_meters import U2000X, Nrp
+from pytest_uwb.simulator.instruments.rohde_schwarz import Fsv, Fsw
+from pytest_uwb.simulator.instruments.scpi import ScpiInstrument, VirtualInstrument
+from pytest_uwb.simulator.server import HOST, Server
+from pytest_uwb.simulator.world import BenchSimulation, World
+
+BUILT_IN: dict[str, Path] = {file.stem: file for file in sorted(Path(__file__).with_name("benches").glob("*.yaml"))}
+MODELS: dict[str, type[VirtualInstrument]] = {
+    "fsw": Fsw,
+    "fsv": Fsv,
+    "x-series": XSeries,
+    "nrp": Nrp,
+    "u2000x": U2000X,
+}
+PREFIX = "virtual::"
+
+
+class VirtualBench:
+    def __init__(self, bench_file: Path, device_file: Path) -> None:
+        """Reads and checks both files, and opens no socket."""
+        bench_document, device_document = read_document(bench_file), read_document(device_file)
+        bench, device = validate(BenchFile, bench_document), validate(Device, device_document)
+        if device.simulation is None:
+            raise device_document.error(("simulation",), "the virtual bench needs this block: what the device emits")
+        truth, reality = _simulation(DeviceSimulation, device_document), _simulation(BenchSimulation, bench_document)
+        for name in truth.modes:
+            _check(name, [mode.name for mode in device.modes], "mode", device_document, "simulation", "modes", name)
+        for n, name in enumerate(reality.disconnected):
+            _check(name, [path.name for path in bench.paths], "path", bench_document, "simulation", "disconnected", n)
+
+        world = World(bench, reality, device, truth)
+        self.instruments: dict[str, VirtualInstrument] = {}
+        for role, declared in bench.instruments.items():
+            if declared.resource.lower().startswith(PREFIX):
+                name = declared.resource.lower().removeprefix(PREFIX)
+                models = [name for name, model in MODELS.items() if role in model.roles]
+                _check(name, models, f"virtual {role}", bench_document, "instruments", role, "resource")
+                self.instruments[role] = MODELS[name](world, role, declared)
+        self.instruments["control"] = ScpiInstrument(world, "control", Instrument(resource=PREFIX))
+        self._lock = threading.Lock()  # the instruments share one world
+        self._servers: list[Server] = []
+
+    def start(self, port: int = 0) -> dict[str, str]:
+        """Serve on free ports, or on consecutive ones from `port`. Returns each role's VISA resource."""
+        for n, role in enumerate(self.instruments):
+            try:
+                self._servers.append(self._serve(self.instruments[role], port and port + n))
+            except (OSError, OverflowError) as error:
+                self.stop()
+                raise InputError(f"the virtual {role} cannot listen on {HOST}:{port and port + n}: {error}") from None
+        return {role: server.resource for role, server in zip(self.instruments, self._servers, strict=True)}
+
+    def stop(self) -> None:
+        while self._servers:
+            self._servers.pop().stop()
+
+    def _serve(self, instrument: VirtualInstrument, port: int) -> Server:
+        def answer(line: str) -> bytes:
+            with self._lock:
+                return instrument.answer(line)
+
+        return Server(answer, port)
+
+
+def _simulation(model: type[M], document: Document) -> M:
+    key = next((key for key in document.data if key.lower() == "simulation"), None)
+    return validate(model, document, (key,)) if key else model()
+
+
+def _check(name: str, known: list[str], what: str, document: Document, *location: str | int) -> None:
+    if name not in known:
+        hint = f"; {suggestion(name, known)}" if known else ""
+        raise document.error(location, f"there is no {what} {name!r}{hint}")
