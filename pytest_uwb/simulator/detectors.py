@@ -122,5 +122,5 @@ def _quasi_peak(sweep: Sweep, arrivals: Sequence[Arrival], noise_mw: Floats) -> 
     if sweep.bin_hz:
         risen = quasi_peak.settled(sweep.dwell_s * gaussian.IMPULSE_WIDTH * sweep.rbw_hz / sweep.bin_hz)
     else:
-        risen = quasi_peak.settled((np.arange(len(noise_mw)) + 1) * sweep.dwell_s)
+        risen = quasi_peak.settled(np.linspace(sweep.dwell_s, sweep.time_s, len(noise_mw)))
     return seen.level_mw * risen + noise_mw * quasi_peak.NOISE_CREST

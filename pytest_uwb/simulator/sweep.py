@@ -108,7 +108,7 @@ def look(
         seen.on_mw[at], seen.noise_like[at] = response.on_mw[stronger], response.noise_like
         seen.duty[at] = np.broadcast_to(response.train.duty if response.train else 1.0, stronger.shape)[stronger]
 
-    delays_s = np.arange(sweep.count) * sweep.time_s
+    delays_s = np.arange(sweep.count, dtype=np.float64) * sweep.time_s
     step = max(_CELLS // sweep.count, 1)
     lit = np.unique(np.concatenate([visit.points for visit in visits])) if visits else np.zeros(0, np.intp)
     for first in range(0, len(lit), step):

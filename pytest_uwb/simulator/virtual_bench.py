@@ -48,7 +48,7 @@ class VirtualBench:
                 models = [name for name, model in MODELS.items() if role in model.roles]
                 _check(name, models, f"virtual {role}", bench_document, "instruments", role, "resource")
                 self.instruments[role] = MODELS[name](world, role, declared)
-        self.instruments["control"] = ScpiInstrument(world, "control", Instrument(resource=PREFIX))
+        self.instruments["control"] = ScpiInstrument(world, "control", Instrument.model_construct(resource=PREFIX))
         self._lock = threading.Lock()  # the instruments share one world
         self._servers: list[Server] = []
 

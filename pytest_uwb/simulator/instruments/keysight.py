@@ -99,7 +99,7 @@ class XSeries(SweptAnalyser):
         self.finish()
         level = self.trace(1)
         ends = (self.values["start"], self.values["stop"]) if self.span_hz else (0.0, self.values["time"])
-        return self.encoded(np.column_stack([np.linspace(*ends, len(level)), level]).ravel())
+        return self.encoded(np.column_stack([np.linspace(ends[0], ends[1], len(level)), level]).ravel())
 
     def changed(self) -> None:
         values = self.values
@@ -134,7 +134,7 @@ class XSeries(SweptAnalyser):
     def filter_hz(self) -> float:
         """A CISPR detector brings its own filter, which is named by its 6 dB width."""
         if self.values["detector"] == "QPE":
-            return self._named_rbw("") / _WIDTHS["DB6"]
+            return float(self._named_rbw("") / _WIDTHS["DB6"])
         return float(self.values["rbw"])
 
     def preamplifier_db(self) -> float:

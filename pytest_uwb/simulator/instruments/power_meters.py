@@ -133,7 +133,7 @@ class PowerSensor(ScpiInstrument):
 
 
 class Nrp(PowerSensor):
-    """In trace mode each point is the mean of its slice of time."""
+    """In trace mode each point is the mean of its slice of time, or with the peak feed its highest."""
 
     identity = "ROHDE&SCHWARZ,NRP-Z86,VIRTUAL,02.50"
     unit = "W"
@@ -145,6 +145,8 @@ class Nrp(PowerSensor):
         self.setting("[SENSe#:]AVERage:TCONtrol", "filter", "REP", choice("REPeat", "MOVing"))
         self.setting("[SENSe#:]TRACe:POINts", "points", 260, count(1, 100_000))
         self.setting("[SENSe#:]TRACe:TIME", "time", 0.01, within(50e-9, 1.0))
+        self.setting("[SENSe#:]TRACe:AVERage[:STATe]", "trace_averaging", False, boolean)  # unconfirmed
+        self.setting("CALCulate#:FEED", "feed", '"POW:AVER"', self._feed)  # unconfirmed
         self.setting("[SENSe#:]CORRection:OFFSet", "offset", 0.0, within(-200, 200), kept=True)
         self.setting("[SENSe#:]CORRection:OFFSet:STATe", "uses_offset", False, boolean, kept=True)
         self.setting("FORMat[:DATA]", "format", "ASC", lambda text: choice("ASCii", "REAL")(text.removesuffix(",32")))
@@ -153,6 +155,9 @@ class Nrp(PowerSensor):
 
     def _function(self, text: str) -> str:
         return '"' + choice("POWer:AVG", "XTIMe:POWer")(quoted(text)) + '"'
+
+    def _feed(self, text: str) -> str:
+        return '"' + choice("POWer:AVERage", "POWer:TRACe", "POWer:PEAK:TRACe")(quoted(text)) + '"'
 
     def timing(self) -> tuple[float, int]:
         if self.values["function"] == '"XTIM:POW"':
@@ -167,7 +172,9 @@ class Nrp(PowerSensor):
 
     def _fetch(self, _: str) -> Reply:
         mean_mw, peak_mw = self.result_mw()
-        values = self.in_unit(np.minimum(mean_mw, peak_mw) if len(mean_mw) > 1 else mean_mw)
+        if self.values["function"] == '"XTIM:POW"':  # the video filter limits even a short slice's mean
+            mean_mw = peak_mw if "PEAK" in self.values["feed"] else np.minimum(mean_mw, peak_mw)
+        values = self.in_unit(mean_mw)
         if self.values["format"] == "REAL":
             return block(values.astype("<f4").tobytes())
         return ",".join(f"{value:.6E}" for value in values)
