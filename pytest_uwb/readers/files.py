@@ -41,7 +41,7 @@ _LAYOUTS = (
 def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
     """Every trace with data, value column or S-parameter of a file. A lab's own readers are asked first."""
     data = read_bytes(path)
-    found = _from_lab(path, readers)
+    found = from_lab(path, readers)
     if found is None:
         found = _from_workbook(data, path) if workbook.is_workbook(data) else _from_text(decode(data, path), path)
     if not found:
@@ -51,7 +51,8 @@ def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
     return found
 
 
-def _from_lab(path: Path, readers: Sequence[Reader]) -> list[Series] | None:
+def from_lab(path: Path, readers: Sequence[Reader]) -> list[Series] | None:
+    """What the first of a lab's readers that knows the file makes of it."""
     for reader in readers:
         try:
             if (found := reader(path)) is not None:

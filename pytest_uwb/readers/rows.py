@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.dialect import Dialect, detect
+from pytest_uwb.readers.text import MAX_LINE_LENGTH
 from pytest_uwb.readers.units import AXES, known_unit
 
 MAX_ROWS = 2_000_000
 MAX_TEXT_LINES = 20_000
-MAX_LINE_LENGTH = 20_000
 MAX_BLOCKS = 256
 NOT_A_NUMBER = 9e37  # SCPI writes 9.9e37 for infinity and 9.91e37 for "no value"
 
@@ -58,12 +58,15 @@ class Sheet:
         return InputError(f"expected a row of numbers, found {line.text.strip()[:60]!r}", self.path, line.number)
 
 
+def plain(text: str) -> str:
+    """Text with the signs and spaces of a word processor replaced by those of a keyboard."""
+    return text if text.isascii() else re.sub(f"[{''.join(_TYPOGRAPHY)}]", lambda match: _TYPOGRAPHY[match[0]], text)
+
+
 def split_lines(text: str, path: Path) -> list[str]:
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"the file has too many rows: the limit is {MAX_ROWS:,}", path)
-    if not text.isascii():
-        text = re.sub(f"[{''.join(_TYPOGRAPHY)}]", lambda match: _TYPOGRAPHY[match[0]], text)
-    lines = text.split("\n")
+    lines = plain(text).split("\n")
     if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
         cause = f"the line is too long: the limit is {MAX_LINE_LENGTH:,} characters, and each point needs its own row"
         raise InputError(cause, path, lines.index(longest) + 1)
@@ -104,8 +107,8 @@ class _Scanner:
 
     def add_plain_rows(self, first: int, chunk: list[str]) -> bool:
         """The fast path, for more rows of bare numbers. Whatever is unusual is left to `add_line`."""
-        plain = tuple((index, None) for index in range(len(self.layout)))
-        if self.text or not self.layout or self.layout != plain or self.dialect.grouping:
+        bare = tuple((index, None) for index in range(len(self.layout)))
+        if self.text or not self.layout or self.layout != bare or self.dialect.grouping:
             return False
         padding = (self.dialect.separator or "") + " \t"
         chunk = [line.rstrip(padding) for line in chunk]
@@ -119,7 +122,7 @@ class _Scanner:
             values = np.loadtxt(chunk, delimiter=self.dialect.separator, comments=None, ndmin=2)
         except ValueError:
             return False
-        if values.shape != (len(chunk), len(plain)) or not np.isfinite(values).all():
+        if values.shape != (len(chunk), len(bare)) or not np.isfinite(values).all():
             return False
         self.rows.append(values)
         self.numbers.append(np.arange(first, first + len(chunk)))
@@ -186,6 +189,8 @@ class _Scanner:
         self.rows, self.numbers = [], []
 
     def _is_damaged_row(self, line: Line) -> bool:
+        if len(line.cells) > 1 and set(line.cells) == {"-"}:  # a row of units that gives none
+            return False
         first = next(cell for cell in line.cells if cell)
         if re.fullmatch(r"[-+.,;\d\seE]+", line.text) and "--" not in line.text:
             return True

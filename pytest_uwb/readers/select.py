@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -18,9 +19,19 @@ _SAME_DB = 0.05
 _HIGHEST_HZ = 1e13
 
 
+class _Column(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def y_unit(self) -> str | None: ...
+
+
+Named = TypeVar("Named", bound=_Column)
+
+
 def pick(series: list[Series], path: Path, column: str | None, frequency_unit: str | None) -> Series:
     """The series that `column` names or numbers, with x in Hz or s and ascending."""
-    chosen = _with_unit(_choose(series, path, column), path, frequency_unit)
+    chosen = _with_unit(choose(series, path, column), path, frequency_unit)
     # Reversed first, so that the two sides of a repeated frequency stay on their sides.
     step = -1 if chosen.x[0] > chosen.x[-1] else 1
     x, y = chosen.x[::step], chosen.y[::step]
@@ -41,7 +52,7 @@ def read_table(
     table = pick(series, path, column, frequency_unit)
     if table.x_unit != "Hz":
         raise InputError("a calibration table needs frequencies, but this file holds times", path)
-    steps = np.diff(_choose(series, path, column).x)
+    steps = np.diff(choose(series, path, column).x)
     in_order = bool((steps >= 0).all() or (steps <= 0).all())
     return _without_repeats(as_quantity(table, quantity, path), path, in_order)
 
@@ -53,7 +64,8 @@ def _natural_column(series: list[Series], quantity: Quantity) -> str | None:
     return natural if natural in names and set(names) <= {"S11", "S21", "S12", "S22"} else None
 
 
-def _choose(series: list[Series], path: Path, column: str | None) -> Series:
+def choose(series: list[Named], path: Path, column: str | None) -> Named:
+    """The trace, column or channel that `column` names or numbers."""
     listing = ", ".join(
         f"{number} = {one.name}" + (f" [{one.y_unit}]" if one.y_unit else "") for number, one in enumerate(series, 1)
     )

@@ -1,13 +1,19 @@
 """The one place where bytes become text."""
 
 import codecs
+import io
 import re
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from pytest_uwb.errors import InputError
 
 MAX_BYTES = 128 * 2**20
+MAX_LINE_LENGTH = 20_000
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -26,15 +32,37 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
+    with _opened(path) as file:
+        if (size := path.stat().st_size) > max_bytes:
+            raise InputError(f"the file is too large: {size:,} bytes, and the limit is {max_bytes:,}", path)
+        return file.read()
+
+
+def read_head(path: Path) -> bytes:
+    with _opened(path) as file:
+        return file.read(4096)
+
+
+def stream_lines(path: Path) -> Iterator[str]:
+    """The lines of a file of any size, with their ends. For numbers: a code page's letters are not decoded."""
+    encoding = _wide_encoding(read_head(path)) or "utf-8-sig"
+    with _opened(path) as file, io.TextIOWrapper(file, encoding, errors="replace") as text:
+        for number, line in enumerate(iter(partial(text.readline, MAX_LINE_LENGTH + 1), ""), 1):
+            if len(line) > MAX_LINE_LENGTH:
+                raise InputError(f"the line is too long: the limit is {MAX_LINE_LENGTH:,} characters", path, number)
+            yield line
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
     try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
+        mode = path.stat().st_mode
+        if stat.S_ISDIR(mode):
             raise InputError("this is a folder, not a file", path)
-        if not stat.S_ISREG(status.st_mode):
+        if not stat.S_ISREG(mode):
             raise InputError("this is not an ordinary file", path)
-        if status.st_size > max_bytes:
-            raise InputError(f"the file is too large: {status.st_size:,} bytes, and the limit is {max_bytes:,}", path)
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
         raise InputError("no such file", path) from None
     except (OSError, ValueError) as error:

@@ -1,10 +1,14 @@
 """Small exports in each maker's layout, all of the same trace."""
 
-from collections.abc import Callable
+import argparse
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+
+from pytest_uwb.commands import inspect as command
+from pytest_uwb.readers.files import Reader
 
 X = [6_000_000_000 + 25_000_000 * index for index in range(12)]
 Y = [-61.25, -58.53, -47.75, -44.12, -42.68, -41.91, -42.37, -43.06, -45.44, -52.89, -60.11, -63.72]
@@ -120,3 +124,15 @@ def save(tmp_path_factory: pytest.TempPathFactory) -> Callable[[str | bytes], Pa
         return path
 
     return write
+
+
+@pytest.fixture
+def inspect(capsys: pytest.CaptureFixture[str]) -> Callable[..., str]:
+    """What `pytest-uwb inspect` prints."""
+
+    def run(path: Path, *flags: str, readers: Sequence[Reader] = ()) -> str:
+        command.add_arguments(parser := argparse.ArgumentParser())
+        assert command.run(parser.parse_args([str(path), *flags]), readers) == 0
+        return capsys.readouterr().out
+
+    return run

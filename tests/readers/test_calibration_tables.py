@@ -82,6 +82,11 @@ def test_sections_are_columns(save):
     assert points(read_table(path, "loss", "rx")) == {1e6: 3, 2e6: 4}
 
 
+def test_a_row_of_dashes_for_units_is_no_damage(save):
+    table = read_table(save("Frequency (MHz),Loss (dB)\n-,-\n1,0.5\n2,0.7\n"), "loss")
+    assert (table.x.tolist(), table.y.tolist()) == ([1e6, 2e6], [0.5, 0.7])
+
+
 def test_a_frequency_unit_is_never_guessed(save):
     path = save("2000000000,-40\n1000000000,-50\n")
     with pytest.raises(InputError, match="state `frequency_unit:`"):

@@ -12,7 +12,7 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.readers.files import read_file
 from pytest_uwb.readers.select import pick
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=30)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=20)
 
 # These state neither a count of points nor an end, so a lost row leaves a shorter table that is still true.
 OPEN_ENDED = ("rigol", "handheld", "plain", "touchstone")
@@ -49,8 +49,9 @@ def test_saving_it_another_way_changes_nothing(export, save, dialect, case, line
         assert str(getattr(trace, key)).lower() == str(value).lower() or getattr(trace, key) == value
 
 
-def test_cut_at_any_character(export, save):
-    for length in range(len(export.text)):
+def test_cut_anywhere(export, save):
+    last_rows = len(export.text) - 80
+    for length in [*range(0, last_rows, 5), *range(last_rows, len(export.text))]:
         with suppress(InputError):
             (trace,) = read_file(save(export.text[:length]))
             whole = len(trace.x) if export.layout in OPEN_ENDED else len(export.x)

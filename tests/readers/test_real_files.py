@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.errors import InputError
+from pytest_uwb.readers.captures import is_waveform, read_waveform
 from pytest_uwb.readers.files import read_file
 
 FOLDER = Path(__file__).parents[2] / "../shared/files"
@@ -15,9 +16,10 @@ if not FOLDER.is_dir():
 
 MANIFEST = json.loads((FOLDER / "manifest.json").read_text(encoding="utf-8"))
 ENTRIES = [entry for entry in MANIFEST if entry["kind"] in ("trace", "zero_span", "table", "touchstone")]
+WAVEFORMS = [entry for entry in MANIFEST if entry["kind"] == "waveform"]
 
-# The manifest infers hertz for these. The files do not say so, and the readers do not guess.
-NO_UNIT = ("amplifier_gain_headerless.csv", "sleeve_dipole_gain_semicolon.csv")
+# The manifest infers hertz or volts for these. The files do not say so, and the readers do not guess.
+NO_UNIT = ("amplifier_gain_headerless.csv", "sleeve_dipole_gain_semicolon.csv", "rs_rtp_40GSps.Wfm.csv")
 
 
 def described(series, note):
@@ -51,3 +53,22 @@ def test_real_file(entry):
         assert one.y_unit == expected["y_unit"]
     if entry["kind"] == "table":
         assert len(series) == expected["trace_count"]
+
+
+@pytest.mark.parametrize("entry", MANIFEST, ids=lambda entry: entry["file"])
+def test_waveforms_are_told_from_the_rest(entry):
+    assert is_waveform(FOLDER / entry["file"]) == (entry["kind"] == "waveform")
+
+
+@pytest.mark.parametrize("entry", WAVEFORMS, ids=lambda entry: entry["file"])
+def test_real_waveform(entry, inspect):
+    path, expected = FOLDER / entry["file"], entry["expected"]
+    traces = json.loads(inspect(path, "--json"))["traces"]
+    assert len(traces) == expected["trace_count"]
+    # One scope rounds its times to single precision.
+    for key, tolerance in {"points": 0, "y_max": 1e-7, "x_first": 1e-9, "x_last": 1e-6, "x_at_max": 1e-6}.items():
+        assert traces[0][key] == pytest.approx(expected[key], rel=tolerance, abs=0), key
+    assert traces[0]["x_unit"] == (None if expected["x_unit"] == "sample index" else "s")
+    assert traces[0]["y_unit"] == (None if path.name in NO_UNIT else expected["y_unit"] and "V")
+    waveform = read_waveform(path, str(len(traces)), None if traces[0]["x_unit"] else 1e9)
+    assert waveform.centre_hz == expected.get("centre_hz", 0) and not waveform.clipped

@@ -1,0 +1,186 @@
+"""The text exports of oscilloscopes. Rows are parsed in chunks into temporary files, so any length will do."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.rows import NOT_A_NUMBER, check_last_number, plain
+from pytest_uwb.readers.samples import Samples, Spool
+from pytest_uwb.readers.scope_layout import COUNT, INTERVAL, VOLTS, Column, Layout, is_overrange, setting
+from pytest_uwb.readers.text import stream_lines
+from pytest_uwb.readers.units import known_unit, level_unit
+from pytest_uwb.readers.waveform import MAX_CHANNELS, Channel
+
+_CHUNK = 20_000
+_PADDING = ' \t\n,;"\0\x1a'
+_SCPI_NAN = 9.91e37
+
+Rows = list[tuple[int, str]]  # with their line numbers
+
+
+def read(layout: Layout, path: Path) -> list[Channel]:
+    if len(layout.columns) > MAX_CHANNELS:
+        raise InputError(f"the file has too many channels: the limit is {MAX_CHANNELS}", path)
+    cells = [column.cell for column in layout.columns] + ([] if layout.time_cell is None else [layout.time_cell])
+    spools = [Spool(np.float64) for _ in layout.columns]
+    overrange = [False] * len(spools)
+    clock, count = _Clock(), 0
+    for rows in _chunks(layout, path):
+        values = _numbers(rows, cells, layout, path)
+        for index, spool in enumerate(spools):
+            column = values[:, index]
+            if (marked := np.abs(column) >= NOT_A_NUMBER).any():
+                overrange[index] = True
+                column = np.where(marked, np.sign(column) * np.abs(column[~marked]).max(initial=0), column)
+            spool.write(count, column)
+        if layout.time_cell is not None:
+            clock.add(values[:, -1], rows, [layout.dialect.cells(text)[layout.time_cell] for _, text in rows[-100:]])
+        count += len(rows)
+    if count < 2:
+        raise InputError("the file is cut short: it holds fewer than two samples", path)
+    return [
+        _channel(layout, column, _spooled(spool, count), clock, marked, path)
+        for column, spool, marked in zip(layout.columns, spools, overrange, strict=True)
+    ]
+
+
+def _spooled(spool: Spool, count: int) -> Samples:
+    return Samples(lambda start, stop: spool.read(start, stop)[:, None], count, spool.dtype)
+
+
+def _chunks(layout: Layout, path: Path) -> Iterator[Rows]:
+    lines = islice(enumerate(stream_lines(path), 1), layout.first_row, None)
+    tail: Rows = []
+    # Some scopes begin and end with times that have no samples. Anywhere else, the times show the gap.
+    is_timed_gap = re.compile(r"[^,;\t]+[,;\t]+\n" if layout.time_cell == 0 else "(?!)").fullmatch
+    while chunk := list(islice(lines, _CHUNK)):
+        if rows := [(number, text) for number, text in chunk if text.strip(_PADDING) and not is_timed_gap(text)]:
+            tail = (tail + rows[-30:])[-30:]
+            yield rows
+    if tail and tail[-1][1][-1] not in _PADDING:
+        check_last_number([layout.dialect.cells(text)[-1] for _, text in tail], path, tail[-1][0])
+
+
+def _numbers(rows: Rows, cells: list[int], layout: Layout, path: Path) -> Floats:
+    """The wanted cells of each row. An overrange mark becomes infinite."""
+    dialect, texts = layout.dialect, [text for _, text in rows]
+    width = max(cells) + 1
+    try:
+        if dialect.grouping or (dialect.decimal == "," and any("." in text for text in texts)):
+            raise ValueError
+        if dialect.decimal == ",":
+            texts = [text.replace(",", ".") for text in texts]
+        padding = (dialect.separator or "") + " \t\n"
+        # Where all cells are numbers, reading them all shows a row that has too many.
+        wanted = None if len(cells) == width else cells
+        texts = [text.rstrip(padding) for text in texts]
+        values = np.loadtxt(texts, delimiter=dialect.separator, comments=None, usecols=wanted, ndmin=2)
+        if values.shape != (len(rows), len(cells)):
+            raise ValueError
+        values = values if wanted else values[:, cells]
+    except ValueError:
+        values = np.array([_row(number, text, cells, layout, path) for number, text in rows])
+    unmeasured = np.isnan(values) | (values == _SCPI_NAN)
+    if layout.time_cell is not None:
+        unmeasured[:, -1] |= np.abs(values[:, -1]) >= NOT_A_NUMBER
+    if unmeasured.any():
+        line = rows[int(unmeasured.any(axis=1).argmax())][0]
+        raise InputError("this row holds NaN, not a measured value: capture it again", path, line)
+    return values
+
+
+def _row(number: int, text: str, cells: list[int], layout: Layout, path: Path) -> list[float]:
+    """The slow path, which knows quotes and units, and names the line of a fault."""
+    found = layout.dialect.cells(plain(text).replace("\0", "").rstrip("\n\x1a"))
+    values = []
+    for cell in cells if len(found) == max(cells) + 1 else ():
+        if (parsed := layout.dialect.number(found[cell])) and parsed[1] in (None, "V", "s"):
+            values.append(parsed[0])
+        elif is_overrange(found[cell]):
+            values.append(-math.inf if found[cell].startswith("-") else math.inf)
+        elif found[cell].lower() == "nan":
+            values.append(math.nan)
+    if len(values) != len(cells):
+        cause = f"expected a row of {len(cells)} numbers, found {text.strip()[:60]!r}: the file is cut short or damaged"
+        raise InputError(cause, path, number)
+    return values
+
+
+class _Clock:
+    """Follows the column of times, to find their step and any row that is out of step."""
+
+    def __init__(self) -> None:
+        self.first: float | None = None
+        self.last = 0.0
+        self.digits = 1
+        self.shortest, self.longest = (math.inf, 0), (-math.inf, 0)  # steps, each with its line
+
+    def add(self, times: Floats, rows: Rows, written: list[str]) -> None:
+        steps = np.diff(times) if self.first is None else np.diff(times, prepend=self.last)
+        if len(steps):
+            low, high = int(steps.argmin()), int(steps.argmax())
+            self.shortest = min(self.shortest, (steps[low], rows[low - len(steps)][0]))
+            self.longest = max(self.longest, (steps[high], rows[high - len(steps)][0]))
+        self.first, self.last = float(times[0]) if self.first is None else self.first, float(times[-1])
+        mantissas = (re.sub(r"(?i)e.*|\D", "", text).lstrip("0") for text in written)
+        self.digits = max(self.digits, *map(len, mantissas))
+
+    def step(self, count: int, stated: float | None, path: Path) -> float:
+        first = self.first or 0.0
+        step = stated or (self.last - first) / (count - 1)
+        # Times are written with few digits. Where some repeat, their steps are that much coarser.
+        rounding = max(abs(first), abs(self.last)) * 10.0 ** (1 - self.digits)
+        slack = 0.45 * step + (rounding if self.shortest[0] == 0 and rounding > step else min(rounding, 0.45 * step))
+        size, line = max(self.shortest, self.longest, key=lambda found: abs(found[0] - step))
+        if step <= 0 or abs(size - step) > slack:
+            cause = f"the time moves by {size:g} here, and by {step:g} on average: samples must be evenly spaced"
+            raise InputError(f"{cause}, with no row lost or repeated", path, line)
+        if abs(step * (count - 1) - (self.last - first)) > 1e-3 * step * count + rounding:
+            raise InputError(f"the header's sample interval, {step:g}, is not that of the rows", path)
+        return step
+
+
+def _channel(layout: Layout, column: Column, samples: Samples, clock: _Clock, overrange: bool, path: Path) -> Channel:
+    segments = setting(layout, column, "segments", path) or 1
+    if segments > 1:
+        raise InputError(f"the file holds {segments:g} segments with gaps between them: save one", path)
+    if (stated := setting(layout, column, COUNT, path)) not in (None, samples.count):
+        why = "it is cut short or rows were removed" if samples.count < (stated or 0) else "rows were added"
+        raise InputError(f"the header says {stated:.12g} samples, but the file has {samples.count}: {why}", path)
+    interval = setting(layout, column, INTERVAL, path)
+    if interval is not None and interval <= 0:
+        raise InputError(f"the header gives {interval:g} s as the sample interval", path)
+    if unit_s := layout.seconds_per_unit:
+        interval = clock.step(samples.count, interval and interval / unit_s, path) * unit_s
+        start = (clock.first or 0.0) * unit_s
+    else:
+        if layout.time_cell is not None:
+            clock.step(samples.count, 1.0, path)
+        start = (setting(layout, column, "start|xorg", path) or 0.0) + (clock.first or 0.0) * (interval or 0.0)
+    unit = level_unit(column.unit)
+    return Channel(
+        column.name,
+        samples,
+        sample_rate_hz=float(f"{1 / interval:.13g}") if interval else None,
+        volts_per_unit=VOLTS.get(unit or ""),
+        y_unit=unit,
+        bandwidth_hz=column.header.quantity("(max)?bandwidth", "Hz", "Hz"),
+        start_s=start,
+        overrange=overrange,
+        flaw=_flaw(column),
+    )
+
+
+def _flaw(column: Column) -> str | None:
+    if column.unit and known_unit(column.unit) not in VOLTS:
+        return f"it is in {column.unit}, not in volts"
+    mode = " ".join(cell for cells in column.header.all("source|ptfmt|pointformat|waveformtype") for cell in cells)
+    if re.search(r"(?i)glitch|peak|\benv", f"{mode} {column.name}"):
+        return "it was taken in peak-detect or envelope mode, which keeps extremes, not samples: use sample mode"
+    return None

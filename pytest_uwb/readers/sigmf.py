@@ -1,0 +1,131 @@
+"""SigMF recordings: a pair of files, or an archive of one pair."""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.archive import MAX_METADATA_BYTES, Member, base_name
+from pytest_uwb.readers.samples import Samples
+from pytest_uwb.readers.text import decode, read_text
+from pytest_uwb.readers.waveform import MAX_CHANNELS, Channel, stated_count, stated_number
+
+META, DATA = ".sigmf-meta", ".sigmf-data"
+
+_DATATYPE = re.compile(r"([rc])(?:([iu])(8)(?:_[lb]e)?|(?:(f)(32|64)|([iu])(16|32))_[lb]e)")
+
+Section = dict[str, Any]
+
+
+def is_metadata(head: str) -> bool:
+    return head.lstrip().startswith("{") and bool(re.search(r'"(global|core:\w+)"\s*:', head))
+
+
+def read_pair(path: Path) -> list[Channel]:
+    general, captures, notes = _sections(read_text(path, MAX_METADATA_BYTES), path)
+    data = path.parent / _data_name(general, path.name)
+    if not data.is_file():
+        raise InputError(f"its data file, {data.name}, is not beside it", path)
+    return _channels(general, captures, notes, Member(data, 0, data.stat().st_size), path)
+
+
+def read_archive(members: dict[str, Member], path: Path) -> list[Channel]:
+    names = [name for name in members if name.endswith(META)]
+    if len(names) != 1:
+        raise InputError(f"the archive holds {len(names)} recordings: unpack it and name one", path)
+    general, captures, notes = _sections(decode(members[names[0]].metadata(), path), path)
+    if not (data := members.get(name := _data_name(general, names[0]))):
+        raise InputError(f"the archive is cut short or lacks its data file, {name}", path)
+    return _channels(general, captures, notes, data, path)
+
+
+def _data_name(general: Section, meta_name: str) -> str:
+    return base_name(str(general.get("core:dataset") or Path(meta_name).stem + DATA))
+
+
+def _sections(text: str, path: Path) -> tuple[Section, list[Section], list[Section]]:
+    try:
+        meta = json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        cause = f"not valid JSON: {getattr(error, 'msg', error)}"
+        raise InputError(cause, path, getattr(error, "lineno", None)) from None
+    if not isinstance(meta, dict) or not isinstance(meta.get("global"), dict):
+        raise InputError("SigMF metadata needs the object `global`", path)
+    for key in ("captures", "annotations"):
+        meta[key] = meta.get(key) or []
+        if not isinstance(meta[key], list) or not all(isinstance(one, dict) for one in meta[key]):
+            raise InputError("expected a list of objects", path, key=key)
+    return meta["global"], meta["captures"] or [{}], meta["annotations"]
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Section:
+    section: Section = {}
+    for key, value in pairs:
+        if key in section and section[key] != value:
+            raise ValueError(f"{key} has two values")
+        section[key] = value
+    return section
+
+
+def _channels(
+    general: Section, captures: list[Section], notes: list[Section], data: Member, path: Path
+) -> list[Channel]:
+    def count_of(section: Section, key: str) -> int:
+        return stated_count(section.get(f"core:{key}"), f"core:{key}", path)
+
+    dtype, is_complex = _datatype(general.get("core:datatype"), path)
+    channels = stated_count(general.get("core:num_channels"), "core:num_channels", path, 1, MAX_CHANNELS)
+    skipped = count_of(captures[0], "header_bytes")
+    size = data.size - skipped - count_of(general, "trailing_bytes")
+    count, rest = divmod(size, dtype.itemsize * (1 + is_complex) * channels)
+    if rest or count <= 0:
+        where = "ends inside a sample" if count > 0 else "holds no samples"
+        raise InputError(f"the data file is cut short: it {where}", data.path)
+    ends = [count_of(one, "sample_start") + count_of(one, "sample_count") for one in (*captures, *notes)]
+    if (described := max(ends) - count_of(general, "offset")) > count:
+        raise InputError(f"the data file is cut short: {described} samples are described, it holds {count}", data.path)
+    _check_hash(general.get("core:sha512"), data)
+
+    centres = {stated_number(one.get("core:frequency"), "core:frequency", path) for one in captures} - {None}
+    lost = {
+        count_of(one, "global_index") - count_of(one, "sample_start")
+        for one in captures
+        if "core:global_index" in one or one is captures[0]
+    }
+    numbered = any("core:global_index" in one for one in captures[1:])
+    if len(centres) > 1 or (numbered and len(lost) > 1) or any(count_of(one, "header_bytes") for one in captures[1:]):
+        raise InputError("the recording was retuned or interrupted: save each capture as a file of its own", path)
+    return [
+        Channel(
+            f"Channel {channel + 1}",
+            Samples.of_file(data.path, data.offset + skipped, count, dtype, is_complex, channel, channels),
+            sample_rate_hz=stated_number(general.get("core:sample_rate"), "core:sample_rate", path) or None,
+            centre_hz=next(iter(centres), None),
+        )
+        for channel in range(channels)
+    ]
+
+
+def _datatype(written: object, path: Path) -> tuple[np.dtype[Any], bool]:
+    if not (match := _DATATYPE.fullmatch(str(written).strip().lower())):
+        cause = f"expected a type such as cf32_le, ci16_le or ri8, found {str(written)[:40]}"
+        raise InputError(cause, path, key="core:datatype")
+    form, kind, bits = filter(None, match.groups())
+    return np.dtype(f"{'>' if match[0].endswith('be') else '<'}{kind}{int(bits) // 8}"), form == "c"
+
+
+def _check_hash(stated: object, data: Member) -> None:
+    """SigMF states no length, so only the hash shows a file that was cut between two samples."""
+    if not stated:
+        return
+    digest = hashlib.sha512()
+    with data.path.open("rb") as file:
+        file.seek(data.offset)
+        for done in range(0, data.size, 2**20):
+            digest.update(file.read(min(2**20, data.size - done)))
+    if digest.hexdigest() != str(stated).strip().lower():
+        raise InputError("the data file is cut short or changed: it does not match core:sha512", data.path)
