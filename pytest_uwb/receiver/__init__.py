@@ -1,0 +1,1 @@
+"""A spectrum analyser in software, for sampled waveforms."""
