@@ -1,1 +1,1 @@
-"""Requests, the sources that answer them, and the evidence store."""
+"""Requests for measurements, and the sources that answer them."""

@@ -56,3 +56,4 @@ class Trace:
     reference: Floats | None = None  # the reference sweep of signal identification
     overloaded: bool = False
     doubts: tuple[str, ...] = ()  # why the levels cannot be trusted, such as the instrument's own uncalibrated flag
+    events: tuple[tuple[float, str], ...] = ()  # what the bench did during a zero-span sweep, and when

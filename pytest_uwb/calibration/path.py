@@ -15,6 +15,8 @@ from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.span import Span
 
+COMPRESSION_ROOM_DB = 6
+
 
 @dataclass(frozen=True, eq=False)
 class Correction:
@@ -57,8 +59,9 @@ class CalibratedPath:
         self.curves: list[Curve] = []
         self.corrections: list[Correction] = []
         self._readers = readers
+        self._amplifiers: list[tuple[str, float, int]] = []  # name, 1 dB point, and where the terms behind it start
 
-        if declared.method == "radiated":
+        if declared.method == "radiated" and (declared.antenna.gain or declared.antenna.factor):
             self._add_antenna()
             self.validity.check(
                 f"the calibration of path {self.name}'s antenna", declared.antenna.calibrated_until, today
@@ -74,6 +77,8 @@ class CalibratedPath:
                 self._add(f"loss of {name}", clause, element.loss, +1)
             if element.gain:
                 self._add(f"gain of {name}", clause, element.gain, -1)
+            if element.compression_dbm is not None:
+                self._amplifiers.append((name, element.compression_dbm, len(self.corrections)))
             self.validity.check(f"the calibration of path {self.name}'s {name}", element.calibrated_until, today)
 
         sizes = (eut_antenna.size_m, declared.antenna.size_m)
@@ -132,6 +137,15 @@ class CalibratedPath:
             return None
         short = [f"{curve.origin} covers {curve.span}" for curve in self.curves if not curve.span.holds(span)]
         return self.lacks or (f"on path {self.name}, only {' and '.join(short)}" if short else None)
+
+    def compression(self, frequency_hz: Floats, reading_dbm: Floats) -> list[str]:
+        """The amplifiers whose output comes so near to its 1 dB point that the readings cannot be trusted."""
+        doubts = []
+        for name, compression_dbm, behind in self._amplifiers:
+            output_dbm = reading_dbm + sum(term.db(frequency_hz) for term in self.corrections[behind:])
+            if output_dbm.max() > compression_dbm - COMPRESSION_ROOM_DB:
+                doubts.append(f"{name} on path {self.name} was driven within {COMPRESSION_ROOM_DB} dB of compression")
+        return doubts
 
     def range_ratio(self, frequency_hz: Floats) -> Floats:
         if not self._sizes_m or self.declared.distance_m is None:

@@ -163,7 +163,8 @@ class Path(Model):
         has_antenna = bool(self.antenna.gain or self.antenna.factor)
         if self.method == "radiated" and self.distance_m is None:
             raise KeyProblem("a radiated path needs its distance", "distance")
-        if self.method == "radiated" and not has_antenna:
+        # With neither antenna nor chain it serves recordings of field strength.
+        if self.method == "radiated" and self.chain and not has_antenna:
             raise KeyProblem("a radiated path needs the antenna's gain or factor", "antenna")
         if self.method == "conducted" and has_antenna:
             raise KeyProblem("a conducted path has no test antenna; the device file gives antenna.gain", "antenna")

@@ -1,8 +1,9 @@
 """device.yaml: what the manufacturer declares."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
@@ -26,6 +27,11 @@ Detector = Literal["rms", "peak", "sample", "quasi-peak"]
 TraceMode = Literal["max-hold", "clear-write", "average"]
 Signal = Literal["impulse", "pulsed", "fmcw", "stepped", "fsk", "pn-ask", "ofdm"]
 Mitigation = Annotated[Literal["ldc", "daa", "lbt", "tpc"], Word]
+
+LevelUnit = Annotated[
+    Literal["dBm", "dBuV", "dBuV/m"],
+    BeforeValidator(lambda text: re.sub("[uµμ]v", "uV", str(text).lower().replace("db", "dB", 1))),
+]
 
 NORMAL = "normal"
 
@@ -66,7 +72,7 @@ class Recording(Model):
     path: Text | None = None
     column: Text | None = None
     frequency_unit: FrequencyUnit | None = None
-    unit: Text | None = None
+    unit: LevelUnit | None = None
     rbw_hz: Frequency | None = Field(None, alias="rbw")
     vbw_hz: Frequency | None = Field(None, alias="vbw")
     detector: Annotated[Detector, Word] | None = None

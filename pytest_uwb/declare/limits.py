@@ -70,6 +70,7 @@ class Limits(File):
     source: Text | None = None
     extends: Text | None = None
     edges: Edges = "stricter"
+    bandwidth_conversion: bool = False  # a recording in a narrower RBW may stand in (TS 103 052 6.13)
     unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
 
     @model_validator(mode="after")

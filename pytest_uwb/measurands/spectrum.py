@@ -79,3 +79,21 @@ def runs(selected: Bools) -> list[tuple[int, int]]:
     """The start and the stop (one past the end) of each stretch of True."""
     changes = np.flatnonzero(np.diff(selected, prepend=False, append=False))
     return [(int(start), int(stop)) for start, stop in zip(changes[::2], changes[1::2], strict=True)]
+
+
+def conversion_db(frequency_hz: Floats, level_dbm: Floats, rbw_hz: float, reference_hz: float) -> Floats:
+    """TS 103 052 6.13: what refers each reading to a wider bandwidth.
+
+    A line, 6 dB above the average around it, stays as it is; but never under all the power in the wider bandwidth,
+    or a comb of lines would count as one.
+    """
+    widening_db = to_db(reference_hz / rbw_hz)
+    edges = bin_edges(frequency_hz)
+    energy = np.concatenate([[0.0], np.cumsum(from_db(level_dbm) * np.diff(edges))])
+    low, high = (np.clip(frequency_hz + side * reference_hz / 2, edges[0], edges[-1]) for side in (-1, 1))
+    average_dbm = to_db((np.interp(high, edges, energy) - np.interp(low, edges, energy)) / (high - low))
+    together_db = average_dbm + widening_db - to_db(NOISE_BANDWIDTH) - level_dbm
+    # The flanks of a line are the line, and are not widened either.
+    line_hz = frequency_hz[level_dbm >= average_dbm + 6]
+    near = np.searchsorted(line_hz, frequency_hz + rbw_hz, "right") > np.searchsorted(line_hz, frequency_hz - rbw_hz)
+    return np.where(near, np.clip(together_db, 0, widening_db), widening_db)

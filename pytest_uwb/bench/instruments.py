@@ -1,0 +1,144 @@
+"""The connections to a bench's instruments. Each is opened when it is first needed."""
+
+import contextlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from pytest_uwb.bench.clock import Clock
+from pytest_uwb.bench.link import Link, LinkError
+from pytest_uwb.bench.operator import Operator
+from pytest_uwb.bench.roles import Driver
+from pytest_uwb.bench.traces import Settings
+from pytest_uwb.declare.bench import BenchFile, Instrument
+from pytest_uwb.errors import InstrumentError, NotMeasured
+
+D = TypeVar("D", bound=Driver)
+
+# Roles that take another role's drivers.
+KINDS = {"second_analyser": "analyser", "elevation": "turntable"}
+
+
+class VirtualClock(Clock):
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def now_s(self) -> float:
+        return float(self._link.query("SIM:CLOCK?"))
+
+    def sleep(self, duration_s: float) -> None:
+        self._link.query(f"SIM:WAIT {max(duration_s, 0):.9e};*OPC?")
+
+
+@dataclass
+class Instruments:
+    declared: BenchFile
+    drivers: Sequence[type[Driver]]
+    operator: Operator = field(default_factory=Operator)
+    # Called before the first connection. It returns where the virtual instruments listen, by role.
+    open_bench: Callable[[], Mapping[str, str]] = dict
+    log: Callable[[str, str], None] = lambda role, line: None
+    progress: Callable[[str, float], None] = lambda text, expected_s: None
+    clock: Clock = field(default_factory=Clock)
+    simulator: Link | None = None  # to the controls of a virtual bench
+    connected: dict[str, Driver] = field(default_factory=dict)
+    lost: dict[str, str] = field(default_factory=dict)  # roles that are given up, and why
+    _connecting: str | None = None
+
+    @cached_property
+    def resources(self) -> Mapping[str, str]:
+        return self.open_bench()
+
+    def get(self, role: str, kind: type[D]) -> D:
+        if role in self.lost:
+            raise InstrumentError(self.lost[role])
+        if role not in self.connected:
+            self.connected[role] = self._connect(role)
+        driver = self.connected[role]
+        assert isinstance(driver, kind)
+        return driver
+
+    def _connect(self, role: str) -> Driver:
+        declared = next((entry for key, entry in self.declared.instruments.items() if key == role), None)
+        if declared is None:
+            raise NotMeasured(f"the bench file has no instruments.{role}")
+        if "control" in self.resources:
+            self._find_simulator(self.resources["control"])
+        self._connecting, resource = role, self.resources.get(role, declared.resource)
+        link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line))
+        try:
+            driver = self._driver(role, declared, link)
+            driver.set_up()
+        except BaseException:
+            link.close()
+            raise
+        self._connecting = None
+        return driver
+
+    def _driver(self, role: str, declared: Instrument, link: Link) -> Driver:
+        fitting = [driver for driver in self.drivers if driver.role == KINDS.get(role, role)]
+        named = next((driver for driver in fitting if driver.name == declared.driver), None)
+        link.open()
+        identity = (named or Driver).identify(link)
+        chosen = named or next((driver for driver in fitting if driver.recognises(identity)), None)
+        if chosen is None:
+            names = ", ".join(driver.name for driver in fitting)
+            raise InstrumentError(f"no driver knows the {role} ({identity}): state driver: as one of {names}")
+        if identity.is_virtual and role in ("analyser", "power_meter", "scope"):  # served by `pytest-uwb serve`
+            self._find_simulator(self.resources.get(role, declared.resource))
+        return chosen(link, identity, declared, self.clock)
+
+    def _find_simulator(self, resource: str) -> None:
+        if self.simulator is None:
+            link = Link(resource, log=lambda line: self.log("simulator", line))
+            link.open()
+            self.simulator, self.clock = link, VirtualClock(link)
+
+    def reconnect(self) -> None:
+        """Open every link afresh, since a late reply may wait on any, and set each instrument up again."""
+        if self.simulator:
+            self.simulator.open()
+        for role, driver in self.connected.items():
+            if role in self.lost:
+                continue
+            self._connecting = role
+            driver.link.open()
+            if (identity := driver.identify(driver.link)) == driver.identity:
+                driver.set_up()
+            else:
+                self.lost[role] = f"another instrument now answers as the {role}: {identity}"
+        self._connecting = None
+
+    def unreachable(self) -> str | None:
+        """The role whose link has just failed."""
+        closed = (role for role, driver in self.connected.items() if not driver.link.is_open and role not in self.lost)
+        return self._connecting or next(closed, None)
+
+    def mixer(self, path: str) -> str | None:
+        chain = next(declared.chain for declared in self.declared.paths if declared.name == path)
+        return next((element.mixer for element in chain if element.mixer), None)
+
+    def announce(self, settings: Settings) -> None:
+        text = f"{settings.detector} sweep, {settings.described()['span']}"
+        self.progress(text, (settings.sweep_time_s or 0.0) * settings.sweeps)
+
+    def close(self) -> list[str]:
+        """Leave every instrument safe, whatever happens to the others. Returns what could not be done."""
+        unsafe = []
+        for role, driver in self.connected.items():
+            try:
+                try:
+                    driver.make_safe()
+                except LinkError:
+                    driver.link.open()
+                    driver.make_safe()
+            except (NotMeasured, KeyboardInterrupt) as error:
+                unsafe.append(f"the {role} could not be made safe, so see to it by hand: {error}")
+        for link in [*(driver.link for driver in self.connected.values()), self.simulator]:
+            with contextlib.suppress(LinkError):
+                if link:
+                    link.close()
+        self.connected.clear()
+        self.simulator = None
+        return unsafe

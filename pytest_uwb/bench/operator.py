@@ -1,0 +1,22 @@
+"""The person at the bench."""
+
+from collections.abc import Callable
+
+from pytest_uwb.errors import NotMeasured
+
+# Shows a prompt and returns the reply, or None where there is no terminal.
+Prompt = Callable[[str], str | None]
+
+
+class Operator:
+    def __init__(self, prompt: Prompt | None = None) -> None:
+        self._prompt = prompt
+
+    def ask(self, task: str, then: str = "Press Enter when done") -> str:
+        """Have something done, and return what the operator typed."""
+        reply = self._prompt(f"{task[0].upper()}{task[1:]}. {then}, or type skip: ") if self._prompt else None
+        if reply is None:
+            raise NotMeasured(f"someone has to {task}, and there is no terminal to ask at")
+        if reply.strip().lower() == "skip":
+            raise NotMeasured(f"the operator chose not to {task}")
+        return reply.strip()

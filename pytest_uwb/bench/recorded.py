@@ -1,0 +1,146 @@
+"""The source that answers from recordings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from pytest_uwb.bench.recordings import Export, read_exports
+from pytest_uwb.bench.requests import Answer, Gap, Request, Taken
+from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.declare.device import Recording
+from pytest_uwb.declare.model import KeyProblem, suggestion
+from pytest_uwb.readers.files import Reader
+from pytest_uwb.span import Span, merged
+
+
+class Held(Protocol):
+    """What one recording holds."""
+
+    @property
+    def span(self) -> Span: ...
+
+    @property
+    def corrected(self) -> str:
+        """What has been applied to its levels already, if anything."""
+
+    @property
+    def is_field_strength(self) -> bool: ...
+
+    @property
+    def simulated(self) -> bool: ...
+
+    @property
+    def instrument(self) -> str | None: ...
+
+    def offer(self, request: Request, evidence: str) -> list[Taken] | list[str]:
+        """Its answer over the request's span, or each thing that it has instead of what is asked for."""
+
+
+@dataclass(frozen=True)
+class HeldTrace:
+    export: Export
+
+    @property
+    def span(self) -> Span:
+        return self.export.trace.settings.span
+
+    @property
+    def corrected(self) -> str:
+        return self.export.corrected
+
+    @property
+    def is_field_strength(self) -> bool:
+        return self.export.trace.unit == "dBuV/m"
+
+    @property
+    def simulated(self) -> bool:
+        return self.export.simulated
+
+    @property
+    def instrument(self) -> str | None:
+        return self.export.instrument
+
+    def offer(self, request: Request, evidence: str) -> list[Taken] | list[str]:
+        trace = self.export.trace
+        if (self.span.width > 0) != request.method.divisible:
+            return ["a sweep over frequency" if self.span.width else "zero span"]
+        return request.method.unmet(trace.settings) or [Taken(trace, request.span, evidence, self.export.warnings)]
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The part of a recording that was taken on one path."""
+
+    held: Held
+    recording: Recording
+    path: str
+    span: Span
+
+
+def place(recording: Recording, paths: Sequence[CalibratedPath], readers: Sequence[Reader]) -> list[Placed]:
+    """Read a recording, and give each part of it to its path: the one named, or else the first that covers it."""
+    if recording.path and recording.path not in (names := [path.name for path in paths]):
+        raise KeyProblem(f"the bench has no such path; {suggestion(recording.path, names)}", "path")
+    placed = []
+    for held in map(HeldTrace, read_exports(recording, readers)):
+        left = [held.span]
+        for path in (path for path in paths if recording.path in (None, path.name)):
+            parts = [part for span in left if (part := span.overlap(path.declared.range))]
+            # An export's outer bins reach a little past its span, and that is no use of the next path.
+            if parts and (problem := _mismatch(held, path)):
+                if sum(part.width for part in parts) >= 0.01 * held.span.width:
+                    raise KeyProblem(f"{recording.file.name} {problem}", "file")
+                continue
+            placed += [Placed(held, recording, path.name, part) for part in parts]
+            left = [rest for span in left for rest in span.without(parts)]
+    return placed
+
+
+def _mismatch(held: Held, path: CalibratedPath) -> str | None:
+    if held.corrected and path.corrections:
+        return (
+            f"is corrected already ({held.corrected}), and path {path.name} would correct it again: "
+            "export it without, or give it a path with method: eirp"
+        )
+    if held.is_field_strength and path.declared.distance_m is None:
+        return f"is a field strength, so path {path.name} needs its distance"
+    if path.method == "radiated" and not path.corrections and not held.is_field_strength:
+        return f"is not a field strength, so path {path.name} needs the antenna's gain or factor"
+    return None
+
+
+@dataclass
+class RecordedSource:
+    placed: Sequence[Placed]
+    evidence_names: dict[Path, str]
+    progress: Callable[[str, float], None] = lambda text, expected_s: None
+    on_file: bool = True
+    used: set[Path] = field(default_factory=set)
+
+    def answer(self, request: Request, measure: bool = True) -> Answer:
+        answer, refusals, scene = Answer(), list[tuple[int, Span, str]](), request.scene
+        for one in self.placed:
+            recording = one.recording
+            # The bench's own noise is the same at any temperature of the device.
+            same_condition = recording.condition == scene.condition.name or scene.state == "unpowered"
+            span = request.span.overlap(one.span)
+            if not (span and one.path == request.path and recording.state == scene.state and same_condition):
+                continue
+            part = Request(span, request.method, scene, request.path)
+            offer = one.held.offer(part, self.evidence_names[recording.file])
+            answer.taken += [taken for taken in offer if isinstance(taken, Taken)]
+            if unmet := [text for text in offer if isinstance(text, str)]:
+                other_kind = any("detector" in text or "span" in text or "over frequency" in text for text in unmet)
+                refusals.append(
+                    (len(unmet) + 10 * other_kind, span, f"{recording.file.name} has {' and '.join(unmet)}")
+                )
+            else:
+                self.used.add(recording.file)
+        for span in request.span.without(
+            merged(taken.span for taken in answer.taken) or [t.span for t in answer.taken]
+        ):
+            nearest = sorted((misses, text) for misses, refused, text in refusals if refused.overlap(span))
+            found = "; ".join(dict.fromkeys(text for misses, text in nearest if misses == nearest[0][0]))
+            answer.gaps.append(Gap(span, f"needs {request.method.needs(span)}; {found or 'no recording covers this'}"))
+        return answer

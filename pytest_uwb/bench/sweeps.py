@@ -1,0 +1,189 @@
+"""The analyser's methods: a sweep over frequency, and zero span."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.instruments import Instruments
+from pytest_uwb.bench.requests import Method, Request
+from pytest_uwb.bench.roles import Analyser
+from pytest_uwb.bench.stage import Stage
+from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.declare.device import Detector
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.measurands.timing import burst_power_dbm, worst_window_dbm
+from pytest_uwb.span import Span, hertz, seconds
+
+ROUNDING = 1.005  # instruments and their exports round a setting by this much
+LONGEST_SWEEP_S = 300.0  # a longer one is split, so that an interruption loses little
+SETTLING = 10  # a filter passes its own width in no less than this many times 1/RBW
+OVERLOAD_STEP_DB, OVERLOAD_TRIES = 10.0, 3
+_DETECTOR_NAMES = {"rms": "RMS"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Method):
+    """`rbw_hz`, `dwell_s` and `step` are dialled in. The ranges say what else an answer may have."""
+
+    role = "analyser"
+    divisible = True
+
+    detector: Detector
+    rbw_hz: float
+    rbw_range_hz: tuple[float, float] | None = None  # None: only rbw_hz
+    dwell_s: float | None = None  # at each point. None: the analyser's coupled time
+    min_dwell_s: float = 0.0
+    max_dwell_s: float = math.inf
+    step: float = 1.0  # between points, in RBWs
+    max_step: float = math.inf
+    hold: bool = False  # max hold
+    # The signal's repetition time. A single sweep that dwells as long needs no hold.
+    period_s: float | None = None
+    sweeps: int = 1
+    slip: float = 0.0  # by what share of the period each sweep starts later against the signal than the one before
+    signal_id: bool = False
+    any_trace_mode: bool = False  # nor does the VBW matter then: for a look at the floor
+
+    def unmet(self, settings: Settings) -> list[str]:
+        rbw_hz, dwell_s, found = settings.rbw_hz, settings.dwell_s, []
+        narrowest, widest = self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
+        if settings.detector != self.detector:
+            found.append(f"the {settings.detector} detector" if settings.detector else "no stated detector (detector:)")
+        if rbw_hz is None or not narrowest / ROUNDING <= rbw_hz <= widest * ROUNDING:
+            found.append(f"{hertz(rbw_hz)} RBW" if rbw_hz else "no stated RBW (rbw:)")
+        elif settings.vbw_hz and settings.vbw_hz * ROUNDING < rbw_hz and not self.any_trace_mode:
+            found.append(f"{hertz(settings.vbw_hz)} VBW")
+        if (
+            rbw_hz
+            and settings.span.width * (1 - 1 / settings.points) / settings.points > self.max_step * rbw_hz * 1.0001
+        ):
+            found.append(f"{settings.points} points over {settings.span}")
+        if self.min_dwell_s or self.max_dwell_s < math.inf:
+            if dwell_s is None:
+                found.append("no stated sweep time (sweep_time:)")
+            elif not self.min_dwell_s / ROUNDING <= dwell_s <= self.max_dwell_s * ROUNDING:
+                found.append(f"{seconds(dwell_s)} a point")
+        if not self._suits(settings):
+            found.append(f"trace mode {settings.trace_mode}" if settings.trace_mode else "no stated trace_mode:")
+        return found
+
+    def _suits(self, settings: Settings) -> bool:
+        sees_all = self.period_s and settings.dwell_s and settings.dwell_s * ROUNDING >= self.period_s
+        if settings.trace_mode == "clear-write":
+            return self.any_trace_mode or not self.hold or bool(sees_all)
+        return self.any_trace_mode or (self.hold and settings.trace_mode == "max-hold")
+
+    def needs(self, span: Span) -> str:
+        narrowest, widest = self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
+        rbw = hertz(narrowest) if narrowest == widest else f"at least {hertz(narrowest)}"
+        rbw = f"{hertz(narrowest)} to {hertz(widest)}" if narrowest < widest < math.inf else rbw
+        words = [_DETECTOR_NAMES.get(self.detector, self.detector), f"{rbw} RBW", "VBW ≥ RBW"]
+        words.append("max hold" if self.hold else "clear-write")
+        if self.max_step < math.inf:
+            words.append(f"at least {math.ceil(span.width / (self.max_step * self.rbw_hz) - 1e-6)} points")
+        if self.min_dwell_s:
+            words.append(f"at least {seconds(self.min_dwell_s)} a point")
+        if self.max_dwell_s < math.inf:
+            words.append(f"at most {seconds(self.max_dwell_s)} a point")
+        where = f"over {span}" if span.width else f"in zero span at {span}"
+        return f"{', '.join(words[:-1])} and {words[-1]} {where}"
+
+    def for_floor(self, settings: Settings, on_file: bool) -> "Sweep":
+        if not on_file:
+            return replace(self, sweeps=1, slip=0.0)  # noise has no phases to visit
+        rbw_hz = settings.rbw_hz or self.rbw_hz
+        loose = replace(self, min_dwell_s=0.0, max_dwell_s=math.inf, max_step=math.inf, any_trace_mode=True)
+        return replace(loose, rbw_hz=rbw_hz, rbw_range_hz=None)
+
+    def take(self, stage: Stage, request: Request) -> Trace:
+        analyser = stage.instruments.get(self.role, Analyser)
+        for n in range(OVERLOAD_TRIES):
+            self.configure(stage.instruments, request, analyser.declared.attenuation_db + n * OVERLOAD_STEP_DB)
+            analyser.start()
+            trace = analyser.fetch()
+            if not trace.overloaded:
+                break
+        return trace
+
+    def configure(self, instruments: Instruments, request: Request, attenuation_db: float) -> None:
+        analyser, mixer = instruments.get(self.role, Analyser), instruments.mixer(request.path)
+        span = request.span if mixer else request.span.overlap(analyser.frequency_range)
+        if span is None or span.low > request.span.low:
+            raise NotMeasured(f"the analyser covers {analyser.frequency_range}")
+        wanted = Settings(
+            span=span,
+            points=analyser.min_points,
+            rbw_hz=self.rbw_hz,
+            vbw_hz=3 * self.rbw_hz,
+            detector=self.detector,
+            trace_mode="max-hold" if self.hold else "clear-write",
+            sweeps=self.sweeps,
+            attenuation_db=attenuation_db,
+            mixer=mixer,
+            signal_id=self.signal_id and mixer is not None,
+        )
+        in_force = analyser.configure(self.planned(wanted, analyser))
+        if in_force.rbw_hz and in_force.rbw_hz != wanted.rbw_hz:  # the points follow the filter that it really has
+            in_force = analyser.configure(self.planned(replace(wanted, rbw_hz=in_force.rbw_hz), analyser))
+        instruments.announce(in_force)
+
+    def planned(self, wanted: Settings, analyser: Analyser) -> Settings:
+        """As much of the span as one sweep can hold, with its points and its time."""
+        assert wanted.rbw_hz is not None
+        span, step_hz = wanted.span, self.step * wanted.rbw_hz
+        dwell_s = self.dwell_s and max(self.dwell_s, SETTLING * step_hz / wanted.rbw_hz**2)
+        slips = bool(self.slip and self.period_s and dwell_s)
+        spare = math.ceil(self.period_s / dwell_s) if slips and self.period_s and dwell_s else 0
+        most = min(analyser.max_points - min(spare, analyser.max_points // 2), LONGEST_SWEEP_S / (dwell_s or 1e-9))
+        steps = math.ceil(span.width / step_hz - 1e-6)
+        parts = math.ceil(steps / max(int(most) - 1, analyser.min_points - 1))
+        if parts > 1:
+            steps = math.ceil(steps / parts)
+            span = Span(span.low, span.low + steps * step_hz)
+        points = max(steps + 1, analyser.min_points)
+        time_s = dwell_s and points * dwell_s
+        if slips and time_s and dwell_s and self.period_s:
+            # A few more points give the sweep the length at which it visits every phase of the signal.
+            time_s += (self.slip * self.period_s - time_s) % self.period_s
+            points = min(math.ceil(time_s / dwell_s - 1e-9), analyser.max_points)
+            time_s = min(time_s, points * dwell_s)
+        return replace(wanted, span=span, points=points, sweep_time_s=time_s)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZeroSpan(Sweep):
+    """Power over time at one frequency, and one figure of it."""
+
+    divisible = False
+
+    duration_s: float
+    min_duration_s: float = 0.0
+    figure: Literal["highest", "burst", "window"] = "highest"
+    window_s: float = math.inf  # of the sliding mean whose worst is the figure
+
+    def unmet(self, settings: Settings) -> list[str]:
+        found = super().unmet(settings)
+        if settings.sweep_time_s and settings.sweep_time_s * ROUNDING < self.min_duration_s:
+            found.append(f"a sweep time of {seconds(settings.sweep_time_s)}")
+        return found
+
+    def needs(self, span: Span) -> str:
+        return super().needs(span) + (f", for at least {seconds(self.min_duration_s)}" if self.min_duration_s else "")
+
+    def levels(self, trace: Trace) -> tuple[Floats, Floats]:
+        level = float(trace.level.max())
+        if self.figure == "burst":
+            level, _ = burst_power_dbm(trace.level)
+        if self.figure == "window":
+            level = worst_window_dbm(
+                trace.level, trace.settings.dwell_s or float(np.diff(trace.x).mean()), self.window_s
+            )
+        return np.array([trace.settings.span.centre]), np.array([level])
+
+    def planned(self, wanted: Settings, analyser: Analyser) -> Settings:
+        points = math.ceil(self.duration_s / self.dwell_s) if self.dwell_s else 1001
+        points = min(max(points, analyser.min_points), analyser.max_points)
+        return replace(wanted, points=points, sweep_time_s=self.duration_s)
