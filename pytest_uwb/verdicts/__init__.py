@@ -1,1 +1,1 @@
-"""Masks, decision rules and results."""
+"""Limits and decision rules, and the results that they give."""

@@ -103,6 +103,8 @@ class Record(Entry):
     version: str = ""
     started: str = ""
     finished: str = ""
+    measured_on: str = ""
+    """The day against which calibration dates were checked. A replay keeps that of its original."""
     interrupted: bool = False
     decision_rule: Literal["standard", "guarded"] = "standard"
     notes: list[str] = []

@@ -1,0 +1,34 @@
+"""A standard, as a suite registers it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pytest_uwb.bench.requests import Condition
+from pytest_uwb.declare.bench import BenchFile
+from pytest_uwb.declare.device import Device
+from pytest_uwb.declare.limits import Limits
+from pytest_uwb.verdicts.rules import DecisionRule
+
+
+@dataclass(frozen=True, kw_only=True)
+class Suite:
+    key: str  # under `standards:` in a device file, and the suite's marker
+    title: str
+    edition: str
+    package: str  # its test_*.py modules hold the clause tests
+    measurands: tuple[str, ...]  # their markers
+    methods: tuple[str, ...] = ()  # the clauses that a mode may choose among under `methods:`
+    rule: DecisionRule
+    limits: type[Limits] = Limits
+    profiles: Mapping[str, Path] = field(default_factory=dict)
+    not_implemented: tuple[str, ...] = ()  # measurements that the standard prescribes, for the report
+    # The normal condition, then the extreme ones of the tests that are marked `extremes=True`.
+    conditions: Callable[[Device], Sequence[Condition]] = lambda device: (Condition(),)
+    # For a suite that checks the bench: whether it runs although the device file does not name it.
+    joins: Callable[[Device, BenchFile], bool] = lambda device, bench: False
+
+
+def profiles_in(folder: Path) -> dict[str, Path]:
+    """The limits files of a folder by name. One whose name starts with _ is only there to be built on."""
+    return {path.stem: path for path in sorted(folder.glob("[!_]*.yaml"))}

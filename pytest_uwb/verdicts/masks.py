@@ -1,0 +1,97 @@
+"""A limit table as it applies to one device."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pytest_uwb.arrays import Bools, Floats
+from pytest_uwb.declare.limits import Segment, Table
+from pytest_uwb.span import SLIVER_HZ, Span, hertz
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One segment of a mask."""
+
+    span: Span
+    dbm: float
+    per_hz: float | None = None
+    source: str = ""
+    unconfirmed: bool = False
+    requires: tuple[str, ...] = ()  # the mitigations that have raised it
+    plain_dbm: float = -np.inf  # the lowest limit over its span without them
+    owns_low: bool = True
+    owns_high: bool = True
+
+    @property
+    def unit(self) -> str:
+        return "dBm" if self.per_hz is None else f"dBm/{hertz(self.per_hz).removeprefix('1 ')}"
+
+    def owns(self, frequency_hz: Floats) -> Bools:
+        low = self.span.low + (-SLIVER_HZ if self.owns_low else SLIVER_HZ)
+        high = self.span.high + (SLIVER_HZ if self.owns_high else -SLIVER_HZ)
+        return (frequency_hz > low) & (frequency_hz < high)
+
+
+@dataclass(frozen=True)
+class Mask:
+    limits: tuple[Limit, ...] = ()
+
+    @classmethod
+    def of(cls, table: Table | None, mitigations: Collection[str] = ()) -> "Mask":
+        if table is None:
+            return cls()
+
+        def limit(segment: Segment) -> Limit:
+            level = segment.max
+            return Limit(
+                segment.range, level.dbm, level.per_hz, table.source or "", segment.unconfirmed, segment.requires
+            )
+
+        plain = [limit(segment) for segment in table.segments if not segment.requires]
+        raised = [limit(each) for each in table.segments if each.requires and set(each.requires) <= set(mitigations)]
+        limits: list[Limit] = []
+        for each in [*sorted(raised, key=lambda each: -each.dbm), *plain]:
+            under = min((other.dbm for other in plain if other.span.overlap(each.span)), default=-np.inf)
+            parts = each.span.without(known.span for known in limits)
+            limits += [replace(each, span=part, plain_dbm=under) for part in parts]
+        return cls(_with_edges(sorted(limits, key=lambda each: each.span), table.edges))
+
+    @property
+    def spans(self) -> list[Span]:
+        return [limit.span for limit in self.limits]
+
+    def within(self, *spans: Span) -> "Mask":
+        """An edge that the cut makes belongs to the part that is kept."""
+        return Mask(
+            tuple(
+                replace(
+                    limit,
+                    span=part,
+                    owns_low=limit.owns_low or part.low > limit.span.low,
+                    owns_high=limit.owns_high or part.high < limit.span.high,
+                )
+                for span in spans
+                for limit in self.limits
+                if (part := limit.span.overlap(span))
+            )
+        )
+
+    def at(self, frequency_hz: Floats) -> Floats:
+        """The limit at each frequency: infinite where there is none."""
+        level = np.full_like(frequency_hz, np.inf)
+        for limit in self.limits:
+            level = np.where(limit.owns(frequency_hz), np.minimum(level, limit.dbm), level)
+        return level
+
+
+def _with_edges(limits: list[Limit], rule: str | None) -> tuple[Limit, ...]:
+    for n in range(len(limits) - 1):
+        below, above = limits[n], limits[n + 1]
+        if above.span.low - below.span.high <= SLIVER_HZ:
+            density_db = 10 * np.log10((above.per_hz or 1) / (below.per_hz or 1))
+            is_stricter = below.dbm + density_db <= above.dbm
+            below_owns = {"lower-segment": True, "upper-segment": False}.get(rule or "", bool(is_stricter))
+            limits[n], limits[n + 1] = replace(below, owns_high=below_owns), replace(above, owns_low=not below_owns)
+    return tuple(limits)

@@ -1,0 +1,65 @@
+"""Silence is no pass: a device that does not transmit, or an antenna that is off, reads under every limit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.sweeps import Sweep
+from pytest_uwb.declare.device import Mode
+from pytest_uwb.span import GHz, MHz, Span
+
+SEEN_DB = 3.0  # above the floor
+FLAT_DB = {"rms": 3.0, "peak": 6.0}  # from the median to the highest point of plain noise
+FAR_UNDER_DB = 20.0
+ADVICE = "check that the device transmits and that the path is connected"
+
+
+def search_sweep(mode: Mode) -> Sweep:
+    """A sweep that shows any signal: a wide filter, and the whole repetition time at each point."""
+    period_s = mode.repetition_time_s
+    return Sweep(
+        detector="peak", rbw_hz=3 * MHz, rbw_range_hz=(1.0, 1 * GHz), hold=True, dwell_s=period_s, period_s=period_s
+    )
+
+
+def above_floor_db(bench: Bench, spectrum: Spectrum) -> float | None:
+    """How far the device stands out at best. None if no floor is known."""
+    excess = [piece.level_dbm - bench.floor(piece) for piece in spectrum.pieces]
+    known = np.concatenate([np.empty(0), *excess])
+    return float(np.nanmax(known)) if np.isfinite(known).any() else None
+
+
+def silence(bench: Bench, mode: Mode, judged: Spectrum, limit_dbm: float | None) -> str | None:
+    """Why the transmitter is not shown to have been heard, if it is not. `limit_dbm` applies in its band."""
+    if mode.band is None:
+        return None
+    bench = bench.with_device("transmit").again(0)
+    spectra = [judged.within(mode.band)] if all(p.request.scene.state == "transmit" for p in judged.pieces) else []
+    if bench.on_file or bench.has("analyser"):
+        search = replace(search_sweep(mode), any_trace_mode=bench.on_file)
+        spectra.insert(0, bench.measure(mode.band, search))
+        spectra += [bench.measure(mode.band, replace(search, detector="rms"))] if bench.on_file else []
+    known = False
+    for spectrum in spectra:
+        excess_db = above_floor_db(bench, spectrum)
+        if excess_db is not None and excess_db >= SEEN_DB:
+            return None
+        known |= excess_db is not None
+    if known:
+        return f"nothing in {mode.band} stands above the unpowered reading: {ADVICE}"
+    pieces = [piece for piece in judged.pieces if piece.span.overlap(mode.band)]
+    if pieces and limit_dbm is not None and all(_is_noise(piece, mode.band, limit_dbm) for piece in pieces):
+        return (
+            f"the trace in {mode.band} is flat and far under the limit, like noise: {ADVICE}, or add an unpowered one"
+        )
+    return None
+
+
+def _is_noise(piece: Piece, band: Span, limit_dbm: float) -> bool:
+    """For want of a floor, by its shape."""
+    level = piece.trace.level
+    is_flat = level.max() - np.median(level) < FLAT_DB.get(piece.settings.detector or "", FLAT_DB["peak"])
+    in_band = piece.within(band) or piece
+    return bool(len(level) > 1 and is_flat and in_band.level_dbm.max() < limit_dbm - FAR_UNDER_DB)
