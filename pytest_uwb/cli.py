@@ -1,0 +1,51 @@
+"""The `pytest-uwb` command."""
+
+import argparse
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+
+import pytest_uwb
+from pytest_uwb.errors import InputError
+
+BAD_INPUT = 4
+
+# Each is a module of pytest_uwb.commands, with add_arguments(parser) and run(args).
+COMMANDS = {
+    "inspect": "show what is understood of a trace, table or waveform file",
+    "serve": "run the virtual bench for any client",
+    "report": "make a run's reports again from its record",
+    "diff": "show how the margins moved between two runs",
+    "verify": "check that a run folder is as it was written",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe has no ≤ or µ
+    parser = argparse.ArgumentParser(prog="pytest-uwb", description="Tools around `pytest --eut=device.yaml`.")
+    parser.add_argument("--version", action="version", version=pytest_uwb.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, words in COMMANDS.items():
+        command = commands.add_parser(name, help=words, description=words)
+        if name in arguments[:1]:  # only the one that is wanted is imported
+            module = importlib.import_module(f"pytest_uwb.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    try:
+        args = parser.parse_args(arguments)
+        if args.command == "inspect":
+            from pytest_uwb.plugin.hooks import outside_a_run
+
+            return outside_a_run(lambda config, extensions: args.run(args, extensions.readers))
+        return int(args.run(args))
+    except SystemExit as stop:
+        return BAD_INPUT if stop.code == 2 else int(stop.code or 0)
+    except InputError as error:
+        print(f"ERROR: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 1

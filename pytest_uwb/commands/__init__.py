@@ -1,0 +1,1 @@
+"""The subcommands of `pytest-uwb`, one to a file."""

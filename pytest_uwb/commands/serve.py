@@ -1,0 +1,34 @@
+"""`pytest-uwb serve`."""
+
+import argparse
+import time
+from pathlib import Path
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.run.setup import bench_named
+from pytest_uwb.simulator.virtual_bench import BUILT_IN, VirtualBench
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--eut", type=Path, required=True, metavar="FILE", help="a device file with a simulation: block"
+    )
+    parser.add_argument("--bench", default="virtual", metavar="FILE", help=f"a bench file, or {', '.join(BUILT_IN)}")
+    parser.add_argument("--port", type=int, default=5025, help="the first port on 127.0.0.1; 0 takes free ones")
+
+
+def run(args: argparse.Namespace) -> int:
+    bench = VirtualBench(bench_named(args.bench, Path()), args.eut)
+    try:
+        try:
+            resources = bench.start(args.port)
+        except (OSError, OverflowError) as error:
+            raise InputError(f"cannot listen from port {args.port}: {error}") from None
+        print("\n".join(f"{role}: {resource}" for role, resource in resources.items()))
+        print("The bench is simulated. Stop it with Ctrl-C.", flush=True)
+        while True:
+            time.sleep(1)
+    except KeyboardInterrupt:
+        return 0
+    finally:
+        bench.stop()

@@ -1,0 +1,22 @@
+"""`pytest-uwb verify DIR`."""
+
+import argparse
+from pathlib import Path
+
+from pytest_uwb.bench import checksums
+from pytest_uwb.run import folder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+
+
+def run(args: argparse.Namespace) -> int:
+    found = folder.changes(args.folder)
+    if not checksums.listed(args.folder):
+        found.append(f"{args.folder / checksums.SUMS} is missing, so the record is unchecked: did the run end?")
+    for line in found:
+        print(line)
+    if not found:
+        print(f"All is as written. SHA-256 of the run: {checksums.digest(args.folder / checksums.SUMS)}")
+    return 1 if found else 0

@@ -1,0 +1,1 @@
+"""Measurement procedures that more than one standard prescribes."""

@@ -1,0 +1,125 @@
+"""Unwanted emissions in two steps: a peak pre-scan, then the RMS power over a burst wherever the peak is too high."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pytest_uwb.arrays import to_db
+from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.sweeps import Sweep, ZeroSpan
+from pytest_uwb.declare.device import Mode
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.measurands.spectrum import bin_edges, runs
+from pytest_uwb.measurands.timing import burst_power_dbm
+from pytest_uwb.methods.hold import held
+from pytest_uwb.methods.peaks import FINE_STEP, peak_sweep
+from pytest_uwb.span import Span, us
+
+BETWEEN_POINTS_DB = 3.0  # the most that a short burst loses by falling half an RBW from the filter
+MOST_POINTS = 600  # of one trace, in step 2
+LINE_DB = 3.0  # above the points two to either side
+POINTS_IN_BURST = 10
+
+
+def prescan(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
+    return held(bench, span, replace(peak_sweep(bench, mode, rbw_hz, (rbw_hz, math.inf), step=1.0), max_step=1))
+
+
+def burst_method(mode: Mode, rbw_hz: float) -> ZeroSpan:
+    period_s = mode.repetition_time_s or 0.0
+    dwell_s = mode.burst_s / POINTS_IN_BURST if mode.burst_s else min(period_s / 200, 10 * us)
+    return ZeroSpan(
+        detector="rms",
+        rbw_hz=rbw_hz,
+        duration_s=2 * period_s,
+        min_duration_s=mode.burst_s or period_s,
+        dwell_s=dwell_s,
+        max_dwell_s=mode.burst_s / 2 if mode.burst_s else math.inf,
+        figure="burst",
+    )
+
+
+def settled(bench: Bench, peaks: Spectrum, mode: Mode, limit_dbm: float, rbw_hz: float, method: str) -> Spectrum:
+    """The pre-scan, with each bin that may be over the limit replaced by its RMS power. What is left stays a bound."""
+    step_two = _from_recordings if bench.on_file else _measured
+    rms = Spectrum(
+        tuple(one for piece in peaks.pieces for one in step_two(bench.on(piece.path), piece, mode, limit_dbm, rbw_hz))
+    )
+    left = peaks.without(piece.span for piece in rms.pieces if piece.covers)
+
+    def bounded(piece: Piece) -> Piece:
+        top_hz = float(piece.frequency_hz[np.argmax(piece.level_dbm)])
+        needs = burst_method(mode, rbw_hz).needs(Span(top_hz, top_hz))
+        advice = f"; the RMS value needs {needs}" if piece.level_dbm.max() > limit_dbm - BETWEEN_POINTS_DB else ""
+        return piece.noting(reads_high=f"a peak reading is an upper bound{advice}")
+
+    return left.each(bounded) + rms.noting(method=method)
+
+
+def _measured(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: float) -> list[Piece]:
+    level, edges = piece.level_dbm, bin_edges(piece.frequency_hz)
+    suspects = [at for at in np.argsort(-level) if level[at] > limit_dbm - BETWEEN_POINTS_DB]
+    found: list[Piece] = []
+    for at in suspects[: 0 if piece.doubts else MOST_POINTS]:
+        flanks = level[[max(at - 2, 0), min(at + 2, len(level) - 1)]]
+        is_line = level[at] >= level[max(at - 1, 0) : at + 2].max() and level[at] > flanks.min() + LINE_DB
+        own = Span(float(edges[at]), float(edges[at + 1])).overlap(piece.span) or piece.span
+        frequency_hz = min(max(float(piece.frequency_hz[at]), own.low), own.high)
+        try:
+            if is_line:
+                zoom = peak_sweep(bench, mode, rbw_hz, (rbw_hz, rbw_hz), FINE_STEP)
+                top, n = bench.measure(own.widened(rbw_hz / 2).overlap(piece.span) or own, zoom).whole().highest()
+                frequency_hz = min(max(float(top.frequency_hz[n]), piece.span.low), piece.span.high)
+            rms = _resolved(bench.measure_one(Span(frequency_hz, frequency_hz), burst_method(mode, rbw_hz)))
+        except NotMeasured:
+            break
+        found.append(replace(rms, span=own, evidence=rms.evidence + piece.evidence))
+        # A clear failure above all that is left settles the result.
+        if rms.level_dbm[0] > max(limit_dbm, level[at] - 1) and not rms.reads_high:
+            break
+    return found
+
+
+def _resolved(piece: Piece) -> Piece:
+    _, longest = burst_power_dbm(piece.trace.level)
+    stands_out = piece.trace.level.max() > np.median(piece.trace.level) + 10
+    return piece.noting(reads_low="a burst is shorter than the trace resolves" if longest <= 2 and stands_out else "")
+
+
+def _from_recordings(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: float) -> list[Piece]:
+    """A zero-span recording settles the line that it is tuned to. An RMS sweep gives bounds."""
+    edges, found = bin_edges(piece.frequency_hz), list[Piece]()
+    for start, stop in runs(piece.level_dbm > limit_dbm):
+        over = Span(float(edges[start]), float(edges[stop])).overlap(piece.span) or piece.span
+        tuned = bench.measure(over, burst_method(mode, rbw_hz)).pieces
+        top_hz = float(piece.frequency_hz[start + np.argmax(piece.level_dbm[start:stop])])
+        for one in map(_resolved, tuned):
+            on_top = abs(one.frequency_hz[0] - top_hz) <= max(rbw_hz, piece.rbw_hz) / 2
+            is_line = over.width <= 4 * max(rbw_hz, piece.rbw_hz)
+            found.append(
+                replace(
+                    one, span=over if on_top and is_line else one.span.widened(rbw_hz / 2).overlap(over) or one.span
+                )
+            )
+        for rest in over.without(one.span for one in found):
+            found += _from_sweep(bench, rest, mode, rbw_hz)
+    return found
+
+
+def _from_sweep(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> list[Piece]:
+    sweep = Sweep(detector="rms", rbw_hz=rbw_hz, hold=True, max_step=1, period_s=mode.repetition_time_s)
+    found: list[Piece] = []
+    for piece in held(bench, span, sweep).within(span).pieces:
+        dwell_s, burst_s, period_s = piece.settings.dwell_s, mode.burst_s, mode.repetition_time_s
+        if not (dwell_s and burst_s and period_s) or dwell_s < burst_s / POINTS_IN_BURST:
+            is_short = dwell_s is None or dwell_s < (burst_s or 0) / POINTS_IN_BURST
+            why = "an RMS sweep may average the burst with silence"
+            found += [] if is_short else Spectrum((piece,)).as_lower_bound(why).pieces
+            continue
+        on_s = max(math.floor(dwell_s / period_s + 0.01), 1) * burst_s
+        silence_db = max(float(to_db(dwell_s / on_s)), 0.0)
+        piece = piece.plus("from the sweep's averaging time to the declared burst", "5.5.3.3", silence_db)
+        found.append(piece.noting(warning="an RMS sweep and the declared duty cycle stand in for zero span"))
+    return found

@@ -1,0 +1,73 @@
+"""A clause test for one device, mode and condition."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pytest
+
+from pytest_uwb.bench.requests import Condition
+from pytest_uwb.declare.device import Mode
+from pytest_uwb.run.setup import Setup
+from pytest_uwb.suite import Suite
+
+
+@dataclass(frozen=True)
+class Clause:
+    """The arguments of the `clause` marker."""
+
+    id: str
+    standard: str = ""  # for a test outside a suite's package
+    needs: tuple[str, ...] = ()  # keys of the mode without which the run does not start
+    extremes: bool = False  # also at the suite's extreme conditions
+    once: bool = False  # for the device, not for each mode
+
+    @property
+    def rank(self) -> list[int]:
+        """Numbered clauses in their order, then the annexes."""
+        parts = [int(part) if part.isdigit() else 1000 + ord(part[0]) for part in re.findall(r"\w+", self.id)]
+        return [*parts, 0, 0, 0, 0, 0, 0][:6]
+
+    def chosen_by(self, standard: str, choice: str) -> bool:
+        """5.3 chooses 5.3.2. So does 5.3.2.4, one of its methods."""
+        key, _, number = choice.strip().lower().rpartition(":")
+        wanted, own = number.strip(". ").split("."), self.id.lower().split(".")
+        return key in ("", standard) and wanted[: len(own)] == own[: len(wanted)]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    setup: Setup
+    suite: Suite
+    clause: Clause
+    measurand: str
+    mode: Mode
+    condition: Condition
+    required: bool  # False where only a recording names the condition
+    rank: tuple[int, ...]  # its place in the record
+
+    @property
+    def id(self) -> str:
+        parts = [self.setup.name] if self.clause.once else [self.setup.name, self.mode.name, self.condition.name]
+        return ",".join(map(plain, parts))
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return {
+            "eut": self.setup.name,
+            "mode": "" if self.clause.once else self.mode.name,
+            "condition": self.condition.name,
+            "standard": self.suite.key,
+            "clause": self.clause.id,
+            "measurand": self.measurand,
+        }
+
+
+def plain(name: str) -> str:
+    """Fit for a test id, which pytest-html does not escape."""
+    return re.sub(r"[^A-Za-z0-9 .+()-]", "_", name)
+
+
+def case_of(item: pytest.Item) -> Case | None:
+    case = item.callspec.params.get("uwb_case") if hasattr(item, "callspec") else None
+    return case if isinstance(case, Case) else None

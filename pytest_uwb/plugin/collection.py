@@ -1,0 +1,161 @@
+"""Collects the suites, gives each clause test its cases, and selects and orders them."""
+
+import importlib
+import pkgutil
+from collections.abc import Generator, Iterator, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pytest
+
+from pytest_uwb.declare.device import NORMAL, Mode
+from pytest_uwb.errors import InputError
+from pytest_uwb.plugin.cases import Case, Clause, case_of
+from pytest_uwb.plugin.order import bench_order
+from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.run.setup import Setup
+from pytest_uwb.suite import Suite
+
+_MARKERS = (
+    "clause(id, standard='', needs=(), extremes=False, once=False): a test of a standard's clause",
+    "extreme: a test at an extreme condition",
+)
+
+
+class SuiteModule(pytest.Module):
+    """Imported by name, as the installed package that it is, wherever the run was started."""
+
+    loaded: ModuleType
+
+    def _getobj(self) -> ModuleType:
+        return self.loaded
+
+
+class Collection:
+    def __init__(self, config: pytest.Config, extensions: Extensions, setups: Sequence[Setup]) -> None:
+        self.config, self.suites, self.setups = config, extensions.suites, setups
+        self._in_use = {suite.key: suite for setup in setups for suite in setup.suites}
+        self._cases: dict[str, Case] = {}
+        self._selected: list[str] = []
+        # With paths on the command line, the suites are collected only for the record to say what was left out.
+        self._paths_given = config.args_source == pytest.Config.ArgsSource.ARGS
+        if not self._paths_given:
+            config.args = []
+        markers = [f"{key}: the tests of {suite.title}" for key, suite in self.suites.items()]
+        measurands = dict.fromkeys(name for suite in self.suites.values() for name in suite.measurands)
+        for line in (*_MARKERS, *markers, *(f"{name}: the tests of this measurand" for name in measurands)):
+            config.addinivalue_line("markers", line)
+
+    def check_options(self) -> None:
+        """A clause that does not exist is bad input, not an empty run."""
+        known = [(suite.key, clause) for suite in self._in_use.values() for clause in _clauses(suite)]
+        for choice in [*(self.config.option.uwb_clauses or ()), *(self.config.option.uwb_redo or ())]:
+            if not self._paths_given and not any(clause.chosen_by(key, choice) for key, clause in known):
+                ranked = sorted(known, key=lambda pair: (pair[0], pair[1].rank))
+                listing = ", ".join(dict.fromkeys(f"{key}:{clause.id}" for key, clause in ranked))
+                raise InputError(f"no test has the clause {choice}; choose from {listing}")
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_make_collect_report(
+        self, collector: pytest.Collector
+    ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+        report = yield
+        if isinstance(collector, pytest.Session) and report.passed:
+            given = {node.path.resolve() for node in report.result}
+            for suite in self._in_use.values():
+                for module in _modules(suite):
+                    path = Path(str(module.__file__))
+                    if not any(path.resolve().is_relative_to(other) for other in given):
+                        node = SuiteModule.from_parent(collector, path=path, nodeid=f"{suite.key}/{path.name}")
+                        node.loaded = module
+                        report.result.append(node)
+        return report
+
+    def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
+        marker = metafunc.definition.get_closest_marker("clause")
+        if marker is None:
+            return
+        clause = Clause(*marker.args, **marker.kwargs)
+        suite = self.suites.get(clause.standard) or self._suite_at(metafunc.definition.path)
+        if suite is None:
+            raise pytest.UsageError(f"{metafunc.definition.nodeid}: give its clause marker a known standard=")
+        names = [mark.name for mark in metafunc.definition.iter_markers()]
+        measurand = next((name for name in names if name in suite.measurands), "")
+        params = []
+        for case in self._cases_of(suite, clause, measurand):
+            marks = [getattr(pytest.mark, suite.key), *([pytest.mark.extreme] * (case.condition.name != NORMAL))]
+            params.append(pytest.param(case, id=case.id, marks=marks))
+        if "uwb_case" not in metafunc.fixturenames:
+            metafunc.fixturenames.append("uwb_case")
+        metafunc.parametrize("uwb_case", params)
+
+    def _suite_at(self, path: Path) -> Suite | None:
+        folders = {
+            Path(str(importlib.import_module(s.package).__file__)).resolve().parent: s for s in self.suites.values()
+        }
+        return folders.get(path.resolve().parent)
+
+    def _cases_of(self, suite: Suite, clause: Clause, measurand: str) -> Iterator[Case]:
+        for n, setup in enumerate(self.setups):
+            if suite.key not in setup.limits:
+                continue
+            for m, mode in enumerate(setup.device.modes[: 1 if clause.once else None]):
+                conditions = setup.conditions(suite, mode, clause.extremes)[: 1 if clause.once else None]
+                for c, (condition, required) in enumerate(conditions):
+                    rank = (n, list(setup.limits).index(suite.key), *clause.rank, m, c)
+                    yield Case(setup, suite, clause, measurand, mode, condition, required, rank)
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Generator[None, None, None]:
+        self._cases = {item.nodeid: case for item in items if (case := case_of(item))}
+        yield
+        left_out = [item for item in items if not self._is_chosen(item)]
+        if left_out:
+            items[:] = [item for item in items if self._is_chosen(item)]
+            self.config.hook.pytest_deselected(items=left_out)
+        # After every other plugin's turn: a shuffled run would heat the chamber and swap the antennas again and again.
+        items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
+        self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
+        for test in self._selected:
+            _check_needs(self._cases[test])
+
+    def _is_chosen(self, item: pytest.Item) -> bool:
+        case, choices = case_of(item), self.config.option.uwb_clauses
+        if self._paths_given and isinstance(item.getparent(pytest.Module), SuiteModule):
+            return False
+        return not choices or (
+            case is not None and any(case.clause.chosen_by(case.suite.key, each) for each in choices)
+        )
+
+    def plan(self) -> dict[str, Any]:
+        """What is selected and what is not, as plain data for the recorder."""
+        selected = {test: (list(self._cases[test].rank), self._cases[test].labels) for test in self._selected}
+        not_selected: dict[str, dict[str, list[str]]] = {}
+        for test, case in sorted(self._cases.items(), key=lambda pair: pair[1].rank):
+            if test not in selected:
+                where = "" if case.clause.once else f" ({case.mode.name}, {case.condition.name})"
+                left = not_selected.setdefault(case.setup.name, {}).setdefault(case.suite.key, [])
+                left.append(f"{case.clause.id} {case.measurand}{where}")
+        return {"selected": selected, "not_selected": not_selected}
+
+
+def _modules(suite: Suite) -> list[ModuleType]:
+    found = pkgutil.iter_modules(importlib.import_module(suite.package).__path__)
+    return [importlib.import_module(f"{suite.package}.{each.name}") for each in found if each.name.startswith("test_")]
+
+
+def _clauses(suite: Suite) -> Iterator[Clause]:
+    for module in _modules(suite):
+        for test in (value for name, value in vars(module).items() if name.startswith("test_")):
+            marks = getattr(test, "pytestmark", ())
+            yield from (Clause(*mark.args, **mark.kwargs) for mark in marks if mark.name == "clause")
+
+
+def _check_needs(case: Case) -> None:
+    stated = {info.alias or name: getattr(case.mode, name) for name, info in Mode.model_fields.items()}
+    for key in case.clause.needs:
+        if stated[key] is None:
+            at = ("modes", case.setup.device.modes.index(case.mode), key)
+            cause = f"this key is missing, and clause {case.clause.id} of {case.suite.key} needs it"
+            raise pytest.UsageError(str(case.setup.device_document.error(at, cause)))

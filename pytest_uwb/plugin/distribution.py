@@ -1,0 +1,122 @@
+"""pytest-xdist: a device stays on one worker, and so does a real bench."""
+
+import datetime
+import shutil
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import pytest
+
+from pytest_uwb.bench.checksums import write_whole
+from pytest_uwb.plugin.cases import plain
+from pytest_uwb.run import inputs, locks
+from pytest_uwb.run.setup import BenchChoice, Setup
+from pytest_uwb.simulator.virtual_bench import BUILT_IN
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a worker needs to load the same run."""
+
+    devices: list[Path]
+    choice: BenchChoice
+    today: datetime.date
+    folder: Path
+    is_remote: bool = False
+
+
+def is_distributed(config: pytest.Config) -> bool:
+    return getattr(config.option, "dist", "no") != "no" and bool(config.option.tx)
+
+
+class Distribution:
+    def __init__(self, order: Order, setups: Sequence[Setup]) -> None:
+        self.order, self.setups = order, setups
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        """A worker on another machine shares no folder, so it is sent the files, and sends its evidence back."""
+        order, is_remote = self.order, not node.gateway.spec.popen
+        if is_remote and (node.config.option.uwb_resume or node.config.option.uwb_replay):
+            raise pytest.UsageError("--uwb-resume and --uwb-replay need workers that share this machine's folders")
+        files = list(
+            dict.fromkeys(file for setup in self.setups for file in setup.files if not inputs.is_bundled(file))
+        )
+        names = inputs.names(files) if is_remote else {}
+        built_in = {path.resolve(): name for name, path in BUILT_IN.items()}
+
+        def sent(path: Path | None) -> str | None:
+            if path is None:
+                return None
+            return built_in.get(path.resolve()) or names.get(path.resolve()) or str(path.resolve())
+
+        node.workerinput["uwb"] = {
+            "devices": [sent(path) for path in order.devices],
+            "benches": [sent(order.choice.given), sent(order.choice.fallback)],
+            "today": order.today.isoformat(),
+            "folder": None if is_remote else str(order.folder),
+            "files": {name: file.read_bytes() for file, name in names.items()},
+        }
+
+    @pytest.hookimpl(optionalhook=True, tryfirst=True)
+    def pytest_xdist_make_scheduler(self, config: pytest.Config, log: Any) -> Any:
+        from xdist.scheduler import LoadScopeScheduling
+
+        groups = _groups(self.setups)
+
+        class ByBench(LoadScopeScheduling):  # type: ignore[misc]
+            def _split_scope(self, nodeid: str) -> str:
+                return groups.get(nodeid.partition("[")[2].removesuffix("]").partition(",")[0], nodeid)
+
+        return ByBench(config, log)
+
+
+def _groups(setups: Sequence[Setup]) -> dict[str, str]:
+    """For each device as test ids name it, its group. Devices that share an instrument share a group."""
+    groups: dict[str, str] = {}
+    for setup in setups:
+        members = [plain(setup.name), *(f"at {locks.address(resource)}" for resource in setup.real_resources)]
+        joined = {groups[member] for member in members if member in groups}
+        groups.update({member: members[0] for member, group in groups.items() if group in joined})
+        groups.update(dict.fromkeys(members, members[0]))
+    return groups
+
+
+def receive(config: pytest.Config) -> Order:
+    sent = config.workerinput["uwb"]  # type: ignore[attr-defined]
+    root = Path()
+    if sent["folder"] is None:
+        root = Path(tempfile.mkdtemp(prefix="pytest-uwb-"))
+        config.add_cleanup(lambda: shutil.rmtree(root, ignore_errors=True))
+        unpack(sent["files"], root)
+    given, fallback = (name and (BUILT_IN.get(name) or root / name) for name in sent["benches"])
+    today, folder = datetime.date.fromisoformat(sent["today"]), Path(sent["folder"] or root / "run")
+    return Order(
+        [root / name for name in sent["devices"]], BenchChoice(given, fallback), today, folder, not sent["folder"]
+    )
+
+
+@dataclass
+class Shipper:
+    """Tracks which files of a remote worker's run folder the controller has."""
+
+    _sent: dict[Path, tuple[int, int]] = field(default_factory=dict)
+
+    def news(self, run: Path, evidence: Path) -> dict[str, bytes]:
+        stamps = {
+            file: (file.stat().st_size, file.stat().st_mtime_ns) for file in evidence.rglob("*") if file.is_file()
+        }
+        # The list of digests goes last, so that it never names a file that has not arrived.
+        changed = sorted((file for file in stamps if self._sent.get(file) != stamps[file]), key=lambda f: not f.suffix)
+        self._sent = stamps
+        return {file.relative_to(run).as_posix(): file.read_bytes() for file in changed}
+
+
+def unpack(files: dict[str, bytes], folder: Path) -> None:
+    for name, data in files.items():
+        if not (target := folder.joinpath(*PurePosixPath(name).parts)).resolve().is_relative_to(folder.resolve()):
+            raise OSError(f"refusing to write {name} outside {folder}")
+        write_whole(target, data)

@@ -1,0 +1,53 @@
+"""Calls the extension hooks."""
+
+import importlib
+from collections.abc import Callable
+
+import pytest
+
+from pytest_uwb.errors import InputError
+from pytest_uwb.run.extensions import Extensions
+
+BUILT_IN = ("pytest_uwb.suites", "pytest_uwb.drivers")
+
+
+def gather(config: pytest.Config) -> Extensions:
+    hook = config.hook
+    # Hooks registered last are called first, so the lab's own are asked before these are there.
+    own_suites, own_drivers = hook.pytest_uwb_suites(), hook.pytest_uwb_drivers()
+    for name in BUILT_IN:
+        config.pluginmanager.register(importlib.import_module(name), name)
+    suites = {suite.key: suite for found in (*hook.pytest_uwb_suites(), *own_suites) for suite in found}
+    drivers = dict.fromkeys(driver for found in (*own_drivers, *hook.pytest_uwb_drivers()) for driver in found)
+    return Extensions(
+        suites=suites,
+        drivers=list(drivers),
+        readers=[lambda path: hook.pytest_uwb_read_file(path=path)],
+        switch_device=lambda device, mode, state: hook.pytest_uwb_switch_device(device=device, mode=mode, state=state),
+        switch_path=lambda path: hook.pytest_uwb_switch_path(path=path),
+        profiles={
+            key: {
+                name.lower(): path for found in hook.pytest_uwb_profiles(standard=key) for name, path in found.items()
+            }
+            for key in suites
+        },
+    )
+
+
+def outside_a_run(job: Callable[[pytest.Config, Extensions], int]) -> int:
+    """Run a command with the extensions that pytest would find in this folder."""
+    errors: list[InputError] = []
+
+    class Command:
+        @pytest.hookimpl(tryfirst=True)
+        def pytest_cmdline_main(self, config: pytest.Config) -> int:
+            try:
+                return job(config, gather(config))
+            except InputError as error:
+                errors.append(error)
+                return 0
+
+    status = pytest.main(["-s", "-o", "addopts="], plugins=[Command()])
+    if errors:
+        raise errors[0]
+    return int(status)

@@ -1,0 +1,13 @@
+"""The order in which the bench does the least work."""
+
+from pytest_uwb.declare.device import NORMAL
+from pytest_uwb.plugin.cases import Case
+from pytest_uwb.verdicts.mitigations import PROOFS
+
+
+def bench_order(case: Case) -> tuple[float, ...]:
+    """One device at a time, one temperature at a time, one mode at a time. A mitigation is proven before it counts."""
+    device, *in_record, mode, condition = case.rank
+    # Hot before cold, so that no damp condenses on a cold device that is still to be measured.
+    temperature = (case.condition.name != NORMAL, -(case.condition.temperature_c or 0.0))
+    return (device, *temperature, mode, condition, case.measurand not in PROOFS.values(), *in_record)

@@ -1,0 +1,132 @@
+"""Runs clause tests: a station for each device, a judge for each test, and pytest's outcome from the verdicts."""
+
+import signal
+import threading
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from pytest_uwb.bench.operator import Operator
+from pytest_uwb.errors import InputError, NotMeasured
+from pytest_uwb.plugin import distribution, outcomes
+from pytest_uwb.plugin.cases import Case, Clause, case_of
+from pytest_uwb.plugin.collection import Collection
+from pytest_uwb.plugin.console import Progress, prompt
+from pytest_uwb.run import entries
+from pytest_uwb.run.folder import evidence_of
+from pytest_uwb.run.station import Station
+from pytest_uwb.verdicts.judge import Judge
+from pytest_uwb.verdicts.mitigations import Mitigations
+from pytest_uwb.verdicts.points import Rules
+from pytest_uwb.verdicts.results import Result
+
+JUDGE = pytest.StashKey[Judge]()
+STATION = pytest.StashKey[Station]()
+
+
+def _restore_sigterm(handler: Any) -> None:
+    signal.signal(signal.SIGTERM, handler or signal.SIG_DFL)
+
+
+class Running:
+    def __init__(
+        self, config: pytest.Config, collection: Collection, folder: Path, ship_evidence: bool = False
+    ) -> None:
+        self.config, self.collection, self.folder = config, collection, folder
+        self.shipper = distribution.Shipper() if ship_evidence else None
+        self.progress = Progress(config)
+        self.station: Station | None = None
+        self.unsafe: list[str] = []
+        self._plan_sent = not hasattr(config, "workerinput")
+        config.add_cleanup(self._leave)
+        if threading.current_thread() is threading.main_thread():
+            # A CI runner or a shutdown ends the run as Ctrl-C does, with the bench made safe.
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            config.add_cleanup(lambda: _restore_sigterm(before))
+
+    def _enter(self, case: Case) -> Station:
+        if self.station is None or self.station.setup is not case.setup:
+            self._leave()
+            operator, option = Operator(lambda text: prompt(self.config, self.progress, text)), self.config.option
+            folder = evidence_of(self.folder, case.setup)
+            self.station = Station(case.setup, folder, operator, self.progress.show, replay=bool(option.uwb_replay))
+            for key in list(self.station.evidence.uses):
+                standard, _, number = key.partition(":")
+                if any(Clause(number).chosen_by(standard, choice) for choice in option.uwb_redo or ()):
+                    self.station.evidence.withdraw(key)
+        return self.station
+
+    def _leave(self) -> None:
+        station, self.station = self.station, None
+        self.unsafe += station.close() if station else []
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_setup(self, item: pytest.Item) -> None:
+        if case := case_of(item):
+            station = item.stash[STATION] = self._enter(case)
+            earlier = [result for result in station.results if result.mode == case.mode.name]
+            item.stash[JUDGE] = Judge(
+                case.labels,
+                Rules(case.suite.rule, self.config.option.uwb_decision_rule == "guarded"),
+                station.bench(case.mode, case.condition),
+                case.mode,
+                Mitigations(case.setup.device.mitigations, earlier),
+            )
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        case, error = case_of(item), call.excinfo.value if call.excinfo else None
+        is_final = case is not None and (call.when == "call" or (call.when == "setup" and error is not None))
+        judge = item.stash.get(JUDGE, None)
+        explained = isinstance(error, NotMeasured | InputError | OSError) or (
+            isinstance(error, AssertionError) and judge is not None and not judge
+        )
+        if is_final and explained:
+            call.excinfo = None  # a measurement, not a traceback
+        report = yield
+        if case and is_final:
+            self.progress.show("", 0)
+            results = outcomes.results_of(case, judge.results if judge is not None else [], error, explained)
+            outcomes.show(item, report, results, keep_traceback=error is not None and not explained)
+            report.uwb = self._outcome(item, case, judge, results, error)  # type: ignore[attr-defined]
+        if judge is not None and call.when == "teardown":  # they hold traces, and pytest keeps every item to the end
+            del item.stash[JUDGE], item.stash[STATION]
+        return report
+
+    def _outcome(
+        self, item: pytest.Item, case: Case, judge: Judge | None, results: list[Result], error: BaseException | None
+    ) -> dict[str, Any]:
+        """As plain data, which is all that a worker can send."""
+        outcome: dict[str, Any] = {
+            "rank": list(case.rank),
+            "results": [result.model_dump(mode="json") for result in results],
+            "plots": [plot.model_dump(mode="json") for plot in judge.plots] if judge is not None else [],
+            "plot_prefix": item.nodeid,
+            "measured": None,
+            "bad_input": str(error) if isinstance(error, InputError) else None,
+            "stop": f"cannot go on: {error}" if isinstance(error, OSError) else None,
+        }
+        if station := item.stash.get(STATION, None):
+            station.results += results
+            outcome["measured"] = entries.measured(station)
+            try:
+                station.evidence.note_uses(f"{case.suite.key}:{case.clause.id}", station.live.used)
+            except OSError as failure:
+                outcome["stop"] = f"cannot go on: {failure}"
+            station.live.used.clear()
+            outcome["files"] = self.shipper.news(self.folder, station.folder) if self.shipper else {}
+        if not self._plan_sent:
+            outcome["plan"], self._plan_sent = self.collection.plan(), True
+        return outcome
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_sessionfinish(self) -> Generator[None, None, None]:
+        """The bench is made safe before any report is written."""
+        self._leave()
+        self.progress.close()
+        getattr(self.config, "workeroutput", {})["uwb_unsafe"] = self.unsafe
+        yield

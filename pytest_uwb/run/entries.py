@@ -1,0 +1,143 @@
+"""What the record says of a device and its bench."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from pytest_uwb.bench.roles import Identity
+from pytest_uwb.calibration import uncertainty
+from pytest_uwb.declare import bench
+from pytest_uwb.declare.tables import Tabulated
+from pytest_uwb.errors import InputError
+from pytest_uwb.readers.text import read_text
+from pytest_uwb.report.lab_template import check_template
+from pytest_uwb.run.setup import Setup
+from pytest_uwb.run.station import Station
+from pytest_uwb.verdicts import record
+
+LARGEST_LOGO_BYTES = 1_000_000
+_IMAGES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
+_UNITS = {"antenna_gain": "dBi", "antenna_factor": "dB/m"}
+
+
+def declared(setup: Setup) -> record.EutEntry:
+    """The device before anything is measured."""
+    source: record.Source = "simulated" if setup.is_virtual else "live" if setup.is_live else "recorded"
+    standards = [
+        record.StandardEntry(
+            key=suite.key,
+            title=suite.title,
+            edition=suite.edition,
+            limits=setup.limits[suite.key].name,
+            limits_source=setup.limits[suite.key].source or "",
+            decision_rule=suite.rule.words,
+            not_implemented=list(suite.not_implemented),
+        )
+        for suite in setup.suites
+    ]
+    site = {key.replace("_", " "): str(value) for key, value in vars(setup.bench.site).items() if value is not None}
+    instruments = [
+        record.InstrumentEntry(role=role, calibrated_until=_date(entry.calibrated_until))
+        for role, entry in setup.bench.instruments.items()
+    ]
+    paths = [_path(path) for path in setup.bench.paths]
+    return record.EutEntry(
+        name=setup.name,
+        verdict="incomplete",
+        source=source,
+        simulated=setup.is_virtual,
+        declaration={key: value for key, value in setup.device_document.data.items() if key.lower() != "simulation"},
+        standards=standards,
+        bench=record.BenchEntry(
+            name=setup.bench.name, lab=_lab(setup), site=site, instruments=instruments, paths=paths
+        ),
+    )
+
+
+def measured(station: Station) -> dict[str, object]:
+    """What measuring has added to that, as plain data."""
+    taken = [entry.notes for entry in station.evidence.entries() if not entry.failure]
+    placed = [one for source in station.recorded.values() for one in source.placed]
+    identities = {role: identity for notes in taken for role, identity in notes["instruments"].items()}
+    for one in placed:
+        if one.held.instrument and "analyser" not in identities:
+            identities["analyser"] = vars(Identity("", one.held.instrument))
+    used = {result.path for result in station.results}
+    validities = [path.validity for path in station.setup.paths if path.name in used]
+    validities += [validity for role, validity in station.validity.items() if role in identities]
+    notes = [note for validity in validities for note in validity.notes]
+    for mode in station.setup.device.modes:
+        source = station.recorded.get(mode.name)
+        unused = [one.file.name for one in mode.recordings if source and one.file not in source.used]
+        notes += [f"mode {mode.name}: no selected clause could use {', '.join(unused)}"] if unused else []
+    return {
+        "identities": identities,
+        "simulated_live": any(notes["simulated"] for notes in taken),
+        "simulated_files": any(one.held.simulated for one in placed),
+        "bench_time_s": station.live.bench_time_s,
+        "conditions": {name: words for notes in taken for name, words in notes.get("conditions", {}).items()},
+        "notes": list(dict.fromkeys(notes)),
+    }
+
+
+def _lab(setup: Setup) -> record.LabEntry:
+    lab = setup.bench.lab
+    template = read_text(lab.template, LARGEST_LOGO_BYTES) if lab.template else None
+    if lab.template and template:
+        check_template(template, lab.template)
+    return record.LabEntry(name=lab.name or "", address=lab.address or "", logo=_logo(lab.logo), template=template)
+
+
+def _logo(file: Path | None) -> str | None:
+    if file is None:
+        return None
+    data = file.read_bytes() if file.stat().st_size <= LARGEST_LOGO_BYTES else b""
+    kind = next((kind for magic, kind in _IMAGES.items() if data.startswith(magic)), None)
+    if kind is None:
+        raise InputError("a logo is a PNG or JPEG image of at most 1 MB", file)
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _path(path: bench.Path) -> record.PathEntry:
+    entry = record.PathEntry(
+        name=path.name, range_hz=(path.range.low, path.range.high), method=path.method, distance_m=path.distance_m
+    )
+    entry.parts = _parts(path.antenna, path.chain, "")
+    if path.substitution:
+        entry.parts += _parts(path.substitution.antenna, path.substitution.chain, "substitution ")
+    if path.uncertainty:
+        entry.expanded_db = float(uncertainty.expanded_db(path.uncertainty, np.zeros(1))[0])
+        entry.budget = [
+            record.BudgetLine(
+                name=line.name,
+                distribution=line.distribution or "u-shaped",
+                value_db=line.value_db,
+                standard_db=uncertainty.standard_db(line),
+            )
+            for line in path.uncertainty.budget
+        ]
+    return entry
+
+
+def _parts(antenna: bench.TestAntenna, chain: Sequence[bench.Element], prefix: str) -> list[record.PartEntry]:
+    parts: list[tuple[str, Tabulated | None, object]]
+    parts = [(antenna.name or "antenna", antenna.gain or antenna.factor, antenna.calibrated_until)]
+    parts += [
+        (one.name or f"chain element {n}", one.loss or one.gain, one.calibrated_until) for n, one in enumerate(chain, 1)
+    ]
+    return [
+        record.PartEntry(name=prefix + name, data=_data(table), calibrated_until=_date(until))
+        for name, table, until in parts
+        if table
+    ]
+
+
+def _data(table: Tabulated) -> str:
+    what = table.quantity.removeprefix("antenna_")
+    return f"{what}: {table.file.name if table.file else f'{table.constant:g} ' + _UNITS.get(table.quantity, 'dB')}"
+
+
+def _date(until: object) -> str | None:
+    return None if until is None else str(until)

@@ -1,0 +1,20 @@
+"""What the hooks have added: the built-in suites and drivers, and a lab's own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pytest_uwb.bench.roles import Driver
+from pytest_uwb.bench.stage import SwitchDevice, SwitchPath
+from pytest_uwb.readers.files import Reader
+from pytest_uwb.suite import Suite
+
+
+@dataclass(frozen=True)
+class Extensions:
+    suites: Mapping[str, Suite] = field(default_factory=dict)
+    drivers: Sequence[type[Driver]] = ()
+    readers: Sequence[Reader] = ()
+    switch_device: SwitchDevice = lambda device, mode, state: None
+    switch_path: SwitchPath = lambda path: None
+    profiles: Mapping[str, Mapping[str, Path]] = field(default_factory=dict)  # by suite

@@ -1,0 +1,111 @@
+"""Gathers the results of a run, from one process or many, into its record."""
+
+import datetime
+import secrets
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pytest_uwb
+from pytest_uwb.bench.checksums import write_whole
+from pytest_uwb.run import entries
+from pytest_uwb.run.folder import RESULTS
+from pytest_uwb.run.setup import Setup
+from pytest_uwb.verdicts.record import EutEntry, InstrumentEntry, Record, Source
+from pytest_uwb.verdicts.results import Plot, Result, RunVerdict, overall
+
+_WORST_FIRST: tuple[RunVerdict, ...] = ("fail", "inconclusive", "incomplete", "pass")
+_SOURCES: tuple[Source, ...] = ("simulated", "live", "recorded")
+SAVING_SHARE = 0.05  # of the run's time may go into keeping the record on disk up to date
+
+
+def now() -> str:
+    return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def new_record(guarded: bool) -> Record:
+    number = f"{datetime.date.today():%Y%m%d}-{secrets.token_hex(3).upper()}"
+    return Record(
+        verdict="incomplete",
+        source="live",
+        number=number,
+        version=pytest_uwb.__version__,
+        started=now(),
+        decision_rule="guarded" if guarded else "standard",
+    )
+
+
+@dataclass
+class _Test:
+    rank: list[int]
+    results: list[Result]
+    done: bool = False
+
+
+@dataclass
+class Recorder:
+    """Every selected test stands as not measured until its results come in, so a run that dies leaves a true record."""
+
+    record: Record
+    folder: Path
+    _tests: dict[str, _Test] = field(default_factory=dict)
+    _next_save_s: float = 0.0
+
+    def declare(self, setups: Sequence[Setup]) -> None:
+        self.record.euts = [entries.declared(setup) for setup in setups]
+
+    def plan(self, plan: dict[str, Any]) -> None:
+        """Takes what `plugin.cases.plan` gives."""
+        for test, (rank, labels) in plan["selected"].items():
+            pending = Result(verdict="not_measured", reason="the run ended before this test", **labels)
+            self._tests.setdefault(test, _Test(rank, [pending]))
+        for eut in self.record.euts:
+            for standard in eut.standards:
+                standard.not_selected = plan["not_selected"].get(eut.name, {}).get(standard.key, [])
+
+    def add(self, test: str, outcome: dict[str, Any]) -> None:
+        results = [Result.model_validate(result) for result in outcome["results"]]
+        keys = [f"{outcome['plot_prefix']}/{n}" for n in range(len(outcome["plots"]))]
+        for result in results:
+            if result.plot is not None:
+                plot, result.plot = outcome["plots"][int(result.plot)], keys[int(result.plot)]
+                self.record.plots[result.plot] = Plot.model_validate(plot)
+        self._tests[test] = _Test(outcome["rank"], results, done=True)
+        if outcome["measured"]:
+            _update(next(eut for eut in self.record.euts if eut.name == results[0].eut), outcome["measured"])
+        if time.monotonic() >= self._next_save_s:
+            self.save()
+
+    def save(self, finished: bool = False, interrupted: bool = True) -> None:
+        started_s, record = time.monotonic(), self.record
+        tests = sorted(self._tests.values(), key=lambda test: test.rank)
+        record.results = [result for test in tests for result in test.results]
+        record.interrupted = interrupted or not all(test.done for test in tests)
+        record.finished = now() if finished else ""
+        by_eut: dict[str, list[Result]] = {eut.name: [] for eut in record.euts}
+        for result in record.results:
+            by_eut[result.eut].append(result)
+        for eut in record.euts:
+            eut.verdict = overall(by_eut[eut.name])
+        verdicts = {eut.verdict for eut in record.euts} | ({"incomplete"} if record.interrupted else set())
+        record.verdict = next(verdict for verdict in _WORST_FIRST if verdict in verdicts)
+        record.source = next(source for source in _SOURCES if any(eut.source == source for eut in record.euts))
+        record.simulated = any(eut.simulated for eut in record.euts)
+        record.bench_time_s = round(sum(eut.bench_time_s for eut in record.euts), 3)
+        write_whole(self.folder / RESULTS, record.model_dump_json().encode())
+        self._next_save_s = started_s + (time.monotonic() - started_s) / SAVING_SHARE
+
+
+def _update(eut: EutEntry, measured: dict[str, Any]) -> None:
+    if measured["simulated_live"]:
+        eut.source = "simulated"
+    eut.simulated |= measured["simulated_live"] or measured["simulated_files"]
+    eut.bench_time_s, eut.notes = round(measured["bench_time_s"], 3), measured["notes"]
+    eut.conditions = measured["conditions"]
+    dates = {entry.role: entry.calibrated_until for entry in eut.bench.instruments}
+    known = {entry.role: entry for entry in eut.bench.instruments}
+    for role, identity in measured["identities"].items():
+        known[role] = InstrumentEntry(role=role, calibrated_until=dates.get(role), **identity)
+    eut.bench.instruments = list(known.values())

@@ -1,0 +1,208 @@
+"""A device with its bench, tables and limits. Loading it finds bad input and touches no instrument."""
+
+import datetime
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from pytest_uwb.bench.instruments import KINDS
+from pytest_uwb.bench.recorded import Placed, place
+from pytest_uwb.bench.requests import Condition
+from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.declare.bench import BenchFile
+from pytest_uwb.declare.device import Device, Mode
+from pytest_uwb.declare.document import Document, read_document
+from pytest_uwb.declare.limits import Limits, find_limits, load_limits
+from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
+from pytest_uwb.errors import InputError
+from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.simulator.virtual_bench import BUILT_IN, VirtualBench
+from pytest_uwb.suite import Suite
+
+
+@dataclass(frozen=True)
+class BenchChoice:
+    """The bench that the command line names, and the one that the ini file offers."""
+
+    given: Path | None = None
+    fallback: Path | None = None
+
+
+@dataclass(eq=False)
+class Setup:
+    device: Device
+    device_document: Document
+    bench: BenchFile
+    bench_document: Document
+    paths: list[CalibratedPath]
+    extensions: Extensions
+    today: datetime.date
+    limits: dict[str, Limits] = field(default_factory=dict)  # by suite
+    limits_files: list[Path] = field(default_factory=list)
+    name: str = ""  # unique in the run
+    slug: str = ""  # the same, fit for a file name
+    _read: dict[str, list[Placed]] = field(default_factory=dict)
+
+    @property
+    def suites(self) -> list[Suite]:
+        return [self.extensions.suites[key] for key in self.limits]
+
+    @property
+    def is_live(self) -> bool:
+        return any(not mode.recordings for mode in self.device.modes)
+
+    @property
+    def is_virtual(self) -> bool:
+        """Whether the run itself starts a virtual bench."""
+        return self.is_live and any(_is_virtual(entry.resource) for entry in self.bench.instruments.values())
+
+    @property
+    def real_resources(self) -> list[str]:
+        entries = self.bench.instruments.values() if self.is_live else ()
+        return sorted(
+            {entry.resource for entry in entries if "::" in entry.resource and not _is_virtual(entry.resource)}
+        )
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that the results depend on."""
+        named = [*_files_in(self.device), *_files_in(self.bench), *self.limits_files]
+        return list(
+            dict.fromkeys(path.resolve() for path in (self.device_document.path, self.bench_document.path, *named))
+        )
+
+    def virtual_bench(self) -> VirtualBench:
+        return VirtualBench(self.bench_document.path, self.device_document.path)
+
+    def conditions(self, suite: Suite, mode: Mode, extremes: bool) -> list[tuple[Condition, bool]]:
+        """Each condition of a test, and whether the standard asks for it or only a recording names it."""
+        asked = list(suite.conditions(self.device))[: None if extremes else 1]
+        named = dict.fromkeys(recording.condition for recording in mode.recordings if recording.state != "unpowered")
+        others = [Condition(name) for name in named if name not in [condition.name for condition in asked]]
+        return [(condition, True) for condition in asked] + [(condition, False) for condition in others]
+
+    def read_recordings(self, mode: Mode, keep: bool = False) -> list[Placed]:
+        """`keep` holds them for the next call. Otherwise nothing is held, so that memory does not grow with devices."""
+        if mode.name in self._read:
+            return self._read.pop(mode.name)
+        placed: list[Placed] = []
+        if keep:
+            self._read[mode.name] = placed
+        for n, recording in enumerate(mode.recordings):
+            try:
+                placed += place(recording, self.paths, self.extensions.readers)
+            except KeyProblem as problem:
+                at = ("modes", self.device.modes.index(mode), "recordings", n, *problem.location)
+                raise self.device_document.error(at, str(problem)) from None
+        return placed
+
+
+def bench_named(name: str, folder: Path) -> Path:
+    return BUILT_IN.get(name.lower()) or beside(folder, name)
+
+
+def load_setups(
+    files: Sequence[Path], choice: BenchChoice, extensions: Extensions, today: datetime.date
+) -> list[Setup]:
+    setups = [_load(file, choice, extensions, today) for file in {file.resolve(): file for file in files}.values()]
+    names = [setup.device.name for setup in setups]
+    taken: dict[str, Setup] = {}
+    for setup in setups:
+        device = setup.device
+        setup.name = (
+            f"{device.name} ({device.serial})" if device.serial and names.count(device.name) > 1 else device.name
+        )
+        if any(other.name == setup.name for other in taken.values()):
+            raise setup.device_document.error(("name",), "another device of this run has this name: add serial:")
+        slug = re.sub(r"[^a-z0-9]+", "-", setup.name.lower())[:40].strip("-")
+        slug = slug if len(slug) > 4 else f"eut-{slug}".strip("-")  # Windows keeps con, aux and com1 for itself
+        setup.slug = slug if slug not in taken else f"{slug}--{len(taken) + 1}"
+        taken[setup.slug] = setup
+    return setups
+
+
+def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date) -> Setup:
+    document = read_document(file)
+    device = validate(Device, document)
+    bench_document = read_document(_bench_file(device, document, choice))
+    bench = validate(BenchFile, bench_document)
+    paths = [CalibratedPath(path, bench.site, device.antenna, today, extensions.readers) for path in bench.paths]
+    setup = Setup(device, document, bench, bench_document, paths, extensions, today)
+    _load_limits(setup)
+    _check_methods(setup)
+    _check_bench(setup)
+    return setup
+
+
+def _bench_file(device: Device, document: Document, choice: BenchChoice) -> Path:
+    named = bench_named(device.bench, document.path.parent) if device.bench else None
+    if named and not choice.given and not named.is_file():
+        raise document.error(("bench",), f"there is no file {named}")
+    if found := choice.given or named or choice.fallback:
+        return found
+    if device.simulation is None or any(mode.recordings for mode in device.modes):
+        cause = "no bench is named: give --bench, or bench: in this file, or a simulation: block for the virtual bench"
+        recorded = "recordings need a bench file with the path they were taken on: give --bench, or bench: in this file"
+        raise document.error(("bench",), recorded if any(mode.recordings for mode in device.modes) else cause)
+    return BUILT_IN["virtual"]
+
+
+def _load_limits(setup: Setup) -> None:
+    suites, document = setup.extensions.suites, setup.device_document
+    for key, name in setup.device.standards.items():
+        if key not in suites:
+            raise document.error(("standards", key), f"unknown standard; {suggestion(key, list(suites))}")
+        profiles = {**suites[key].profiles, **setup.extensions.profiles.get(key, {})}
+        try:
+            file = find_limits(name, document.path.parent, profiles)
+        except ValueError as error:
+            raise document.error(("standards", key), str(error)) from None
+        lineage: list[Path] = []
+        setup.limits[key] = load_limits(suites[key].limits, file, profiles, lineage)
+        setup.limits_files += lineage
+    for key, suite in suites.items():
+        if key not in setup.limits and suite.joins(setup.device, setup.bench):
+            defaults = suite.limits.defaults
+            setup.limits[key] = (
+                load_limits(suite.limits, defaults, {}, []) if defaults else suite.limits.model_construct()
+            )
+
+
+def _check_methods(setup: Setup) -> None:
+    known = [method for suite in setup.suites for method in suite.methods]
+    for m, mode in enumerate(setup.device.modes):
+        for n, method in enumerate(mode.methods):
+            if method not in known:
+                cause = f"{method} is no method that can be chosen; choose from {', '.join(known) or 'none'}"
+                raise setup.device_document.error(("modes", m, "methods", n), cause)
+
+
+def _check_bench(setup: Setup) -> None:
+    document = setup.bench_document
+    for role, entry in setup.bench.instruments.items():
+        names = [driver.name for driver in setup.extensions.drivers if driver.role == KINDS.get(role, role)]
+        if entry.driver and entry.driver not in names:
+            raise document.error(("instruments", role, "driver"), f"unknown driver; {suggestion(entry.driver, names)}")
+    for n, path in enumerate(setup.paths):
+        if setup.is_live and path.method == "radiated" and not path.corrections:
+            raise document.error(("paths", n, "antenna"), "a radiated path needs the antenna's gain or factor")
+    if setup.is_virtual:
+        if setup.device.simulation is None:
+            raise InputError("a virtual bench needs a simulation: block", setup.device_document.path, 1, "simulation")
+        setup.virtual_bench()
+
+
+def _is_virtual(resource: str) -> bool:
+    return resource.lower().startswith("virtual::")
+
+
+def _files_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel | tuple | dict):
+        items = vars(value) if isinstance(value, BaseModel) else value
+        for item in items.values() if isinstance(items, dict) else items:
+            yield from _files_in(item)

@@ -1,0 +1,93 @@
+"""One device on its bench, for as long as its tests run."""
+
+import datetime
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+
+from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.evidence import Evidence
+from pytest_uwb.bench.instruments import Instruments
+from pytest_uwb.bench.live import LiveSource
+from pytest_uwb.bench.operator import Operator
+from pytest_uwb.bench.recorded import RecordedSource
+from pytest_uwb.bench.requests import Condition, Scene
+from pytest_uwb.bench.stage import Stage
+from pytest_uwb.calibration.path import Validity
+from pytest_uwb.declare.device import Mode
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.run import inputs, locks
+from pytest_uwb.run.setup import Setup
+from pytest_uwb.verdicts.results import Result
+
+
+class Station:
+    def __init__(
+        self,
+        setup: Setup,
+        folder: Path,
+        operator: Operator | None = None,
+        progress: Callable[[str, float], None] = lambda text, expected_s: None,
+        replay: bool = False,
+    ) -> None:
+        self.setup, self.folder, self.replay = setup, folder, replay
+        self.results: list[Result] = []
+        self.recorded: dict[str, RecordedSource] = {}  # by mode
+        self.validity = {role: Validity() for role in map(str, setup.bench.instruments)}
+        for role, entry in setup.bench.instruments.items():
+            self.validity[role].check(
+                f"the calibration of the {role.replace('_', ' ')}", entry.calibrated_until, setup.today
+            )
+        self._stack = ExitStack()
+        self._progress = progress
+        self.evidence = Evidence(folder)
+        inputs.keep(setup.files, folder)
+        self.instruments = Instruments(
+            setup.bench, setup.extensions.drivers, operator or Operator(), self._open, self._log, progress
+        )
+
+    @cached_property
+    def live(self) -> LiveSource:
+        extensions = self.setup.extensions
+        stage = Stage(self.setup.device, self.instruments, extensions.switch_device, extensions.switch_path)
+        return LiveSource(self.evidence, None if self.replay else stage)
+
+    def bench(self, mode: Mode, condition: Condition) -> Bench:
+        setup = self.setup
+        if mode.recordings and mode.name not in self.recorded:
+            names = inputs.names(setup.files)
+            evidence = {one.file: f"{self.folder.name}/{names[one.file.resolve()]}" for one in mode.recordings}
+            self.recorded[mode.name] = RecordedSource(setup.read_recordings(mode), evidence, self._progress)
+        source = self.recorded[mode.name] if mode.recordings else self.live
+        return Bench(setup.bench, setup.paths, self.validity, source, Scene(mode.name, condition=condition))
+
+    def _open(self) -> dict[str, str]:
+        """Called before the first connection. Returns where the virtual instruments listen."""
+        if self.replay:
+            raise NotMeasured("a replay has no instruments")
+        locks.hold(self.setup.real_resources, self._stack)
+        self._traffic = self._stack.enter_context(
+            (self.folder / "traffic.log").open("a", encoding="utf-8", buffering=1)
+        )
+        if not self.setup.is_virtual:
+            return {}
+        virtual = self.setup.virtual_bench()
+        self._stack.callback(virtual.stop)
+        return {str(role): resource for role, resource in virtual.start().items()}
+
+    def _log(self, role: str, line: str) -> None:
+        try:
+            self._traffic.write(f"{datetime.datetime.now().isoformat(timespec='milliseconds')} {role} {line}\n")
+        except OSError:  # a full disk must not keep an instrument from being made safe; the evidence will report it
+            return
+
+    def close(self) -> list[str]:
+        """Returns what could not be made safe."""
+        try:
+            return self.instruments.close()
+        finally:
+            try:
+                self._stack.close()
+            except OSError:  # the log's last lines, on a full disk
+                self._stack = ExitStack()

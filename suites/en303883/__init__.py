@@ -1,0 +1,51 @@
+"""ETSI EN 303 883-1: transmitter measurements of ultra-wideband and short-range devices."""
+
+from pytest_uwb.api import DecisionRule, GHz, Suite, profiles_in
+
+from .limits import PROFILES, UwbLimits
+
+# Clause A.8 with table A.1.
+RULE = DecisionRule(
+    words=(
+        "The measured value is compared with the limit as it is (A.8.2). Where the uncertainty is above the maximum "
+        "of table A.1, the excess is first taken off the margin (A.8.3)."
+    ),
+    clause="A.8.2",
+    excess_clause="A.8.3",
+    radiated_db=((40 * GHz, 6.0), (66 * GHz, 8.0), (100 * GHz, 10.0)),
+    conducted_db=((18 * GHz, 1.5), (40 * GHz, 2.5), (100 * GHz, 4.0)),
+    relative={"frequency": 1e-5, "frequency_stability": 1e-7, "time": 0.02, "voltage": 0.03},
+    absolute={"temperature": 1.0, "humidity": 5.0},
+)
+
+SUITE = Suite(
+    key="en303883",
+    title="ETSI EN 303 883-1",
+    edition="V1.2.0 (2020-07)",
+    package=__name__,
+    measurands=("ofr", "mean_eirp", "mean_psd", "peak_eirp", "peak_psd", "unwanted"),
+    methods=(
+        "5.3.1.3",
+        "5.3.1.4",
+        "5.3.1.5",
+        "5.3.2.3",
+        "5.3.2.4",
+        "5.3.3.3",
+        "5.3.3.4",
+        "5.3.3.5",
+        "5.3.4.2",
+        "5.3.4.3",
+    ),
+    rule=RULE,
+    limits=UwbLimits,
+    profiles=profiles_in(PROFILES),
+    not_implemented=(
+        "5.4 other emissions",
+        "5.6 total radiated power",
+        "5.7 indirect emissions",
+        "5.8 power control",
+        "5.9 detect and avoid",
+        "5.10 listen before talk",
+        "5.11 duty cycle",
+    ),
+)

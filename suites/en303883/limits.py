@@ -1,0 +1,28 @@
+"""The keys of a limits file for this standard. The file stands for what the text calls the related standard."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pytest_uwb.api import Limits, MHz, Table, kHz, levels_in
+from pytest_uwb.declare.quantities import Drop, Frequency, Range, Share, Word
+
+PROFILES = Path(__file__).parent / "profiles"
+
+
+class UwbLimits(Limits):
+    defaults = PROFILES / "_standard.yaml"
+
+    scope: Annotated[Literal["whole", "operating-range"], Word] = "whole"
+    averaging: Annotated[Literal["1-ms", "repetition-time"], Word] = "1-ms"  # table 1: cases 1 and 2, or case 3
+    x_db: Drop = 23.0  # 5.2.1
+    permitted_range: Range | None = None
+    min_bandwidth_hz: Frequency | None = Field(None, alias="min_bandwidth")
+    x_txue: Share = 2.5  # 5.5.1
+    mean_eirp: Annotated[Table, levels_in(None)] | None = None
+    mean_psd: Annotated[Table, levels_in(1 * MHz)] | None = None
+    peak_eirp: Annotated[Table, levels_in(None)] | None = None
+    peak_psd: Annotated[Table, levels_in(50 * MHz)] | None = None
+    unwanted: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
+    out_of_band: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None  # where it differs from `unwanted`
