@@ -1,0 +1,25 @@
+import pytest
+
+
+@pytest.mark.parametrize("bench", ["virtual", "virtual-keysight"])
+def test_the_tag_passes_and_says_that_it_is_simulated(uwb, examples, bench):
+    run = uwb(examples / "uwb-tag.yaml", bench=bench)
+    assert run.code == 0, run.output
+    assert (run.record["verdict"], run.record["source"]) == ("pass", "simulated")
+    assert "SIMULATED" in run.output
+    assert "SIMULATED" in (run.folder / "report.html").read_text(encoding="utf-8")
+    # 315 µs of -38 dBm/MHz in a millisecond.
+    assert run.one("mean_psd", mode="ch5")["value"] == pytest.approx(-43.02, abs=0.2)
+
+
+def test_the_failing_tag_says_by_how_much_where_and_under_which_clause(uwb, examples):
+    run = uwb(examples / "uwb-tag-failing.yaml")
+    assert run.code == 1
+    assert run.one("mean_psd", mode="ch5")["margin"] == pytest.approx(-41.3 + 39.02, abs=0.2)
+    spur = run.one("unwanted", mode="ch9", quantity="spurious", verdict="fail")
+    assert spur["value"] == pytest.approx(-26, abs=0.2)
+    assert spur["frequency_hz"] == pytest.approx(12.9792e9, abs=0.2e6)
+    assert "5.3.2 mean_psd, ch5" in run.output
+    assert "dB over the limit of -41.30 dBm/MHz" in run.output
+    assert "Traceback" not in run.output
+    assert "assert" not in run.output
