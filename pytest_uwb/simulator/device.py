@@ -1,11 +1,21 @@
 """The virtual device: its `simulation:` block, and what it radiates in a scene."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.model import Model
-from pytest_uwb.simulator.emitters.declared import Signals
+from pytest_uwb.declare.quantities import Decibels, frequency_hz
+from pytest_uwb.simulator.antenna import Pattern
+from pytest_uwb.simulator.emitters.declared import Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter
-from pytest_uwb.simulator.scene import Scene
+from pytest_uwb.simulator.emitters.train import Train
+from pytest_uwb.simulator.scene import ROOM_C, Scene
 
+NOMINAL_V = 12.0  # of a device that declares none
 _RUNNING = {
     "transmit": ("transmitter", "digital"),
     "tx-disabled": ("digital",),
@@ -13,21 +23,49 @@ _RUNNING = {
     "unpowered": (),
 }
 
+Shift = Annotated[float, BeforeValidator(frequency_hz)]
+View = Callable[[Pattern], tuple[float, Train | None]]  # what a path gets of an antenna: a gain, and when
+
+
+class Drift(Model):
+    level_db: Annotated[Decibels, Field(ge=-10, le=10)] = Field(0.0, alias="level")
+    frequency_hz: Shift = Field(0.0, alias="frequency")
+
 
 class DeviceSimulation(Model):
     modes: dict[str, Signals] = {}
     common: Signals = ()
+    antenna: Pattern = Pattern.model_construct()
+    per_degree: Drift = Drift.model_construct()  # the transmitter's drift from 23 °C
+    per_volt: Drift = Drift.model_construct()  # and from the nominal supply
 
 
 class VirtualDevice:
     def __init__(self, declared: Device, simulation: DeviceSimulation, origin_s: float) -> None:
-        self.mode_count = len(declared.modes)
+        self.simulation, self.mode_count = simulation, len(declared.modes)
+        self.nominal_v = (declared.environment.supply and declared.environment.supply.nominal_v) or NOMINAL_V
         self._modes = [
             [(signal, signal.emitters(origin_s)) for signal in simulation.modes.get(mode.name, ()) + simulation.common]
             for mode in declared.modes
         ]
 
-    def emitters(self, scene: Scene) -> list[Emitter]:
+    def emitters(self, scene: Scene, time_s: float, view: View) -> list[Emitter]:
         """As e.i.r.p. towards the test antenna."""
-        running = [emitters for signal, emitters in self._modes[scene.mode] if signal.source in _RUNNING[scene.state]]
-        return [emitter for emitters in running for emitter in emitters]
+        volts = self.nominal_v if scene.supply_v is None else scene.supply_v
+        running = _RUNNING[scene.state if volts > self.nominal_v / 2 else "unpowered"]
+        drifts = (
+            (self.simulation.per_degree, scene.temperature_c.at(time_s) - ROOM_C),
+            (self.simulation.per_volt, volts - self.nominal_v),
+        )
+        radiated = []
+        for signal, emitters in self._modes[scene.mode]:
+            if signal.source in running:
+                gain, passes = view(signal.antenna or self.simulation.antenna)
+                own = drifts if signal.source == "transmitter" else ()
+                gain *= linear(sum(drift.level_db * amount for drift, amount in own))
+                shift_hz = sum(drift.frequency_hz * amount for drift, amount in own)
+                radiated += [
+                    replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * harmonic, passes=passes)
+                    for harmonic, emitter in enumerate(emitters, start=1)
+                ]
+        return radiated

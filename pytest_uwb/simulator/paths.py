@@ -7,15 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_uwb.arrays import Floats, from_db
-from pytest_uwb.declare.bench import Element, Path, TestAntenna
+from pytest_uwb.declare.bench import Element, Feed, Path, TestAntenna
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.readers.select import read_table
+from pytest_uwb.simulator.emitters.emitter import Emitter
 
 LIGHT_M_PER_S = 299_792_458.0
 FREE_SPACE_OHM = 120 * math.pi
 THERMAL_MW_PER_HZ = 1.380649e-20 * 290
 AMPLIFIER_NOISE_FIGURE_DB = 3.0  # where the bench file states none
+DISTANCE_M = 3.0  # likewise
+ANTENNA_GAIN_DBI = 15.0  # likewise, for a test antenna
+REVERBERATION_M = 0.3  # a stirred chamber couples like isotropic antennas this far apart
 
 Gain = Callable[[Floats], Floats]  # a power ratio over frequency
 
@@ -33,8 +37,8 @@ def isotropic_area_m2(frequency_hz: Floats) -> Floats:
     return (LIGHT_M_PER_S / np.maximum(frequency_hz, 1.0)) ** 2 / (4 * math.pi)
 
 
-def antenna_gain(antenna: TestAntenna) -> Gain:
-    gain_db, factor_db = curve(antenna.gain), curve(antenna.factor)
+def antenna_gain(antenna: TestAntenna, default_dbi: float = 0.0) -> Gain:
+    gain_db, factor_db = curve(antenna.gain, default_dbi), curve(antenna.factor)
     if antenna.factor:  # E²/377 Ω in the air becomes V²/50 Ω in the load
         return lambda f: FREE_SPACE_OHM / 50 / from_db(factor_db(f)) / isotropic_area_m2(f)
     return lambda f: from_db(gain_db(f))
@@ -94,25 +98,42 @@ def compressed(linear_mw: float, one_db_at_dbm: float) -> float:
     return 1 / math.hypot(1, math.sqrt(10**0.2 - 1) * linear_mw / float(from_db(one_db_at_dbm)))
 
 
-class VirtualPath:
-    def __init__(self, declared: Path, eut_antenna: Antenna) -> None:
-        self.declared, self.chain = declared, Chain(declared.chain)
-        self._antenna = antenna_gain(declared.antenna)
-        if declared.method == "conducted":
-            self._eut_gain_db, self._eut_vswr = curve(eut_antenna.gain), curve(eut_antenna.vswr, 1.0)
+def feed_gain(feed: Feed) -> Gain:
+    """From the generator's connector to e.i.r.p."""
+    chain, antenna = Chain(feed.chain), antenna_gain(feed.antenna)
+    return lambda frequency_hz: chain.gain(frequency_hz) * antenna(frequency_hz)
 
-    def pickup(self, frequency_hz: Floats) -> Floats:
-        """From e.i.r.p. to the input of the chain."""
-        if self.declared.method == "conducted":
-            vswr = self._eut_vswr(frequency_hz)
-            coupling = 4 * vswr / (1 + vswr) ** 2 / from_db(self._eut_gain_db(frequency_hz))
-        elif self.declared.method == "eirp":
-            coupling = np.ones_like(frequency_hz)
-        else:
-            coupling = spreading(frequency_hz, self.declared.distance_m or 3.0) * self._antenna(frequency_hz)
-        return coupling * self.passband(frequency_hz)
+
+class VirtualPath:
+    def __init__(self, declared: Path, eut_antenna: Antenna, site_gain: float, fixture_gain: float) -> None:
+        self.declared, self.chain = declared, Chain(declared.chain)
+        self.is_open = declared.method not in ("conducted", "fixture", "reverberation")  # direction matters
+        self.distance_m = declared.distance_m or DISTANCE_M
+        self.mixer = next((element.mixer for element in declared.chain if element.mixer), None)
+        self.substitution = feed_gain(declared.substitution) if declared.substitution else None
+        self._coupling = self._coupling_of(eut_antenna, site_gain, fixture_gain)
+
+    def _coupling_of(self, eut_antenna: Antenna, site_gain: float, fixture_gain: float) -> Gain:
+        method = self.declared.method
+        if method == "conducted":
+            gain_db, vswr = curve(eut_antenna.gain), curve(eut_antenna.vswr, 1.0)
+            return lambda f: 4 * vswr(f) / (1 + vswr(f)) ** 2 / from_db(gain_db(f))
+        if method in ("eirp", "fixture"):
+            return lambda f: np.full(np.shape(f), site_gain if method == "eirp" else fixture_gain)
+        if method == "reverberation":
+            return lambda f: spreading(f, REVERBERATION_M)
+        antenna = antenna_gain(self.declared.antenna, ANTENNA_GAIN_DBI)
+        return lambda f: spreading(f, self.distance_m) * antenna(f) * site_gain
+
+    def gain_under(self, emitters: Sequence[Emitter]) -> Gain:
+        """From e.i.r.p. to the instrument, while the peaks of these emitters compress the amplifiers."""
+        centres_hz = np.array([emitter.band.centre for emitter in emitters])
+        peaks_mw = np.array([emitter.whole().peak_mw for emitter in emitters])
+        kept = self.chain.compression(peaks_mw * self._coupling(centres_hz) * self.passband(centres_hz), centres_hz)
+        return lambda f: kept * self._coupling(f) * self.passband(f) * self.chain.gain(f)
 
     def passband(self, frequency_hz: Floats) -> Floats:
         """A path falls by 48 dB an octave outside its range."""
+        frequency_hz = np.maximum(frequency_hz, 0.0)
         inside_hz = np.clip(frequency_hz, self.declared.range.low, self.declared.range.high)
         return np.asarray((np.minimum(frequency_hz, inside_hz) / np.maximum(frequency_hz, inside_hz)) ** 16)

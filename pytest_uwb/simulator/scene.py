@@ -6,6 +6,38 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pytest_uwb.declare.device import State
+from pytest_uwb.simulator.emitters.emitter import Emitter
+
+ROOM_C = 23.0
+DEVICE_HEIGHT_M = 1.5
+
+
+@dataclass(frozen=True)
+class Travel:
+    """A position that moves to its target at a steady speed."""
+
+    start: float
+    target: float
+    from_s: float = 0.0
+    to_s: float = 0.0
+
+    def at(self, time_s: float) -> float:
+        if time_s >= self.to_s:
+            return self.target
+        return self.start + (self.target - self.start) * max(time_s - self.from_s, 0) / (self.to_s - self.from_s or 1)
+
+
+@dataclass(frozen=True)
+class Settling:
+    """A temperature that nears its target exponentially."""
+
+    start: float
+    target: float
+    from_s: float = 0.0
+    time_constant_s: float = 1.0
+
+    def at(self, time_s: float) -> float:
+        return self.target + (self.start - self.target) * math.exp(-max(time_s - self.from_s, 0) / self.time_constant_s)
 
 
 @dataclass(frozen=True)
@@ -13,6 +45,14 @@ class Scene:
     mode: int = 0
     state: State = "transmit"
     path: int = 0
+    azimuth_deg: Travel = Travel(0.0, 0.0)
+    elevation_deg: Travel = Travel(0.0, 0.0)  # of the test antenna over the device's horizon
+    height_m: Travel = Travel(DEVICE_HEIGHT_M, DEVICE_HEIGHT_M)
+    tilt_deg: Travel = Travel(0.0, 0.0)  # of the test antenna's polarisation from the vertical
+    temperature_c: Settling = Settling(ROOM_C, ROOM_C)
+    supply_v: float | None = None  # None while the device has its nominal voltage
+    generator: Emitter | None = None  # at its connector
+    substituted: bool = False  # an antenna on the generator stands in the device's place
 
 
 class Timeline:

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import selectors
 import socket
 import threading
 from collections.abc import Callable
@@ -11,10 +12,15 @@ _LONGEST_LINE = 1_000_000
 
 
 class Server:
-    """Hands each line to `answer`, and sends back what that returns. Any number of clients may come and go."""
+    """Hands each line to `answer`, and sends back what that returns. Any number of clients may come and go.
 
-    def __init__(self, answer: Callable[[str], bytes], port: int) -> None:
-        self._answer = answer
+    Input is taken and carried out under `lock`, so whoever holds that sees each command either waiting or done.
+    """
+
+    def __init__(
+        self, answer: Callable[[str], bytes], port: int, lock: threading.Lock, before: Callable[[], None] | None = None
+    ) -> None:
+        self._answer, self._lock, self._before = answer, lock, before
         self._listener = socket.create_server((HOST, port))
         self.port: int = self._listener.getsockname()[1]
         self._clients: set[socket.socket] = set()
@@ -26,6 +32,13 @@ class Server:
     def resource(self) -> str:
         return f"TCPIP::{HOST}::{self.port}::SOCKET"
 
+    def has_input(self) -> bool:
+        with selectors.DefaultSelector() as selector:
+            for client in list(self._clients):
+                with contextlib.suppress(OSError, ValueError, KeyError):  # it has just closed
+                    selector.register(client, selectors.EVENT_READ)
+            return bool(selector.get_map() and selector.select(0))
+
     def stop(self) -> None:
         self._stopping = True
         with contextlib.suppress(OSError):  # closing a socket does not wake its accept() on every system
@@ -36,6 +49,11 @@ class Server:
             with contextlib.suppress(OSError):
                 client.shutdown(socket.SHUT_RDWR)
 
+    def send(self, client: socket.socket, line: str, reply: bytes) -> None:
+        """The reply to a line, which may be nothing."""
+        if reply:
+            client.sendall(reply)
+
     def _accept(self) -> None:
         while not self._stopping:
             with contextlib.suppress(OSError):
@@ -44,17 +62,21 @@ class Server:
                 threading.Thread(target=self._serve, args=(client,), daemon=True).start()
 
     def _serve(self, client: socket.socket) -> None:
-        with client, contextlib.suppress(OSError):
+        try:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            pending = b""
-            while len(pending) < _LONGEST_LINE and (received := client.recv(65536)):
-                *lines, pending = re.split(rb"[\r\n]", pending + received)
-                for line in filter(bytes.strip, lines):
-                    self.reply(client, line.decode("latin-1"))
-        self._clients.discard(client)
-
-    def reply(self, client: socket.socket, line: str) -> None:
-        if answer := self._answer(line):
-            client.sendall(answer)
-        elif hasattr(socket, "TCP_QUICKACK"):  # or a client with Nagle's algorithm holds its next command for 40 ms
-            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+            pending = ""
+            while len(pending) < _LONGEST_LINE and client.recv(1, socket.MSG_PEEK):
+                if self._before:
+                    self._before()
+                with self._lock:
+                    *lines, pending = re.split(r"[\r\n]", pending + client.recv(65536).decode("latin-1"))
+                    if hasattr(socket, "TCP_QUICKACK"):  # or Nagle's algorithm holds a client's next command for 40 ms
+                        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+                    replies = [(line, self._answer(line)) for line in lines if line.strip()]
+                for line, reply in replies:
+                    self.send(client, line, reply)
+        except OSError:
+            pass  # the client has gone
+        finally:
+            self._clients.discard(client)
+            client.close()

@@ -1,6 +1,7 @@
 """The virtual bench: a simulated device in a simulated chamber, behind instruments on loopback sockets."""
 
 import threading
+import time
 from pathlib import Path
 
 from pytest_uwb.declare.bench import BenchFile, Instrument
@@ -9,10 +10,14 @@ from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.model import M, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.simulator.device import DeviceSimulation
+from pytest_uwb.simulator.instruments.chambers import Espec, WatlowF4T
+from pytest_uwb.simulator.instruments.generators import Mxg, Smw
 from pytest_uwb.simulator.instruments.keysight import XSeries
+from pytest_uwb.simulator.instruments.positioners import Ets2090, MaturoNcd
 from pytest_uwb.simulator.instruments.power_meters import U2000X, Nrp
 from pytest_uwb.simulator.instruments.rohde_schwarz import Fsv, Fsw
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument, VirtualInstrument
+from pytest_uwb.simulator.instruments.supplies import E36312A, Hmp
 from pytest_uwb.simulator.server import HOST, Server
 from pytest_uwb.simulator.world import BenchSimulation, World
 
@@ -23,6 +28,14 @@ MODELS: dict[str, type[VirtualInstrument]] = {
     "x-series": XSeries,
     "nrp": Nrp,
     "u2000x": U2000X,
+    "smw": Smw,
+    "mxg": Mxg,
+    "ets-2090": Ets2090,
+    "maturo-ncd": MaturoNcd,
+    "e36312a": E36312A,
+    "hmp": Hmp,
+    "espec": Espec,
+    "watlow-f4t": WatlowF4T,
 }
 PREFIX = "virtual::"
 
@@ -67,11 +80,14 @@ class VirtualBench:
             self._servers.pop().stop()
 
     def _serve(self, instrument: VirtualInstrument, port: int) -> Server:
-        def answer(line: str) -> bytes:
-            with self._lock:
-                return instrument.answer(line)
+        return Server(instrument.answer, port, self._lock, self._catch_up if instrument.role == "control" else None)
 
-        return Server(answer, port)
+    def _catch_up(self) -> None:
+        """A command that has no reply, sent before the clock is moved, must be carried out before it too."""
+        for _ in range(1000):
+            if not any(server.has_input() for server in self._servers[:-1]):
+                return
+            time.sleep(0.0002)
 
 
 def _simulation(model: type[M], document: Document) -> M:

@@ -1,7 +1,8 @@
 """The virtual chamber: what arrives at the instruments' connector, and when."""
 
+import math
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -11,12 +12,14 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.model import Model
-from pytest_uwb.declare.quantities import Decibels, Frequency, Text
+from pytest_uwb.declare.quantities import Decibels, Duration, Frequency, Text
+from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.device import DeviceSimulation, VirtualDevice
-from pytest_uwb.simulator.emitters.declared import Signals, linear
+from pytest_uwb.simulator.emitters.declared import Burst, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter, Response
-from pytest_uwb.simulator.paths import Gain, VirtualPath
-from pytest_uwb.simulator.scene import Scene, Timeline
+from pytest_uwb.simulator.emitters.train import Train
+from pytest_uwb.simulator.paths import Gain, VirtualPath, feed_gain, spreading
+from pytest_uwb.simulator.scene import DEVICE_HEIGHT_M, Scene, Timeline
 
 Offset = Annotated[Decibels, Field(ge=-200, le=200)]
 
@@ -31,19 +34,29 @@ class AnalyserOptions(Model):
     correction_db: Offset = Field(0.0, alias="correction")  # left switched on by its last user
 
 
+class StoredWaveform(Model):
+    """In the generator's memory. It is played as flat noise."""
+
+    bandwidth_hz: Frequency = Field(alias="bandwidth")
+    burst: Burst | None = None
+
+
 class BenchSimulation(Model):
-    """How the bench departs from what its file declares."""
+    """How the bench departs from what its file declares, and what that file cannot say."""
 
     seed: Annotated[int, Field(ge=0)] = 0
     site_loss_db: Offset = Field(0.0, alias="site_loss")
+    fixture_loss_db: Offset = Field(50.0, alias="fixture_loss")  # from e.i.r.p. to the fixture's port
     ambient: Signals = ()
     disconnected: tuple[Text, ...] = ()  # names of paths
     analyser: AnalyserOptions = AnalyserOptions.model_construct()
+    chamber_time_constant_s: Duration = Field(300.0, alias="chamber_time_constant")
+    waveforms: dict[str, StoredWaveform] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
-    """An emitter as an instrument gets it, from one time to another."""
+    """An emitter as a receiver gets it, from one time to another."""
 
     emitter: Emitter
     gain: Gain
@@ -58,11 +71,13 @@ class World:
     def __init__(self, bench: BenchFile, reality: BenchSimulation, device: Device, truth: DeviceSimulation) -> None:
         self.reality = reality
         self.timeline = Timeline(Scene())
-        self.paths = [VirtualPath(path, device.antenna) for path in bench.paths]
+        site, fixture = linear(-reality.site_loss_db), linear(-reality.fixture_loss_db)
+        self.paths = [VirtualPath(path, device.antenna, site, fixture) for path in bench.paths]
         # No burst starts with the clock: a method that relied on that would look better than it is.
         device_s, ambient_s = -self.random("origins").uniform(0, 100, 2)
         self.device = VirtualDevice(device, truth, device_s)
         self._ambient = [emitter for signal in reality.ambient for emitter in signal.emitters(ambient_s)]
+        self._victim = bench.victim and (feed_gain(bench.victim), bench.victim.distance_m)
 
     def random(self, name: str) -> np.random.Generator:
         return np.random.default_rng([self.reality.seed, zlib.crc32(name.encode())])
@@ -71,25 +86,49 @@ class World:
         return self.paths[self.timeline.between(time_s, time_s)[0][2].path]
 
     def arrivals(self, from_s: float, to_s: float) -> list[Arrival]:
-        return [
-            arrival
-            for since_s, until_s, scene in self.timeline.between(from_s, to_s)
-            for arrival in self._received(self._radiated(scene), self.paths[scene.path], since_s, until_s)
-        ]
+        """At the end of the path. Positions and temperature are those at the start of each scene's part."""
+        arrivals = []
+        for since_s, until_s, scene in self.timeline.between(from_s, to_s):
+            emitters = self._radiated(scene, max(since_s, from_s))
+            gain = self.paths[scene.path].gain_under(emitters)
+            arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in emitters]
+        return arrivals
 
-    def _radiated(self, scene: Scene) -> list[Emitter]:
-        declared = self.paths[scene.path].declared
-        if declared.name in self.reality.disconnected:
+    def victim_signals(self, from_s: float, to_s: float) -> list[Arrival]:
+        """What the generator puts into an isotropic antenna at the device, or with no distance into its connector."""
+        if not self._victim:
             return []
-        return self.device.emitters(scene) + (self._ambient if declared.method != "conducted" else [])
-
-    def _received(self, emitters: list[Emitter], path: VirtualPath, from_s: float, to_s: float) -> list[Arrival]:
-        site = 1.0 if path.declared.method == "conducted" else linear(-self.reality.site_loss_db)
-        centres_hz = np.array([emitter.band.centre for emitter in emitters])
-        peaks_mw = np.array([emitter.whole().peak_mw for emitter in emitters]) * path.pickup(centres_hz) * site
-        kept = path.chain.compression(peaks_mw, centres_hz)
+        feed, distance_m = self._victim
 
         def gain(frequency_hz: Floats) -> Floats:
-            return site * kept * path.pickup(frequency_hz) * path.chain.gain(frequency_hz)
+            return feed(frequency_hz) * (spreading(frequency_hz, distance_m) if distance_m else 1.0)
 
-        return [Arrival(emitter, gain, from_s, to_s) for emitter in emitters]
+        return [
+            Arrival(scene.generator, gain, since_s, until_s)
+            for since_s, until_s, scene in self.timeline.between(from_s, to_s)
+            if scene.generator and not scene.substituted
+        ]
+
+    def _radiated(self, scene: Scene, time_s: float) -> list[Emitter]:
+        path = self.paths[scene.path]
+        if path.declared.name in self.reality.disconnected:
+            return []
+        # A raised antenna looks down on the device, from further away.
+        rise = math.atan2(scene.height_m.at(time_s) - DEVICE_HEIGHT_M, path.distance_m) if path.is_open else 0.0
+
+        def view(antenna: Pattern) -> tuple[float, Train | None]:
+            if path.declared.method == "fixture":
+                return antenna.towards(antenna.azimuth_deg, antenna.elevation_deg, antenna.tilt_deg)
+            if not path.is_open:
+                return 1 / antenna.directivity if path.declared.method == "reverberation" else 1.0, None
+            elevation_deg = scene.elevation_deg.at(time_s) + math.degrees(rise)
+            return antenna.towards(scene.azimuth_deg.at(time_s), elevation_deg, scene.tilt_deg.at(time_s))
+
+        if not scene.substituted:
+            emitters = self.device.emitters(scene, time_s, view)
+        elif scene.generator and path.substitution:  # turned to face the test antenna, and polarised like it
+            emitters = [replace(scene.generator, gain=float(path.substitution(np.array(scene.generator.band.centre))))]
+        else:
+            emitters = []
+        emitters = [replace(emitter, gain=emitter.gain * math.cos(rise) ** 2) for emitter in emitters]
+        return emitters + (self._ambient if path.is_open else [])

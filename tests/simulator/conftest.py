@@ -1,5 +1,7 @@
 """A virtual bench from a few lines of YAML, spoken to without sockets."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -48,8 +50,10 @@ class Rig:
 @pytest.fixture
 def files(tmp_path):
     def write(emitters="", instruments="analyser: fsw", paths=DIRECT, bench="", device="", simulation=""):
-        roles = (pair.split(": ") for pair in instruments.split(", "))
-        listed = ", ".join(f'{role}: {{resource: "virtual::{model}"}}' for role, model in roles)
+        """`instruments` is `role: model`, perhaps with more keys; several are joined by `; `."""
+        listed = ", ".join(
+            re.sub(r"(\w+): ([\w-]+)(.*)", r'\1: {resource: "virtual::\2"\3}', one) for one in instruments.split("; ")
+        )
         texts = {
             "bench.yaml": f"instruments: {{{listed}}}\npaths: {paths}\n{bench}\n",
             "device.yaml": "name: x\nstandards: {en303883: eu-generic}\nmodes: [{name: a}, {name: b}]\n"

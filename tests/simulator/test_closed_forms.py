@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pytest_uwb.simulator.emitters.carriers import Chirp, Tone
+from pytest_uwb.simulator.emitters.keyed import PnAsk, Steps
 from pytest_uwb.simulator.emitters.pulses import Pulses
 from pytest_uwb.simulator.emitters.spread import HrpPulses, NoiseBand
 from pytest_uwb.simulator.emitters.train import Train
@@ -86,6 +87,26 @@ def test_hrp_pulses(chips, rbw):
     assert db(hrp.whole().peak_mw) == pytest.approx(db(np.abs(samples).max() ** 2), abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("spacing", "dwell", "rbw"), [(10e6, 5e-6, 1e6), (10e6, 0.5e-6, 1e6), (4e6, 120e-6, 1e6), (0.2e6, 5e-6, 1e6)]
+)
+def test_stepped_frequency(spacing, dwell, rbw):
+    steps = round(40e6 / spacing) + 1
+    frequency = np.repeat(np.linspace(-20e6, 20e6, steps), round(dwell * 100e6))
+    stepped = Steps(Span(CARRIER - 20e6, CARRIER + 20e6), steps, dwell, 1.0)
+    compare(stepped, np.exp(2j * np.pi * np.cumsum(frequency) / 100e6), 100e6, 0, rbw, peak_within=0.15)
+
+
+@pytest.mark.parametrize("offset", [0, 100e6])
+def test_pn_ask(offset):
+    chips = np.repeat(np.random.default_rng(3).permutation(2**15) % 2, 16)
+    samples = np.fft.ifft(np.fft.fft(chips) * np.exp(-2 * (np.pi * 0.3e-9 * np.fft.fftfreq(2**19, 1 / 8e9)) ** 2))
+    ask = PnAsk(CARRIER, 1.0, 2e-9)
+    # The model's peak is that of 300,000 independent values. The 2,000 here are expected to stay 2.2 dB under it.
+    compare(ask, samples, 8e9, offset, 20e6, mean_within=0.2, peak_within=3)
+    assert db(ask.whole().mean_mw) == pytest.approx(db(np.mean(np.abs(samples) ** 2)), abs=0.05)
+
+
 WAVEFORMS = [
     Tone(CARRIER + 0.3e6, 1.0),
     Chirp(Span(CARRIER - 20e6, CARRIER + 20e6), 1.0, 20e-6, 40e-6),
@@ -94,6 +115,8 @@ WAVEFORMS = [
     Pulses(CARRIER, 1.0, 250e-9, 2.5e-6),
     Pulses(CARRIER, 1.0, 20e-9, 0.2e-6),
     Pulses(CARRIER, 1.0, 20e-6, 1e-3),
+    Steps(Span(CARRIER - 20e6, CARRIER + 20e6), 11, 5e-6, 1.0),
+    PnAsk(CARRIER, 1.0, 2e-9),
 ]
 
 

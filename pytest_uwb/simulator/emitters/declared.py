@@ -8,8 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from pytest_uwb.declare.model import KeyProblem, Model, suggestion
 from pytest_uwb.declare.quantities import Decibels, Density, Duration, Frequency, Level, Power, Range, Word
 from pytest_uwb.simulator import gaussian
+from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.emitters.carriers import Chirp, Tone
 from pytest_uwb.simulator.emitters.emitter import Emitter, Waveform
+from pytest_uwb.simulator.emitters.keyed import PnAsk, Steps
 from pytest_uwb.simulator.emitters.pulses import Pulses
 from pytest_uwb.simulator.emitters.spread import HrpPulses, NoiseBand
 from pytest_uwb.simulator.emitters.train import Train
@@ -61,20 +63,21 @@ class Signal(Model):
     type: str
     source: Annotated[Literal["transmitter", "digital", "receiver"], Word] = "transmitter"
     burst: Burst | None = None
+    antenna: Pattern | None = None  # in place of the device's
     delay_s: Duration = Field(0.0, alias="delay")  # against the device's other emitters
     harmonics_db: tuple[Annotated[Decibels, Field(le=0)], ...] = Field((), alias="harmonics")  # from the second on
 
-    def waveforms(self, harmonic: int) -> list[Waveform]:
+    def waveform(self, harmonic: int) -> Waveform:
         raise NotImplementedError
 
     def bursts(self) -> Train | None:
         return Train(self.burst.period_s, self.burst.length_s) if self.burst else None
 
     def emitters(self, origin_s: float) -> list[Emitter]:
+        """The fundamental, then each harmonic."""
         return [
-            Emitter(waveform, self.bursts(), linear(level_db), origin_s=origin_s + self.delay_s)
+            Emitter(self.waveform(harmonic), self.bursts(), linear(level_db), origin_s=origin_s + self.delay_s)
             for harmonic, level_db in enumerate((0.0, *self.harmonics_db), start=1)
-            for waveform in self.waveforms(harmonic)
         ]
 
 
@@ -82,12 +85,12 @@ class Cw(Signal):
     frequency_hz: Frequency = Field(alias="frequency")
     power_dbm: Dbm = Field(alias="power")
 
-    def waveforms(self, harmonic: int) -> list[Waveform]:
+    def waveform(self, harmonic: int) -> Waveform:
         frequency_hz, power_mw = self.frequency_hz * harmonic, linear(self.power_dbm)
         if self.burst is None:
-            return [Tone(frequency_hz, power_mw)]
+            return Tone(frequency_hz, power_mw)
         # A keyed carrier is a train of long pulses, with their spectrum.
-        return [Pulses(frequency_hz, power_mw, self.burst.length_s, self.burst.period_s, self.burst.length_s / 1000)]
+        return Pulses(frequency_hz, power_mw, self.burst.length_s, self.burst.period_s, self.burst.length_s / 1000)
 
     def bursts(self) -> None:
         return None
@@ -98,9 +101,9 @@ class Hrp(Signal):
     density: Density
     prf_hz: Annotated[Frequency, Field(le=CHIP_RATE_HZ)] = Field(62.4 * MHz, alias="prf")
 
-    def waveforms(self, harmonic: int) -> list[Waveform]:
+    def waveform(self, harmonic: int) -> Waveform:
         chips, width_hz = _CHANNELS[self.channel]
-        return [HrpPulses(chips * CHIP_RATE_HZ * harmonic, width_hz, _mw_per_hz(self.density), self.prf_hz)]
+        return HrpPulses(chips * CHIP_RATE_HZ * harmonic, width_hz, _mw_per_hz(self.density), self.prf_hz)
 
 
 class Pulsed(Signal):
@@ -119,11 +122,11 @@ class Pulsed(Signal):
             raise KeyProblem("a Gaussian pulse has only a width", "rise_time")
         return self
 
-    def waveforms(self, harmonic: int) -> list[Waveform]:
+    def waveform(self, harmonic: int) -> Waveform:
         pulse = (self.frequency_hz * harmonic, linear(self.power_dbm), self.width_s, 1 / self.prf_hz)
         if self.shape == "gaussian":
-            return [Pulses.gaussian(*pulse)]
-        return [Pulses(*pulse, self.rise_time_s / RISE_IN_SIGMAS)]
+            return Pulses.gaussian(*pulse)
+        return Pulses(*pulse, self.rise_time_s / RISE_IN_SIGMAS)
 
 
 class Fmcw(Signal):
@@ -138,8 +141,8 @@ class Fmcw(Signal):
             raise KeyProblem("a ramp is longer than its period", "ramp")
         return self
 
-    def waveforms(self, harmonic: int) -> list[Waveform]:
-        return [Chirp(times(self.band, harmonic), linear(self.power_dbm), self.ramp_s, self.period_s or self.ramp_s)]
+    def waveform(self, harmonic: int) -> Waveform:
+        return Chirp(times(self.band, harmonic), linear(self.power_dbm), self.ramp_s, self.period_s or self.ramp_s)
 
 
 class Ofdm(Signal):
@@ -147,11 +150,39 @@ class Ofdm(Signal):
     density: Density
     crest_db: Annotated[Decibels, Field(ge=0, le=30)] = Field(10.0, alias="crest")
 
-    def waveforms(self, harmonic: int) -> list[Waveform]:
-        return [NoiseBand(times(self.band, harmonic), _mw_per_hz(self.density) / harmonic, linear(self.crest_db))]
+    def waveform(self, harmonic: int) -> Waveform:
+        return NoiseBand(times(self.band, harmonic), _mw_per_hz(self.density) / harmonic, linear(self.crest_db))
 
 
-TYPES: dict[str, type[Signal]] = {"cw": Cw, "802.15.4z": Hrp, "pulsed": Pulsed, "fmcw": Fmcw, "ofdm": Ofdm}
+class Stepped(Signal):
+    band: Range  # from the first frequency to the last
+    power_dbm: Dbm = Field(alias="power")
+    steps: Annotated[int, Field(ge=2, le=1_000_000)]
+    dwell_s: Duration = Field(alias="dwell")
+
+    def waveform(self, harmonic: int) -> Waveform:
+        return Steps(times(self.band, harmonic), self.steps, self.dwell_s, linear(self.power_dbm))
+
+
+class Ask(Signal):
+    frequency_hz: Frequency = Field(alias="frequency")
+    power_dbm: Dbm = Field(alias="power")
+    chip_s: Duration = Field(alias="chip")
+
+    def waveform(self, harmonic: int) -> Waveform:
+        return PnAsk(self.frequency_hz * harmonic, linear(self.power_dbm), self.chip_s)
+
+
+TYPES: dict[str, type[Signal]] = {
+    "cw": Cw,
+    "802.15.4z": Hrp,
+    "pulsed": Pulsed,
+    "fmcw": Fmcw,
+    "ofdm": Ofdm,
+    "stepped": Stepped,
+    "fsk": Stepped,
+    "pn-ask": Ask,
+}
 
 
 def _of_its_type(data: Any) -> Signal:

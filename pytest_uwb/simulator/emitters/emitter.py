@@ -64,6 +64,7 @@ class Emitter:
     gain: float = 1.0
     shift_hz: float = 0.0
     origin_s: float = 0.0  # the time from which its trains count
+    passes: Train | None = None  # of a scanning beam
 
     @property
     def band(self) -> Span:
@@ -86,7 +87,7 @@ class Emitter:
         return self._gated(self.waveform.whole(), self.bursts)
 
     def _gated(self, response: Response, bursts: Train | None) -> Response:
-        train = nested(bursts, response.train)
+        train = nested(self.passes, bursts, response.train)
         train = train and replace(train, start_s=train.start_s + self.origin_s)
         return replace(response.scaled(self.gain), train=train)
 

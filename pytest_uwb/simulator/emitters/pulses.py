@@ -61,7 +61,7 @@ class Pulses(Waveform):
             lines, amplitudes = self._lines(offset_hz, bin_hz / 2 + gaussian.REACH * rbw_hz)
             mean_mw = (amplitudes**2 * gaussian.passed(lines - offset_hz[:, None], rbw_hz, bin_hz)).sum(axis=1)
         else:
-            mean_mw = self._continuum_mw(offset_hz, bin_hz, rbw_hz)
+            mean_mw = self.continuum_mw(offset_hz, bin_hz, rbw_hz)
         return Response.pulsed(mean_mw, peak_mw, still_mw / np.maximum(peak_mw, 1e-100), self.period_s)
 
     def whole(self) -> Response:
@@ -97,7 +97,8 @@ class Pulses(Waveform):
         loss = np.exp(-share * (2 * math.pi * self.edge_s * offset_hz) ** 2)
         return offset_hz * share, sigma_s, self._height_mw * loss
 
-    def _continuum_mw(self, offset_hz: Floats, bin_hz: float, rbw_hz: float) -> Floats:
+    def continuum_mw(self, offset_hz: Floats, bin_hz: float, rbw_hz: float) -> Floats:
+        """The mean power of pulses that do not interfere: they lie apart, or have random signs."""
         detail_hz = max(rbw_hz, 1 / max(self.width_s, 3 * self.edge_s))
         if bin_hz <= 4 * detail_hz or self.width_s < self.edge_s:
             nodes, weights = (_NODES, _WEIGHTS / 2) if bin_hz > detail_hz / 8 else (np.zeros(1), np.ones(1))

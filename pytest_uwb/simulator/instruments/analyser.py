@@ -10,11 +10,12 @@ import numpy as np
 from pytest_uwb.arrays import Floats, from_db, to_db
 from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.detectors import detect
-from pytest_uwb.simulator.instruments.scpi import Reply, ScpiInstrument
+from pytest_uwb.simulator.instruments.mixers import IF_NOISE_FIGURE_DB, Mixing
+from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, number, within
+from pytest_uwb.simulator.instruments.tuning import TunedInstrument
 from pytest_uwb.simulator.paths import THERMAL_MW_PER_HZ, compressed
 from pytest_uwb.simulator.sweep import Detector, Hold, Sweep
-from pytest_uwb.simulator.world import Arrival
 
 MIXER_OVERLOAD_DBM = 0.0  # after the attenuator
 MIXER_COMPRESSION_DBM = 10.0
@@ -28,8 +29,9 @@ _UNITS_DB = {"DBM": 0.0, "DBMV": 10 * math.log10(50e3), "DBUV": 10 * math.log10(
 class FrontEnd:
     """The level settings under which a sweep was taken."""
 
-    attenuation_db: float
-    preamplifier_db: float
+    gain_db: float  # before the first mixer
+    noise_figure_db: float
+    mixing: Mixing | None
     reference_dbm: float
     correction_db: float  # what the analyser adds to its readings
     too_fast: bool
@@ -51,20 +53,19 @@ class Register:
         return event
 
 
-class SweptAnalyser(ScpiInstrument):
+class SweptAnalyser(TunedInstrument):
     roles = ("analyser", "second_analyser")
-    clips: ClassVar[bool]  # a value out of range is moved into it, not refused
-    top_hz: ClassVar[float]
     points: ClassVar[tuple[int, int]]
     longest_sweep_s: ClassVar[float]
     rbws_hz: Sequence[float]
 
     # The maker's part.
 
-    def detector(self) -> Detector:
+    def detector(self, trace: str = "") -> Detector:
+        """Of trace 1, or with "2" of the reference sweep."""
         raise NotImplementedError
 
-    def hold(self) -> tuple[Hold, int]:
+    def hold(self, trace: str = "") -> tuple[Hold, int]:
         """With the number of sweeps."""
         raise NotImplementedError
 
@@ -82,18 +83,21 @@ class SweptAnalyser(ScpiInstrument):
     def correction_db(self) -> float:
         raise NotImplementedError
 
+    def mixing(self) -> Mixing | None:
+        raise NotImplementedError
+
     def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
         raise NotImplementedError
 
     # Settings.
 
     def define(self) -> None:
+        super().define()
         self.options = self.world.reality.analyser
         self._random = self.world.random(self.role)
         self._registers: list[Register] = []
-        self._running: tuple[Sweep, FrontEnd] | None = None
+        self._running: tuple[list[Sweep], FrontEnd] | None = None
         self._traces_dbm: list[Floats] = []
-        self._define_tuning()
         for name, header in (
             ("rbw", "[SENSe:](BANDwidth|BWIDth)[:RESolution]"),
             ("vbw", "[SENSe:](BANDwidth|BWIDth):VIDeo"),
@@ -110,66 +114,6 @@ class SweptAnalyser(ScpiInstrument):
         self.setting("INITiate#:CONTinuous", "continuous", True, boolean)
         self.action("INITiate#[:IMMediate]", self.start)
         self.action("ABORt", self._abort)
-
-    def _define_tuning(self) -> None:
-        def end(name: str, tuned: Callable[[float], tuple[float, float]]) -> Callable[[str], float]:
-            def parse(text: str) -> float:
-                low_hz, high_hz = self.tuning_range()
-                self.values["start"], self.values["stop"] = tuned(within(low_hz, high_hz, clip=self.clips)(text))
-                return float(self.values[name])
-
-            return parse
-
-        top_hz, values = self.options.max_frequency_hz or self.top_hz, self.values
-        for header, name, preset, tuned in (
-            ("STARt", "start", 0.0, self._from),
-            ("STOP", "stop", top_hz, self._up_to),
-        ):
-            self.setting(f"[SENSe:]FREQuency:{header}", name, preset, end(name, tuned))
-        self.command("[SENSe:]FREQuency:STARt", query=lambda text: self._end(text, values["start"]))
-        self.command("[SENSe:]FREQuency:STOP", query=lambda text: self._end(text, values["stop"]))
-        self.command("[SENSe:]FREQuency:CENTer", self._centre_on, lambda text: self._end(text, self.centre_hz))
-        self.command("[SENSe:]FREQuency:SPAN", self._widen, lambda _: self.span_hz)
-        self.setting("[SENSe:]FREQuency:OFFSet", "frequency_offset", 0.0, within(-1e12, 1e12))
-
-    def tuning_range(self) -> tuple[float, float]:
-        return 0.0, self.options.max_frequency_hz or self.top_hz
-
-    @property
-    def span_hz(self) -> float:
-        return float(self.values["stop"] - self.values["start"])
-
-    @property
-    def centre_hz(self) -> float:
-        return float(self.values["stop"] + self.values["start"]) / 2
-
-    def _end(self, text: str, present_hz: float) -> float:
-        return within(*self.tuning_range())(choice("MINimum", "MAXimum")(text)) if text else present_hz
-
-    def _from(self, start_hz: float) -> tuple[float, float]:
-        start_hz = min(start_hz, self.tuning_range()[1] - 10)
-        return start_hz, max(self.values["stop"], start_hz + 10)
-
-    def _up_to(self, stop_hz: float) -> tuple[float, float]:
-        stop_hz = max(stop_hz, self.tuning_range()[0] + 10)
-        return min(self.values["start"], stop_hz - 10), stop_hz
-
-    def _centre_on(self, text: str) -> None:
-        """The span gives way."""
-        low_hz, high_hz = self.tuning_range()
-        centre_hz = within(low_hz, high_hz, clip=self.clips)(text)
-        self.tune(centre_hz, min(self.span_hz, 2 * (centre_hz - low_hz), 2 * (high_hz - centre_hz)))
-
-    def _widen(self, text: str) -> None:
-        """The centre gives way."""
-        low_hz, high_hz = self.tuning_range()
-        span_hz = within(0, high_hz - low_hz, clip=self.clips)(text)
-        span_hz = span_hz and max(span_hz, 10.0)
-        self.tune(min(max(self.centre_hz, low_hz + span_hz / 2), high_hz - span_hz / 2), span_hz)
-
-    def tune(self, centre_hz: float, span_hz: float) -> None:
-        self.values.update(start=centre_hz - span_hz / 2, stop=centre_hz + span_hz / 2)
-        self.changed()
 
     def _sweep_time(self, text: str) -> float:
         if self.clips and self.is_fft():
@@ -188,6 +132,7 @@ class SweptAnalyser(ScpiInstrument):
         return float(SETTLING * self.span_hz / (self.filter_hz() * min(self.filter_hz(), video_hz)))
 
     def changed(self) -> None:
+        super().changed()
         values = self.values
         if values["auto_rbw"] and self.span_hz:
             values["rbw"] = min(self.rbws_hz, key=lambda rbw_hz: abs(rbw_hz - min(self.span_hz / 100, 3e6)))
@@ -197,6 +142,12 @@ class SweptAnalyser(ScpiInstrument):
             values["attenuation"] = max(10.0, 10 * math.ceil(values["reference"] / 10 + 1))
         if self.span_hz and (values["auto_time"] or (self.clips and self.is_fft())):
             values["time"] = min(max(self.settling_s(), 1e-3, values["points"] * 1e-6), self.longest_sweep_s)
+
+    def couple_detectors(self, normal: str) -> None:
+        for trace in ("", "2"):
+            if self.values[f"auto_detector{trace}"]:
+                coupled = {"WRIT": normal, "MAXH": "POS", "MINH": "NEG", "AVER": "SAMP"}
+                self.values[f"detector{trace}"] = coupled[self.values[f"mode{trace}"]]
 
     def register(self, header: str) -> Register:
         register = Register()
@@ -223,48 +174,60 @@ class SweptAnalyser(ScpiInstrument):
 
     def start(self) -> None:
         self._collect()
-        values, (hold, sweeps), (tuned_hz, bin_hz) = self.values, self.hold(), self.bins()
-        rbw_hz, time_s = self.filter_hz(), values["time"]
-        tuned_hz = tuned_hz - values["frequency_offset"]
-        sweep = Sweep(
-            tuned_hz, bin_hz, rbw_hz, values["vbw"], self.detector(), self.timeline.now_s, time_s, sweeps, hold
-        )
+        values, (tuned_hz, bin_hz), front = self.values, self.bins(), self._front_end()
+        sweeps, start_s = [], self.timeline.now_s
+        for trace in ("", "2") if front.mixing and front.mixing.identifies else ("",):
+            tuning = tuned_hz - values["frequency_offset"], bin_hz, self.filter_hz(), values["vbw"]
+            hold, repeats = self.hold(trace)
+            sweeps.append(Sweep(*tuning, self.detector(trace), start_s, values["time"], repeats, hold))
+            start_s = sweeps[-1].end_s
+        self._running = sweeps, front
+        self.busy_until_s = 0.0 if values["continuous"] else start_s  # in continuous mode there is no end to wait for
+
+    def _front_end(self) -> FrontEnd:
+        values, mixing = self.values, self.mixing()
+        own_db = self.options.noise_figure_db
+        own_db = min(own_db, PREAMPLIFIED_NOISE_FIGURE_DB) if self.preamplifier_db() else own_db
         # To the filter, a tone is a chirp. The analyser's calibration makes up for that down to the coupled time.
-        haste = self.settling_s() / time_s
-        loss = math.hypot(1, 2 * math.log(2) / math.pi * max(haste - 1, 0) / SETTLING)
-        correction_db = self.correction_db() + values["level_offset"]
-        front = FrontEnd(
-            values["attenuation"], self.preamplifier_db(), values["reference"], correction_db, haste > 1.001, loss
+        haste = self.settling_s() / values["time"]
+        return FrontEnd(
+            gain_db=0.0 if mixing else self.preamplifier_db() - values["attenuation"],
+            noise_figure_db=IF_NOISE_FIGURE_DB if mixing else own_db + values["attenuation"],
+            mixing=mixing,
+            reference_dbm=values["reference"],
+            correction_db=self.correction_db() + values["level_offset"],
+            too_fast=haste > 1.001,
+            speed_loss=math.hypot(1, 2 * math.log(2) / math.pi * max(haste - 1, 0) / SETTLING),
         )
-        self._running = sweep, front
-        # In continuous mode there is no end to wait for.
-        self.busy_until_s = 0.0 if values["continuous"] else sweep.end_s
 
     def _abort(self) -> None:
         self._collect()
         self._running, self.busy_until_s = None, 0.0
 
     def _collect(self) -> None:
-        """Work out the trace once the clock has passed the end of its sweeps."""
-        if self._running and self.timeline.now_s >= self._running[0].end_s:
-            (sweep, front), self._running = self._running, None
-            self._traces_dbm = self.measure(sweep, front)
+        """Work out the traces once the clock has passed the end of their sweeps."""
+        if self._running and self.timeline.now_s >= self._running[0][-1].end_s:
+            (sweeps, front), self._running = self._running, None
+            traces = self._traces_dbm = [self._measure(sweep, front, n == 1) for n, sweep in enumerate(sweeps)]
+            if len(traces) == 2 and front.mixing and front.mixing.threshold_db is not None:
+                traces[0] = np.where(
+                    np.abs(traces[0] - traces[1]) > front.mixing.threshold_db, np.minimum(*traces), traces[0]
+                )
 
-    def measure(self, sweep: Sweep, front: FrontEnd) -> list[Floats]:
-        noise_mw_per_hz = self.world.path_at(sweep.start_s).chain.noise_mw_per_hz(sweep.tuned_hz)
-        return [self.read(sweep, front, self.world.arrivals(sweep.start_s, sweep.end_s), noise_mw_per_hz)]
+    def _measure(self, sweep: Sweep, front: FrontEnd, is_reference: bool) -> Floats:
+        path, arrivals = self.world.path_at(sweep.start_s), self.world.arrivals(sweep.start_s, sweep.end_s)
+        noise_mw_per_hz = path.chain.noise_mw_per_hz(sweep.tuned_hz)
+        if path.mixer != (front.mixing and front.mixing.waveguide):  # nothing is on the selected input
+            arrivals, noise_mw_per_hz = [], np.full_like(noise_mw_per_hz, THERMAL_MW_PER_HZ)
+        noise_mw_per_hz += THERMAL_MW_PER_HZ * (from_db(front.noise_figure_db) - 1)
 
-    def read(self, sweep: Sweep, front: FrontEnd, arrivals: list[Arrival], noise_mw_per_hz: Floats) -> Floats:
-        """The trace for what is at the connector."""
-        own_db = self.options.noise_figure_db
-        own_db = min(own_db, PREAMPLIFIED_NOISE_FIGURE_DB) if front.preamplifier_db else own_db
-        own_mw_per_hz = THERMAL_MW_PER_HZ * (from_db(own_db + front.attenuation_db) - 1)
-        noise_mw = (noise_mw_per_hz + own_mw_per_hz) * gaussian.NOISE_WIDTH * sweep.rbw_hz
         strongest_mw = max((float(arrival.whole().peak_mw) for arrival in arrivals), default=0.0)
-        mixer_mw = strongest_mw * float(from_db(front.preamplifier_db - front.attenuation_db))
+        mixer_mw = strongest_mw * float(from_db(front.gain_db))
         kept = compressed(mixer_mw, MIXER_COMPRESSION_DBM) / front.speed_loss
         arrivals = [replace(one, emitter=replace(one.emitter, gain=one.emitter.gain * kept)) for one in arrivals]
-        level_dbm = to_db(detect(sweep, arrivals, noise_mw, self._random))
+        arrivals = front.mixing.with_images(arrivals, is_reference) if front.mixing else arrivals
+
+        level_dbm = to_db(detect(sweep, arrivals, noise_mw_per_hz * gaussian.NOISE_WIDTH * sweep.rbw_hz, self._random))
         ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB
         self.flag(mixer_mw > float(from_db(MIXER_OVERLOAD_DBM)), level_dbm.max() > ceiling_dbm, front.too_fast)
         return np.minimum(level_dbm, ceiling_dbm) + front.correction_db
@@ -273,7 +236,8 @@ class SweptAnalyser(ScpiInstrument):
         """Asked for before its sweeps have ended, it is still the old trace."""
         if self.values["continuous"]:
             self.start()
-            self.timeline.wait_until(self.timeline.now_s + self.values["time"] * self.hold()[1])
+            assert self._running
+            self.timeline.wait_until(self._running[0][-1].end_s)
         self._collect()
         if number > len(self._traces_dbm):
             raise ScpiError(-230)

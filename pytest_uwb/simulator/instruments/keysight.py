@@ -7,6 +7,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
+from pytest_uwb.simulator.instruments.mixers import Mixing
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import boolean, choice, count, nearest, within
 from pytest_uwb.simulator.sweep import Detector, Hold
@@ -23,6 +24,9 @@ _DETECTORS: dict[str, Detector] = {
 }
 _AVERAGES: dict[str, Detector] = {"RMS": "rms", "LOG": "log", "SCAL": "voltage"}
 _HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
+# The names of the mixer presets are unconfirmed.
+_BANDS = {"A": "ka", "Q": "q", "U": "u", "V": "v", "W": "w", "NE": "e", "NF": "f", "ND": "d", "NG": "g"}
+_MIXER_IF_HZ = 322.5e6
 _BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
 
 
@@ -48,12 +52,17 @@ class XSeries(SweptAnalyser):
         self.setting("FORMat[:TRACe][:DATA]", "format", "ASC,0", self.data_format)
         self.setting("FORMat:BORDer", "byte_order", "NORM", choice("NORMal", "SWAPped"))
         self.command("TRACe[:DATA]", query=self.trace_query)
-        self.command("FETCh:SANalyzer1", query=lambda _: self._pairs())
-        self.command("READ:SANalyzer1", query=lambda _: self._pairs(restart=True))
+        self.command("FETCh:SANalyzer1", query=lambda _: self._pairs(1))
+        self.command("FETCh:SANalyzer2", query=lambda _: self._pairs(2))
+        self.command("READ:SANalyzer1", query=lambda _: self._pairs(1, restart=True))
         self._integrity = self.register("STATus:QUEStionable:INTegrity")
         self._uncalibrated = self.register("STATus:QUEStionable:INTegrity:UNCalibrated")
         self._define_sweep()
         self._define_levels()
+        self.setting("[SENSe:]FEED", "input", "RF", choice("RF", "EMIXer"), kept=True)
+        self.setting("[SENSe:]MIXer:BAND", "band", "A", choice(*_BANDS), kept=True)
+        self.setting("[SENSe:]SIDentify[:STATe]", "signal_id", False, boolean)
+        self.setting("[SENSe:]SIDentify:MODE", "signal_id_mode", "ISUP", choice("ISUPpress", "ISHift"))
         self.changed()
 
     def _define_sweep(self) -> None:
@@ -63,12 +72,15 @@ class XSeries(SweptAnalyser):
         self.setting(f"{_BANDWIDTH}:TYPE", "width", "DB3", choice("DB3", "DB6", "IMPulse", "NOISe"))
         self.setting(f"{_BANDWIDTH}:VIDeo", "vbw", 3e6, nearest([*_STEPS_HZ, 50e6], clip=True), auto="auto_vbw")
         detectors = choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative", "QPEak")
-        self.setting("[SENSe:]DETector:TRACe#", "detector", "NORM", detectors, auto="auto_detector")
-        self.setting("[SENSe:]DETector:TRACe#:AUTO", "auto_detector", True, boolean)
+        modes = choice("WRITe", "MAXHold", "MINHold", "AVERage")
+        for trace in ("", "2"):
+            detector, auto = f"[SENSe:]DETector:TRACe{trace or '#'}", f"auto_detector{trace}"
+            self.setting(detector, f"detector{trace}", "NORM", detectors, auto=auto)
+            self.setting(f"{detector}:AUTO", auto, True, boolean)
+            self.setting(f"TRACe{trace or '#'}:TYPE", f"mode{trace}", "WRIT", modes)
         self.setting("[SENSe:]AVERage:TYPE", "average", "LOG", choice("RMS", "LOG", "SCALar"), auto="auto_average")
         self.setting("[SENSe:]AVERage:TYPE:AUTO", "auto_average", True, boolean)
         self.setting("[SENSe:]AVERage:COUNt", "count", 100, count(1, 10_000, clip=True))
-        self.setting("TRACe#:TYPE", "mode", "WRIT", choice("WRITe", "MAXHold", "MINHold", "AVERage"))
         self.setting("[SENSe:]SWEep:TYPE", "type", "SWE", choice("SWEep", "FFT"), auto="auto_type")
         self.setting("[SENSe:]SWEep:TYPE:AUTO", "auto_type", True, boolean)
 
@@ -84,6 +96,13 @@ class XSeries(SweptAnalyser):
         self.setting("[SENSe:]CORRection:SA[:RF]:GAIN", "external_gain", 0.0 - left_db / 2, gain, kept=True)
         self.setting("[SENSe:]CORRection:NOISe:FLOor", "noise_correction", False, boolean)
 
+    def waveguide(self) -> str | None:
+        return _BANDS[self.values["band"]] if self.values["input"] == "EMIX" else None
+
+    def mixing(self) -> Mixing | None:
+        waveguide, threshold_db = self.waveguide(), 0.0 if self.values["signal_id_mode"] == "ISUP" else None
+        return Mixing(waveguide, _MIXER_IF_HZ, self.values["signal_id"], threshold_db) if waveguide else None
+
     def _rbw(self, text: str) -> float:
         """Held as the 3 dB width, whichever width names the filter."""
         ratio = _WIDTHS[self.values["width"]]
@@ -93,18 +112,17 @@ class XSeries(SweptAnalyser):
         rbw_hz = self._rbw(choice("MINimum", "MAXimum")(text)) if text else self.values["rbw"]
         return float(rbw_hz * _WIDTHS[self.values["width"]])
 
-    def _pairs(self, restart: bool = False) -> Reply:
+    def _pairs(self, trace: int, restart: bool = False) -> Reply:
         if restart:
             self.start()
         self.finish()
-        level = self.trace(1)
+        level = self.trace(trace)
         ends = (self.values["start"], self.values["stop"]) if self.span_hz else (0.0, self.values["time"])
         return self.encoded(np.column_stack([np.linspace(ends[0], ends[1], len(level)), level]).ravel())
 
     def changed(self) -> None:
         values = self.values
-        if values["auto_detector"]:
-            values["detector"] = {"WRIT": "NORM", "MAXH": "POS", "MINH": "NEG", "AVER": "SAMP"}[values["mode"]]
+        self.couple_detectors("NORM")
         if values["auto_average"]:
             values["average"] = "LOG"
         super().changed()
@@ -118,11 +136,11 @@ class XSeries(SweptAnalyser):
             return False
         return bool(self.values["rbw"] <= 210 if self.values["auto_type"] else self.values["type"] == "FFT")
 
-    def detector(self) -> Detector:
-        return _DETECTORS.get(self.values["detector"]) or _AVERAGES[self.values["average"]]
+    def detector(self, trace: str = "") -> Detector:
+        return _DETECTORS.get(self.values[f"detector{trace}"]) or _AVERAGES[self.values["average"]]
 
-    def hold(self) -> tuple[Hold, int]:
-        return _HOLDS[self.values["mode"]], 1 if self.values["mode"] == "WRIT" else self.values["count"]
+    def hold(self, trace: str = "") -> tuple[Hold, int]:
+        return _HOLDS[self.values[f"mode{trace}"]], 1 if self.values[f"mode{trace}"] == "WRIT" else self.values["count"]
 
     def bins(self) -> tuple[Floats, float]:
         """The first and last points lie on the ends of the span."""
@@ -139,11 +157,12 @@ class XSeries(SweptAnalyser):
 
     def preamplifier_db(self) -> float:
         in_band = self.values["preamplifier_band"] == "FULL" or self.values["stop"] <= 3.6e9
-        return 20.0 * (self.values["preamplifier"] and in_band)
+        return 20.0 if self.values["preamplifier"] and in_band else 0.0
 
     def correction_db(self) -> float:
         return float(self.values["tables"] * self.options.correction_db / 2 - self.values["external_gain"])
 
     def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
-        self._integrity.set(8 * too_fast + 16 * rf_overload + 32 * if_overload)
-        self._uncalibrated.set(1 * too_fast)
+        identifies = bool(self.waveguide() and self.values["signal_id"])
+        self._integrity.set(8 * (too_fast or identifies) + 16 * rf_overload + 32 * if_overload)
+        self._uncalibrated.set(1 * too_fast + 2 * identifies)

@@ -100,7 +100,8 @@ class PowerSensor(ScpiInstrument):
         band_hz = np.linspace(path.declared.range.low, path.declared.range.high, 201)
         noise_mw = path.chain.noise_mw_per_hz(band_hz).mean() * path.declared.range.width
         mean_mw, steady_mw, crest_mw = np.zeros((3, reading.slices))
-        for arrival in self.world.arrivals(reading.start_s, from_s[-1] + reading.slice_s):
+        # A harmonic mixer converts nothing without an analyser's oscillator.
+        for arrival in [] if path.mixer else self.world.arrivals(reading.start_s, from_s[-1] + reading.slice_s):
             error = from_db(RESPONSE_DB_PER_HZ * (arrival.emitter.band.centre - reading.frequency_hz))
             mean, peak = error * np.array(self._sensed_mw(arrival, from_s, reading.slice_s))
             is_steady = arrival.whole().train is None

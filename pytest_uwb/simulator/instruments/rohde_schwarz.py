@@ -6,6 +6,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
+from pytest_uwb.simulator.instruments.mixers import WAVEGUIDES, Mixing
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, choice, count, nearest, quoted, within
 from pytest_uwb.simulator.sweep import Detector, Hold
@@ -23,6 +24,7 @@ _DETECTORS: dict[str, Detector] = {
     "QPE": "quasi-peak",
 }
 _HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
+_MIXER_IF_HZ = 1330e6
 _BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
 
 
@@ -52,6 +54,7 @@ class Fsw(SweptAnalyser):
         self._timing = self.register("STATus:QUEStionable:TIME")
         self._define_sweep()
         self._define_levels()
+        self._define_mixer()
         self.changed()
 
     def _define_sweep(self) -> None:
@@ -60,11 +63,12 @@ class Fsw(SweptAnalyser):
         self.setting(f"{_BANDWIDTH}[:RESolution]:TYPE", "filter", "NORM", self._filter)
         self.setting(f"{_BANDWIDTH}:VIDeo", "vbw", 3e6, nearest(vbws_hz), auto="auto_vbw")
         self.setting(f"{_BANDWIDTH}:VIDeo:TYPE", "video_scale", "LIN", choice("LINear", "LOGarithmic"))
-        detector = "[SENSe:][WINDow#:]DETector#[:FUNCtion]"
-        self.setting(detector, "detector", "APE", self._detector, auto="auto_detector")
-        self.setting(f"{detector}:AUTO", "auto_detector", True, boolean)
         modes = choice("WRITe", "MAXHold", "MINHold", "AVERage")
-        self.setting("DISPlay[:WINDow#][:SUBWindow#]:TRACe#:MODE", "mode", "WRIT", modes)
+        for trace in ("", "2"):
+            detector, auto = f"[SENSe:][WINDow#:]DETector{trace or '#'}[:FUNCtion]", f"auto_detector{trace}"
+            self.setting(detector, f"detector{trace}", "APE", self._detector, auto=auto)
+            self.setting(f"{detector}:AUTO", auto, True, boolean)
+            self.setting(f"DISPlay[:WINDow#][:SUBWindow#]:TRACe{trace or '#'}:MODE", f"mode{trace}", "WRIT", modes)
         self.setting("[SENSe:]AVERage#:TYPE", "average", "LOG", choice("LOGarithmic", "LINear", "POWer"))
         self.setting("[SENSe:](SWEep|AVERage#):COUNt", "count", 0, count(0, 200_000))
         self.setting("[SENSe:]SWEep:TYPE", "type", "AUTO", choice("AUTO", "SWEep", "FFT"))
@@ -87,6 +91,35 @@ class Fsw(SweptAnalyser):
         self.command(f"{table}:SELect", self._select_table, lambda _: f"'{self._selected}'")
         self.command(f"{table}[:STATe]", self._switch_table, lambda _: self._selected in self._active)
         self.command(f"{table}:ACTive", query=lambda _: ",".join(f"'{name}'" for name in sorted(self._active)) or "''")
+
+    def _define_mixer(self) -> None:
+        mixer = "[SENSe:]MIXer#"
+        self.setting(f"{mixer}[:STATe]", "mixer", False, boolean)
+        self.setting(f"{mixer}:HARMonic:BAND[:VALue]", "band", "U", self._band)
+        self.setting(f"{mixer}:LOSS[:LOW]", "conversion_loss", 24.0, within(0, 100))
+        self.setting(f"{mixer}:LOSS:HIGH", "high_conversion_loss", 24.0, within(0, 100))
+        self.command(f"{mixer}:LOSS:TABLe[:LOW|:HIGH]", query=lambda _: "''")
+        self.setting(f"{mixer}:SIGNal", "signal_id", "OFF", self._signal_id)
+        self.setting(f"{mixer}:THReshold", "threshold", 10.0, within(0.1, 100))
+        self.command(f"{mixer}:IF", query=lambda _: _MIXER_IF_HZ)
+        self.command(f"{mixer}:FREQuency:STARt", query=lambda _: WAVEGUIDES[self.values["band"].lower()].low)
+        self.command(f"{mixer}:FREQuency:STOP", query=lambda _: WAVEGUIDES[self.values["band"].lower()].high)
+
+    def _band(self, text: str) -> str:
+        if not self.values["mixer"]:
+            raise ScpiError(-221, "the external mixer is off")
+        return choice(*(name.upper() for name in WAVEGUIDES))(text)
+
+    def _signal_id(self, text: str) -> str:
+        return {"0": "OFF", "1": "ON"}.get(text) or choice("OFF", "ON", "AUTO")(text)
+
+    def waveguide(self) -> str | None:
+        return self.values["band"].lower() if self.values["mixer"] else None
+
+    def mixing(self) -> Mixing | None:
+        waveguide, mode = self.waveguide(), self.values["signal_id"]
+        threshold_db = self.values["threshold"] if mode == "AUTO" else None
+        return Mixing(waveguide, _MIXER_IF_HZ, mode != "OFF", threshold_db) if waveguide else None
 
     def _select_table(self, text: str) -> None:
         self._selected = quoted(text)
@@ -135,8 +168,7 @@ class Fsw(SweptAnalyser):
         )
 
     def changed(self) -> None:
-        if self.values["auto_detector"]:
-            self.values["detector"] = {"WRIT": "APE", "MAXH": "POS", "MINH": "NEG", "AVER": "SAMP"}[self.values["mode"]]
+        self.couple_detectors("APE")
         super().changed()
 
     def is_fft(self) -> bool:
@@ -144,11 +176,11 @@ class Fsw(SweptAnalyser):
             return False
         return bool(self.values["type"] == "FFT" or (self.values["type"] == "AUTO" and self.values["rbw"] <= 1e5))
 
-    def detector(self) -> Detector:
-        return _DETECTORS[self.values["detector"]]
+    def detector(self, trace: str = "") -> Detector:
+        return _DETECTORS[self.values[f"detector{trace}"]]
 
-    def hold(self) -> tuple[Hold, int]:
-        return _HOLDS[self.values["mode"]], max(self.values["count"], 1)
+    def hold(self, trace: str = "") -> tuple[Hold, int]:
+        return _HOLDS[self.values[f"mode{trace}"]], max(self.values["count"], 1)
 
     def bins(self) -> tuple[Floats, float]:
         """The bins fill the span, so the first point lies half a bin above the start."""
@@ -162,7 +194,8 @@ class Fsw(SweptAnalyser):
         return float(self.values["preamplifier"] and self.values["preamplifier_gain"])
 
     def correction_db(self) -> float:
-        return sum(self._tables_db[name] for name in self._active)
+        mixer_db = self.values["conversion_loss"] if self.values["mixer"] else 0.0
+        return float(sum(self._tables_db[name] for name in self._active) + mixer_db)
 
     def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
         self._power.set(1 * rf_overload + 4 * if_overload)

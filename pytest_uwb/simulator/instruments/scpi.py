@@ -7,7 +7,7 @@ from typing import Any, ClassVar, get_args
 
 from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.declare.device import State
-from pytest_uwb.simulator.instruments.syntax import ScpiError, count, header_pattern, split_commands, within
+from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, count, header_pattern, split_commands, within
 from pytest_uwb.simulator.world import World
 
 Reply = str | bytes | float
@@ -47,7 +47,7 @@ class ScpiInstrument(VirtualInstrument):
         self._commands: list[_Command] = []
         self._errors: list[str] = []
         self._events = 0
-        self._reports_completion = False
+        self._reports_completion = self._after_control = False
         self._define_common()
         self._define_control()
         self.define()
@@ -104,7 +104,7 @@ class ScpiInstrument(VirtualInstrument):
         self.command(header, write, query)
 
     def answer(self, line: str) -> bytes:
-        replies, branch = [], ""
+        replies, branch, self._after_control = [], "", False
         for command in split_commands(line):
             header, _, text = command.replace("\t", " ").partition(" ")
             header = header.upper()
@@ -117,6 +117,7 @@ class ScpiInstrument(VirtualInstrument):
                 self._queue(error, command)
             else:
                 replies += [] if reply is None else [self._encoded(reply)]
+            self._after_control = header.startswith("SIM:")
         return b";".join(replies) + b"\n" if replies else b""
 
     def _execute(self, header: str, text: str) -> Reply | None:
@@ -141,7 +142,7 @@ class ScpiInstrument(VirtualInstrument):
         self._events |= 32 if error.code > -200 else 16
         if len(self._errors) >= _QUEUE_LENGTH:
             error, self._errors = ScpiError(-350), self._errors[:-1]
-        text = f"{error};{command[:80]}".replace('"', "'")
+        text = re.sub(r"[^ -~]", "?", f"{error};{command[:80]}").replace('"', "'")
         self._errors.append(f'{error.code},"{text}"')
 
     def clear_status(self) -> None:
@@ -158,7 +159,8 @@ class ScpiInstrument(VirtualInstrument):
         return events
 
     def _when_complete(self, _: str) -> int:
-        self.finish()
+        if not self._after_control:  # then it only confirms that command, and a sweep goes on
+            self.finish()
         return 1
 
     def _define_common(self) -> None:
@@ -189,5 +191,6 @@ class ScpiInstrument(VirtualInstrument):
         scene("SIM:MODE", "mode", count(0, self.world.device.mode_count - 1))
         scene("SIM:STATe", "state", state)
         scene("SIM:PATH", "path", count(0, len(self.world.paths) - 1))
+        scene("SIM:SUBStitute", "substituted", boolean)
         self.command("SIM:WAIT", lambda text: self.timeline.wait_until(self.timeline.now_s + within(0, 1e7)(text)))
         self.command("SIM:CLOCk", query=lambda _: repr(self.timeline.now_s))
