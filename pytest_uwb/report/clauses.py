@@ -35,7 +35,7 @@ _MEASURANDS = {
     "rx_spurious": "Receiver spurious emissions",
     "site": "Test site",
 }
-_SUMS_PER_TABLE = 5  # as many as fit across a page
+_SUMS_PER_TABLE = 4  # as many as fit across a page
 
 
 def standard_names(eut: EutEntry) -> dict[str, str]:
@@ -66,13 +66,13 @@ def result_table(numbered: Numbered) -> Table:
     head = ["No.", "Mode", "Quantity", "Range", "At", "Value", "Limit", "Margin", "U", "P", "Verdict"]
     cells = [
         [
-            str(number),
+            f"{number}{'*' if result.unconfirmed else ''}",
             words.mode_text(result),
             result.quantity,
             words.range_text(result),
             words.amount(result.frequency_hz, "Hz"),
             words.value_text(result),
-            words.limit_text(result) + (" *" if result.unconfirmed else ""),
+            words.limit_text(result),
             words.margin_text(result),
             words.uncertainty_text(result),
             probability_text(result),
@@ -106,10 +106,16 @@ def clause_blocks(device: Tested, position: int, plots: dict[str, Plot]) -> Iter
         yield result_table(numbered)
         for key in dict.fromkeys(result.plot for result in results):
             if key is not None and key in plots:
-                yield Figure(plots[key].title, svg(plots[key], [pair for pair in numbered if pair[1].plot == key]))
+                yield _figure(plots[key], [pair for pair in numbered if pair[1].plot == key])
         yield from _basis(numbered)
         yield from _settings(numbered)
         yield from _corrections(numbered)
+
+
+def _figure(plot: Plot, numbered: Numbered) -> Figure:
+    modes = words.listed((words.mode_text(result) for _, result in numbered), by="; ")
+    title = f"{plot.title} ({modes})" if modes else plot.title
+    return Figure(title, svg(plot.model_copy(update={"title": title}), numbered))
 
 
 def numbers_by_text(texts: Iterable[tuple[int, str]]) -> dict[str, list[int]]:
@@ -128,7 +134,7 @@ def _basis(numbered: Numbered) -> Iterator[Block]:
         "Method": [(number, result.method) for number, result in numbered],
         "Decision rule": [(number, result.decision_rule) for number, result in numbered],
         "Source of the limit": [(number, result.limit_source) for number, result in numbered],
-        "Departures": [(number, warning) for number, result in numbered for warning in result.warnings],
+        "Warnings": [(number, warning) for number, result in numbered for warning in result.warnings],
     }.items():
         for index, (text, numbers) in enumerate(numbers_by_text(texts).items()):
             which = "" if len(numbers) == len(numbered) else f" (no. {numbers_text(numbers)})"
@@ -141,13 +147,19 @@ def _settings(numbered: Numbered) -> Iterator[Block]:
     sweeps: dict[tuple[str, str, str], list[int]] = {}
     for number, result in numbered:
         settings = "; ".join(f"{name} {value}" for name, value in result.settings.items())
-        sweep = (result.path or "", settings, words.listed(result.evidence, 4))
+        sweep = (result.path or "", settings, _evidence(result))
         if any(sweep):
             sweeps.setdefault(sweep, []).append(number)
     if sweeps:
         rows = [Row([numbers_text(numbers), *sweep]) for sweep, numbers in sweeps.items()]
         yield Heading("Settings in force", 3)
         yield Table(["No.", "Path", "Settings", "Evidence"], "<<<<", rows)
+
+
+def _evidence(result: Result) -> str:
+    """The folder is named once."""
+    folder = "".join(result.evidence[0].rpartition("/")[:2]) if result.evidence else ""
+    return folder + words.listed((name.removeprefix(folder) for name in result.evidence), 8)
 
 
 def _corrections(numbered: Numbered) -> Iterator[Block]:
@@ -160,9 +172,10 @@ def _corrections(numbered: Numbered) -> Iterator[Block]:
     ]
     if summed:
         yield Heading("From reading to value", 3)
-    tables = -(-len(summed) // _SUMS_PER_TABLE)
-    for index in range(tables):
-        yield _sums(summed[index * len(summed) // tables : (index + 1) * len(summed) // tables])
+    for path in dict.fromkeys(result.path for _, result in summed):  # one path's results share their lines
+        alike = [pair for pair in summed if pair[1].path == path]
+        for start in range(0, len(alike), _SUMS_PER_TABLE):
+            yield _sums(alike[start : start + _SUMS_PER_TABLE])
     if any(_remainder_db(result) for _, result in summed):
         yield Paragraph("The record does not say what the line “Not itemised” is made of.")
 

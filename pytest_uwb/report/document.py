@@ -17,8 +17,8 @@ MOST_DEVICES, MOST_PLOTS = 5, 60
 _LOGO = re.compile(r"data:image/(png|jpeg);base64,[A-Za-z0-9+/]+={0,2}")
 _KEY = (
     "A value includes calibration and method corrections; ≤ or ≥ marks one that only bounds the true value. A limit "
-    "is a maximum unless it says min, and * marks an unconfirmed figure. The margin is positive inside the limit, "
-    "after the decision rule. U is the expanded uncertainty (k = 2), with any range-length term at that frequency. "
+    "is a maximum unless it says min. A result marked * rests on an unconfirmed figure. The margin is positive inside "
+    "the limit, after the decision rule. U is the expanded uncertainty (k = 2), with any range-length term. "
     "P is the probability that the true value meets the limit, for a normal distribution; it has no part in the "
     "verdict, and in brackets it takes an inconclusive value at face value. In a plot, a numbered mark is the worst "
     "point of that result."
@@ -43,7 +43,7 @@ def front(record: Record) -> Document:
         logo=lab.logo if lab.logo and _LOGO.fullmatch(lab.logo) else "",
         verdict=record.verdict,
         verdict_text=qualified_verdict(record),
-        statement=overview.STATEMENTS[record.verdict],
+        statement=overview.statement(record),
         simulated=is_simulated(record),
         caveats=caveats(record),
         answers=overview.answers(devices),

@@ -1,6 +1,7 @@
 """The start of a report: the answers that a reader wants first, and the verdict of each clause."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import get_args
 
 from pytest_uwb.report import words
@@ -12,7 +13,7 @@ from pytest_uwb.report.margins import headroom, tightest
 from pytest_uwb.verdicts.record import EutEntry, Record
 from pytest_uwb.verdicts.results import Result, Verdict, overall
 
-STATEMENTS = {
+_STATEMENTS = {
     "pass": "Every test that was selected and applies was measured and met its limit.",
     "fail": "At least one result does not meet its limit.",
     "inconclusive": "Nothing failed, but at least one measurement could not decide. Conformity is not shown.",
@@ -23,6 +24,13 @@ _SOURCES = {
     "recorded": "Recorded files",
     "simulated": "Simulated on the virtual bench",
 }
+
+
+def statement(record: Record) -> str:
+    text = _STATEMENTS[record.verdict]
+    if record.verdict == "pass" and any(standard.not_implemented for eut in record.euts for standard in eut.standards):
+        text += " This does not cover the measurements that are not implemented."
+    return text
 
 
 def source_text(eut: EutEntry) -> str:
@@ -39,7 +47,7 @@ def answers(devices: list[Tested]) -> Facts:
 
     def places(verdict: Verdict) -> str:
         where = (
-            named(result, words.joined(words.clause_text(result), words.range_text(result), by=" "))
+            named(result, words.joined(words.clause_text(result), words.mode_text(result), words.range_text(result)))
             for result in of.get(verdict, [])
         )
         return words.listed(where, 4, by="; ")
@@ -63,13 +71,20 @@ def answers(devices: list[Tested]) -> Facts:
         ("Tightest margin", margin),
         ("Failed", places("fail")),
         ("Inconclusive", explained("inconclusive")),
-        ("Not measured", explained("not_measured") or ("None of the tests that ran" if results else "Everything")),
-        ("Not selected", words.listed((f"{s.key} {test}" for s in standards for test in s.not_selected), 4, by="; ")),
-        ("Not implemented", words.listed((f"{s.key} {t}" for s in standards for t in s.not_implemented), 3, by="; ")),
-        ("Unconfirmed figures", words.listed((words.clause_text(r) for r in results if r.unconfirmed), 6)),
+        ("Not measured", explained("not_measured") or ("No gaps in the tests that ran" if results else "Everything")),
+        ("Not selected", _by_standard((s.key, test) for s in standards for test in s.not_selected)),
+        ("Not implemented", _by_standard((s.key, test) for s in standards for test in s.not_implemented)),
+        ("Unconfirmed figures", _by_standard((r.standard, r.clause) for r in results if r.unconfirmed)),
         ("Source of the data", source),
     ]
     return Facts([pair for pair in pairs if pair[1]])
+
+
+def _by_standard(pairs: Iterable[tuple[str, str]]) -> str:
+    texts: dict[str, list[str]] = {}
+    for standard, text in pairs:
+        texts.setdefault(standard, []).append(text)
+    return ". ".join(f"{standard}: {words.listed(own, 4, by='; ')}" for standard, own in texts.items())
 
 
 def _tally(results: list[Result]) -> str:

@@ -61,6 +61,7 @@ def item_blocks(record: Record, eut: EutEntry) -> Iterator[Block]:
             *((label, _written(eut.declaration.get(key)) or NOT_STATED) for key, label in _IDENTITY.items()),
             ("Laboratory", words.joined(lab.name, address_line(lab)) or NOT_STATED),
             ("Place of test", eut.bench.name or NOT_STATED),
+            ("Date of test", record.measured_on or NOT_STATED),
             ("Run", f"{_moment(record.started)} to {_moment(record.finished)}"),
             ("Source of the data", source_text(eut)),
             ("Bench time", str(timedelta(seconds=round(eut.bench_time_s)))),
@@ -76,9 +77,9 @@ def item_blocks(record: Record, eut: EutEntry) -> Iterator[Block]:
     if declared:
         yield Heading("Declaration")
         yield Facts(declared)
-    if eut.conditions:
-        yield Heading("Test conditions")
-        yield Facts([(name, _written(known) or NOT_STATED) for name, known in eut.conditions.items()])
+    yield Heading("Test conditions")
+    conditions = [(name, _written(known) or NOT_STATED) for name, known in eut.conditions.items()]
+    yield Facts(conditions) if conditions else Paragraph("Temperature, humidity and supply were not recorded.")
 
 
 def standard_blocks(record: Record, eut: EutEntry) -> Iterator[Block]:

@@ -24,10 +24,13 @@ def svg(plot: Plot, numbered: list[tuple[int, Result]]) -> Markup:
     worst = [
         (number, result.frequency_hz, result.value, result.verdict)
         for number, result in numbered
-        if plot.x_unit == "Hz" and result.unit == plot.y_unit
+        if plot.x_unit == "Hz" and result.unit in plot.y_unit.split(" or ")
         if result.frequency_hz is not None and result.value is not None and math.isfinite(result.value)
     ]
-    x, y = _axes(plot, lines, [(hz, value) for _, hz, value, _ in worst])
+    marked = [(hz, value) for _, hz, value, _ in worst]
+    x = _across(plot, lines, marked)
+    lines = [_in_view(line, x) if line.kind == "limit" else line for line in lines]
+    y = _upwards(plot, lines, marked)
     edges = {edge for _, result in numbered for edge in _edges_hz(result) if plot.x_unit == "Hz" and x.holds(edge)}
     drawn = []
     legend: dict[tuple[str, str], str] = {}
@@ -70,16 +73,29 @@ def _edges_hz(result: Result) -> list[float]:
     return [edge for edge in (result.f_low_hz, result.f_high_hz) if edge is not None]
 
 
-def _axes(plot: Plot, lines: list[Line], worst: list[tuple[float, float]]) -> tuple[Axis, Axis]:
-    """As wide as what was measured, and high enough for every peak and limit."""
-    measured = [point for line in lines if line.kind != "limit" for point in _points(line)] + worst
-    limits = [point for line in lines if line.kind == "limit" for point in _points(line)]
-    xs = [x for x, _ in measured or limits if math.isfinite(x)] or [0.0]
-    ys = [y for _, y in measured + limits] or [0.0]
-    lowest = min(ys)
-    if is_level(plot.y_unit):
-        lowest = max(lowest, min([max(ys), *(y for _, y in limits + worst)]) - _DEPTH_DB)
-    return x_axis(min(xs), max(xs), plot.x_unit, LEFT, RIGHT), y_axis(lowest, max(ys), BOTTOM, TOP)
+def _across(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
+    """As wide as what was measured."""
+    measured = [line for line in lines if line.kind != "limit"] or lines
+    xs = [x for points in (marked, *map(_points, measured)) for x, _ in points if math.isfinite(x)] or [0.0]
+    return x_axis(min(xs), max(xs), plot.x_unit, LEFT, RIGHT)
+
+
+def _in_view(limit: Line, x: Axis) -> Line:
+    """Without the steps of a mask that lie beyond the axis, which would pile up on its ends."""
+    before, after = limit.x[:1] + limit.x[:-1], limit.x[1:] + limit.x[-1:]
+    levels = [
+        level if min(around) <= x.high and max(around) >= x.low else None
+        for level, *around in zip(limit.y, before, limit.x, after, strict=False)
+    ]
+    return limit.model_copy(update={"y": levels})
+
+
+def _upwards(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
+    """High enough for every peak and limit."""
+    judged = [y for line in lines if line.kind == "limit" for _, y in _points(line)] + [y for _, y in marked]
+    ys = [y for line in lines for _, y in _points(line)] + judged or [0.0]
+    lowest = max(min(ys), min([max(ys), *judged]) - _DEPTH_DB) if is_level(plot.y_unit) else min(ys)
+    return y_axis(lowest, max(ys), BOTTOM, TOP)
 
 
 def _path(line: Line, x: Axis, y: Axis) -> str:

@@ -77,7 +77,9 @@ def margin_text(result: Result) -> str:
 
 
 def uncertainty_text(result: Result) -> str:
-    return "" if result.uncertainty is None else "±" + difference(result.uncertainty, result.unit)
+    if result.uncertainty is None:
+        return ""
+    return "±" + difference(float(f"{result.uncertainty:.3g}"), result.unit)
 
 
 def range_text(result: Result) -> str:

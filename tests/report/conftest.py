@@ -117,6 +117,7 @@ def _record(*results, simulated=False, not_selected=(), lab=None, **fields):
         "version": "0.1.0",
         "started": "2031-03-04T09:00:00+00:00",
         "finished": "2031-03-04T10:02:05+00:00",
+        "measured_on": "2031-03-03",
         "euts": euts,
         "results": results,
     }
@@ -129,7 +130,7 @@ def _spectrum(points=400):
     trace = [max(noise + 0.5, -42.6 - ((hz - 6.5e9) / 1.2e8) ** 2) for hz, noise in zip(x, floor, strict=True)]
     mask = {"x": [1e9, 6e9, 6e9, 8.5e9, 8.5e9, 18e9], "y": [-70, -70, -41.3, -41.3, -65, -65]}
     return {
-        "title": "Mean density, ch5",
+        "title": "Mean density",
         "x_unit": "Hz",
         "y_unit": "dBm/MHz",
         "lines": [

@@ -126,7 +126,7 @@ def test_every_page_of_the_pdf_is_identified(full_record, pdf_pages):
     for number, text in enumerate(pages, 1):
         assert f"Report R-2031-007 (SIMULATED) Page {number} of {len(pages)}" in text
     assert "FAIL (SIMULATED, selected tests only)" in pages[0]
-    assert "Mean density, ch5" in " ".join(pages)
+    assert "Mean density (ch5)" in " ".join(pages)
     assert "End of report R-2031-007" in pages[-1]
 
 

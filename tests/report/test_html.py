@@ -13,7 +13,7 @@ def test_the_first_screen_answers_the_four_questions(full_record, parsed):
     first = parsed(fragment(full_record)).text.partition("Summary")[0]
     assert "FAIL (SIMULATED, selected tests only)" in first
     assert "Tightest margin -2.50 dB in en303883 5.3.4" in first
-    assert "Not measured en303883 5.3.2 18–40 GHz: no path above 18 GHz" in first
+    assert "Not measured en303883 5.3.2, ch5, 18–40 GHz: no path above 18 GHz" in first
     assert "no evidence about a real device" in first
     assert "5.6 total radiated power" in first
     assert "5.9 a measurement by hand" in first
@@ -23,7 +23,13 @@ def test_it_holds_what_iso_17025_asks_for(full_record, parsed):
     text = parsed(page(full_record)).text
     expected = [
         *("Conformance test report R-2031-007", "Example Lab, 1 Test Road, Exampleton", "Place of test Chamber 2"),
-        *("Customer Example Imports", "SN-0042", "Received 2031-02-27", "2031-03-04 09:00 UTC", "6.24 GHz, 6.74 GHz"),
+        *(
+            "Customer Example Imports",
+            "SN-0042",
+            "Received 2031-02-27",
+            "Date of test 2031-03-03",
+        ),
+        *("2031-03-04 09:00 UTC", "6.24 GHz, 6.74 GHz", "Mean density (ch5)"),
         *("Edition V1.2.1", "Internal specification 12", "The measured value decides", "temperature: 23 °C"),
         *("anechoic", "radiated at 1.5 m", "SA-26 101202 4.70 2099-03-01", "site error normal 4.20 dB 2.10 dB"),
         *("k = 2 4.20 dB", "measured at 1 m instead of 3 m", "marked * (no. 5)", "The horn has no calibration date."),

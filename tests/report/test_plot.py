@@ -17,9 +17,9 @@ def drawn(x, y, x_unit="Hz", marks=()):
     return ElementTree.fromstring(svg(plot, list(marks)))
 
 
-def strokes(picture):
-    """The trace's unbroken parts, as pixels."""
-    parts = picture.find(".//{*}path[@class='trace']").get("d").split("M")[1:]
+def strokes(picture, kind="trace"):
+    """A line's unbroken parts, as pixels."""
+    parts = picture.find(f".//{{*}}path[@class='{kind}']").get("d").split("M")[1:]
     return [np.array(re.findall(r"-?\d+", part), float).reshape(-1, 2).cumsum(axis=0) / 10 for part in parts]
 
 
@@ -37,6 +37,22 @@ def test_a_peak_one_point_wide_is_drawn_and_marked_where_the_ticks_say(result):
     assert tuple(points[points[:, 1].argmin()]) == expected
     mark = picture.find("{*}circle")
     assert (float(mark.get("cx")), float(mark.get("cy"))) == expected
+
+
+def test_a_plot_in_two_reference_bandwidths_marks_the_results_of_both(result, spectrum):
+    plot = Plot(**spectrum() | {"y_unit": "dBm/100 kHz or dBm/MHz"})
+    marks = [(1, result()), (2, result(unit="dBm/100 kHz")), (3, result(unit="%"))]
+    assert svg(plot, marks).count("<circle") == 2
+
+
+def test_only_the_part_of_a_mask_that_is_in_view_is_drawn(spectrum):
+    mask = spectrum()["lines"][-1]
+    trace = {"label": "a", "kind": "trace", "x": [7e9, 8e9], "y": [-45, -50]}
+    picture = ElementTree.fromstring(svg(Plot(title="t", x_unit="Hz", y_unit="dBm", lines=[trace, mask]), []))
+    (points,) = strokes(picture, "limit")
+    at = ticks(picture, "y")
+    assert (points[0, 0], points[-1, 0]) == (LEFT, RIGHT)
+    assert points[:, 1] == pytest.approx(at["-42"] - 0.7 * (at["-44"] - at["-42"]) / 2, abs=0.2)
 
 
 def test_nothing_is_drawn_across_a_gap():
