@@ -39,11 +39,9 @@ class RsNrp(Sensor):
         self.reset()
         self.held = HELD | CORRECTIONS
         self.insist(self.held | AVERAGING)
-        self.has_peak = self.takes(FUNCTION, "XTIM:POW")
-        self._has_peak_feed = False
-        if self.has_peak:
-            self.insist_if_fitted({TRACE_AVERAGING: False})
-            self._has_peak_feed = self.takes(FEED, "POW:PEAK:TRAC")
+        # Averaged traces would lower the peaks, so a sensor that cannot show that this is off measures none.
+        self.has_peak = self.takes(FUNCTION, "XTIM:POW") and self.takes(TRACE_AVERAGING, False)
+        self._has_peak_feed = self.has_peak and self.takes(FEED, "POW:PEAK:TRAC")
 
     def _prepare_mean(self, duration_s: float) -> float:
         if self._has_peak_feed:

@@ -27,11 +27,9 @@ class TektronixDpo(Oscilloscope):
         channel = f"CH{self.declared.channel}"
         self.send("*CLS", "HEADER 0", "DAT:ENC SRIBINARY")
         self.insist({Setting("DAT:SOU"): channel, Setting("WFMO:BYT_N"): 1, Setting("ACQ:STOPA"): "SEQ"})
-        self.insist({Setting("HOR:MODE", confirmed=False): "MAN"})
-        # Averaging would lower a signal that is not locked to the trigger. Not every model can leave 50 Ω.
-        self.insist_if_fitted(
-            {Setting("ACQ:MOD", confirmed=False): "SAM", Setting(f"{channel}:TER", confirmed=False): 50}
-        )
+        # Averaging would lower a signal that is not locked to the trigger.
+        self.insist({Setting("HOR:MODE", confirmed=False): "MAN", Setting("ACQ:MOD", confirmed=False): "SAM"})
+        self.insist_if_fitted({Setting(f"{channel}:TER", confirmed=False): 50})  # some models are always 50 Ω
 
     def capture(self, duration_s: float, sample_rate_hz: float) -> Capture:
         self.send(RUNNING.command(0))

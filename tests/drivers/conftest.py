@@ -236,7 +236,7 @@ def nrp(scripted):
     headers = "SENS:FUNC SENS:POW:AVG:APER SENS:AVER:COUN:AUTO SENS:AVER:STAT SENS:AVER:TCON SENS:TRAC:POIN"
     script = scripted(
         "ROHDE&SCHWARZ,NRP18S,100001,02.40",
-        f"{SENSOR} {headers} SENS:TRAC:TIME STAT:OPER:COND",
+        f"{SENSOR} {headers} SENS:TRAC:TIME SENS:TRAC:AVER:STAT STAT:OPER:COND",
         {"SENS:CORR:OFFS:STAT": 1},
     )
     script.state["FETC"] = lambda: (

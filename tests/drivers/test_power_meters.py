@@ -53,6 +53,11 @@ def test_a_trace_of_means_states_its_narrow_video_bandwidth(connect, nrp):
     assert meter.measure(6.5e9, "peak", 0.1).settings.vbw_hz == 30e6
 
 
+def test_an_nrp_whose_trace_averaging_is_unknown_measures_no_peak(connect, nrp):
+    del nrp.state["SENS:TRAC:AVER:STAT"]
+    assert not connect(nrp).has_peak
+
+
 def test_an_average_sensor_refuses_a_peak(connect, u2000x):
     u2000x.state["DET:FUNC"] = "AVER"
     u2000x.ignore("DET:FUNC")

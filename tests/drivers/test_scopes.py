@@ -10,7 +10,7 @@ from pytest_uwb.errors import InstrumentError
 def dpo(scripted):
     script = scripted(
         "TEKTRONIX,DPO73304SX,B000001,CF:91.1CT FV:10.8",
-        "HEADER DAT:ENC DAT:SOU DAT:STAR DAT:STOP WFMO:BYT_N ACQ:STOPA HOR:MODE HOR:MODE:SAMPLER HOR:MODE:RECO",
+        "HEADER DAT:ENC DAT:SOU DAT:STAR DAT:STOP WFMO:BYT_N ACQ:STOPA HOR:MODE HOR:MODE:SAMPLER HOR:MODE:RECO ACQ:MOD",
         {"WFMO:XINCR": 1e-10, "WFMO:YMULT": 0.002, "WFMO:YOFF": 10, "WFMO:YZERO": 0.5, "WFMO:NR_PT": "4.0000E+00"},
     )
     script.state["CURV"] = script.block([10, 20, -90, 110], "i1")
