@@ -20,7 +20,7 @@ MAX_BLOCKS = 256
 NOT_A_NUMBER = 9e37  # SCPI writes 9.9e37 for infinity and 9.91e37 for "no value"
 
 _CHUNK = 500
-_NO_VALUE = re.compile(r"(?i)[-+]?(nan|inf(inity)?|1\.#\w+|#[A-Z/0]+[!?]?|n/a|-{2,})")
+NO_VALUE = re.compile(r"(?i)[-+]?(nan|inf(inity)?|1\.#\w+|#[A-Z/0]+[!?]?|n/a|-{2,})")
 _TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u200b": ""}
 _TYPOGRAPHY |= {chr(code + 0xFEE0): chr(code) for code in range(33, 127)}  # full-width forms
 
@@ -156,7 +156,7 @@ class _Scanner:
             if parsed := self.dialect.number(cell):
                 values.append(parsed[0])
                 layout.append((index, parsed[1]))
-            elif values and _NO_VALUE.fullmatch(cell):
+            elif values and NO_VALUE.fullmatch(cell):
                 if len(values) > 1 or self.rows:
                     raise InputError(f"{cell!r} is not a measured value", self.path, line.number)
                 return [], ()
@@ -194,7 +194,7 @@ class _Scanner:
         first = next(cell for cell in line.cells if cell)
         if re.fullmatch(r"[-+.,;\d\seE]+", line.text) and "--" not in line.text:
             return True
-        like_a_number = re.search(r"\d", first) or _NO_VALUE.fullmatch(first)
+        like_a_number = re.search(r"\d", first) or NO_VALUE.fullmatch(first)
         return bool(like_a_number) and not _is_remark(line) and any(self.dialect.number(cell) for cell in line.cells)
 
     def finish(self) -> Sheet:

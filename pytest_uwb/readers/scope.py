@@ -107,7 +107,7 @@ def _row(number: int, text: str, cells: list[int], layout: Layout, path: Path) -
         elif found[cell].lower() == "nan":
             values.append(math.nan)
     if len(values) != len(cells):
-        cause = f"expected a row of {len(cells)} numbers, found {text.strip()[:60]!r}: the file is cut short or damaged"
+        cause = f"expected a row of samples, found {text.strip()[:60]!r}: the file is cut short or damaged"
         raise InputError(cause, path, number)
     return values
 

@@ -10,6 +10,7 @@ import numpy as np
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.dialect import Dialect, detect
 from pytest_uwb.readers.header import RBW, Header, fold
+from pytest_uwb.readers.rows import NO_VALUE
 from pytest_uwb.readers.units import axis_unit, known_unit, split_heading
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
@@ -57,10 +58,14 @@ def recognise(lines: list[str], path: Path) -> Layout | None:
 def _with_damaged_rows(rows: list[list[str]], first: int) -> int:
     """Moves the first row up over those that start as rows do, so that they are refused and not taken for titles."""
     for index in reversed(range(first)):
-        if rows[index] and not re.fullmatch(r"[-+]?\d\S*", rows[index][0]):
+        if rows[index] and not _starts_as_a_row(rows[index][0]):
             break
         first = index if len(rows[index]) == len(rows[first]) else first
     return first
+
+
+def _starts_as_a_row(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\d\S*", cell) or (NO_VALUE.fullmatch(cell) and "--" not in cell))
 
 
 def is_overrange(cell: str) -> bool:
@@ -119,11 +124,14 @@ def _header_above(dialect: Dialect, rows: list[list[str]], first: int) -> Layout
     if any(unit and (unit.startswith("dB") or axis_unit(unit)) for unit in units):
         return None
     named = any(_CHANNEL.fullmatch(fold(_heading(titles, column.cell)[0])) for column in columns)
-    if not (is_scope or named or any(unit in VOLTS for unit in units) or (width == 1 and len(above) < 2)):
-        return _bare(dialect, rows, first)
+    if not (is_scope or named or any(unit in VOLTS for unit in units)):
+        if width > 1:
+            return _bare(dialect, rows, first)
+        if not _could_be_volts(dialect, [row[0] for row in rows[first:] if row]):
+            return None
     if not timed:
         return Layout(dialect, first, columns, None, None)
-    counts = any(fold(row[0]) == "sequence" for row in titles)
+    counts = any(fold(key) == "increment" for key, *_ in beneath)
     axis = axis_unit(_heading(titles, 0)[1] or "") or ("s", 1.0)
     return Layout(dialect, first, columns, 0, None if counts else axis[1])
 
@@ -154,10 +162,16 @@ def _step(dialect: Dialect, rows: list[list[str]]) -> float | None:
 def _bare(dialect: Dialect, rows: list[list[str]], first: int) -> Layout | None:
     """With no headings, only steps that no sweep has and values that no level has tell a waveform."""
     step, width = _step(dialect, rows[first:]), len(rows[first])
-    values = [number[0] for row in rows[first:] for cell in row[1:] if (number := dialect.number(cell))]
-    if step is None or step > _SLOWEST_BARE_STEP_S or not values or abs(np.median(values)) > 5:
+    values = [cell for row in rows[first:] for cell in row[1:]]
+    if step is None or step > _SLOWEST_BARE_STEP_S or not _could_be_volts(dialect, values):
         return None
     return Layout(dialect, first, [Column(cell, f"Channel {cell}", None, Header([])) for cell in range(1, width)], 0, 1)
+
+
+def _could_be_volts(dialect: Dialect, cells: list[str]) -> bool:
+    """Volts swing about zero, and levels in dB do not."""
+    values = [number[0] for cell in cells if (number := dialect.number(cell))]
+    return bool(values) and bool(abs(np.median(values)) <= 5)
 
 
 def setting(layout: Layout, column: Column, pattern: str, path: Path) -> float | None:

@@ -76,10 +76,11 @@ def test_traces_and_tables_are_not_waveforms(export, save):
         rows("{n}e-8,-6{n}.5"),
         rows("{n}e-3,{v}"),
         rows("1.{n:02},{v}"),
+        rows("-6{n}.5"),
         "",
         "\x00\x01\x02",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_nor_are_these(save, text):
     assert not is_waveform(save(text))
@@ -96,9 +97,10 @@ def test_an_overrange_mark_is_clipping(save, mark):
     [
         ("values only", "", "", "state `sample_rate:`"),
         ("bare", f"{VOLTS[11]:.4f}", "NaN", ":12: this row holds NaN"),
+        ("values only", f"{VOLTS[0]:.4f}", "NaN", ":1: this row holds NaN"),
         ("bare", f"{VOLTS[11]:.4f}", "9.91E+37", ":12: this row holds NaN"),
         ("bare", f"{VOLTS[11]:.4f}", "", ":13: .* evenly spaced"),
-        ("bare", f"{VOLTS[11]:.4f}", "1,2", ":12: expected a row of 2 numbers"),
+        ("bare", f"{VOLTS[11]:.4f}", "1,2", ":12: expected a row of samples"),
         ("bare", f"5e-11,{VOLTS[10]:.4f}\n", "", ":11: .* evenly spaced"),
         ("rigol", f"10,{VOLTS[10]:.6e},\n", "", "evenly spaced"),
         ("tektronix above", "Interval,2.5e-11", "Interval,2e-11", "not that of the rows"),
