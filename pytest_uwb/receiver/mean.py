@@ -67,21 +67,23 @@ def _sliding(
 
     is_held = whole <= MAX_HELD_FRAMES
     trailing = _Delay(len(bank.centres_hz), whole + 2, None if is_held else stream())
+    # Rounding adds up in a running sum, by about one part in ten million each time that the window moves on.
+    dtype: type[np.floating] = np.float32 if stop - start < 1000 * frames else np.float64
     total = np.zeros((len(bank.centres_hz), 1))
     for first, power in stream():
         count = power.shape[1]
         if is_held:
             trailing.blocks.append(power)
         old = trailing.take(count, ahead=3)
-        change = power.copy()
+        change: Block = power.astype(dtype)
         for index, tap in enumerate(taps):
             if tap:
-                change -= np.float32(tap) * old[:, index : count + index]
+                change -= dtype(tap) * old[:, index : count + index]
         np.cumsum(change, axis=1, out=change)
         before, total = total, total + change[:, -1:]
         if first + count > from_frame:
-            change += before.astype(np.float32)
-            change *= np.float32(1 / frames)
+            change += before.astype(dtype)
+            change *= dtype(1 / frames)
             yield change[:, max(from_frame - first, 0) :]
 
 

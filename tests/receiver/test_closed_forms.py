@@ -49,6 +49,11 @@ def test_a_tone_is_not_missed_between_centres(baseband, offset, detector, window
     assert receiver.sweep(around(4 * MHz), 1 * MHz, detector, window_s=window).level_dbm.max() == db(1)
 
 
+def test_a_short_window_does_not_drift_over_a_long_capture(baseband):
+    reading = baseband(np.ones(1_000_000), 10 * MHz).sweep(around(0), 1 * MHz, "rms", window_s=137e-9)
+    assert reading.level_dbm == pytest.approx([0], abs=0.005)
+
+
 def test_tones_that_take_turns_are_not_missed(baseband):
     """Steps that fall half-way between the centres leave all the centres at one level, 0.33 dB down."""
     ramp = np.clip(np.minimum(np.arange(400), np.arange(400)[::-1]) / 100, 0, 1)
