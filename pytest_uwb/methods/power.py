@@ -60,7 +60,8 @@ def metered(bench: Bench, span: Span, mode: Mode, detector: Literal["rms", "peak
     piece = piece.noting(warning="a power meter also counts the path's noise and all else that it passes")
     if detector == "rms":
         return piece
-    video_hz, width_s = bench.declared.instruments["power_meter"].video_bandwidth_hz, mode.pulse_width_s or mode.burst_s
+    stated_hz = (bench.declared.instruments["power_meter"].video_bandwidth_hz, piece.settings.vbw_hz)
+    video_hz, width_s = min(filter(None, stated_hz), default=None), mode.pulse_width_s or mode.burst_s
     if mode.signal in ("impulse", "ofdm", None) and not mode.pulse_width_s:
         return piece.noting(reads_low="the signal may change faster than the meter's video filter, which reads it low")
     if mode.signal in ("pulsed", "pn-ask") and not width_s:

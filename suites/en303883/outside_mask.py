@@ -28,7 +28,7 @@ def judge_outside(transmitter: Transmitter, peaks: Spectrum, domain: Span) -> No
     means = sum((transmitter.mean_density(span).within(span) for span in looked_at), Spectrum())
     shown = Spectrum(tuple(_transmitters_own(bench, piece, mask) for piece in means.pieces))
     for span in [] if bench.on_file else [piece.span for piece in shown.pieces if np.isfinite(piece.reading).any()]:
-        shown += transmitter.best_density(span, mask).each(lambda piece: _transmitters_own(bench, piece, mask))
+        shown += transmitter.best_density(span, Mask()).each(lambda piece: _transmitters_own(bench, piece, mask))
 
     # A reading under the mask clears its range, if its filter is no narrower than the mask's.
     pieces = [piece for piece in (*means.pieces, *peaks.pieces) if piece.rbw_hz >= 0.99 * MHz and not piece.reads_low]

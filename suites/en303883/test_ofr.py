@@ -3,7 +3,6 @@ from functools import partial
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode
-from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Limit, Mask
 
 from .limits import UwbLimits
@@ -24,6 +23,9 @@ def test_operating_frequency_range(device: Device, mode: Mode, limits: UwbLimits
     judge.plot_spectrum(
         f"Mean density, and the level {limits.x_db:g} dB under its top", ofr.spectrum, threshold, "dBm/MHz"
     )
+
+    for line in (line for plot in judge.plots for line in plot.lines if line.kind == "limit"):
+        line.label = f"{limits.x_db:g} dB down"
 
     value = partial(
         judge.value,
@@ -47,7 +49,7 @@ def test_operating_frequency_range(device: Device, mode: Mode, limits: UwbLimits
         f_low_hz=f_low,
         f_high_hz=f_high,
     )
-    judge.results[-1].warnings.append(f"f_M is {hertz(ofr.peak_hz)} and f_C is {hertz(ofr.span.centre)}")
+    value("f_C", ofr.span.centre, uncertainty=(low_hz + high_hz) / 2, range_hz=(f_low, f_high), limit_source="")
     if permitted:
         # An emission that runs off the trace beyond the permitted range is outside it, wherever it ends.
         sure = [] if ofr.runs_off and len(ofr.doubts) == 1 else ofr.doubts

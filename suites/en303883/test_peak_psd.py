@@ -1,18 +1,11 @@
-import math
-from dataclasses import replace
-
 import pytest
 
-from pytest_uwb.api import Bench, Device, Judge, MHz, Mode, Piece, Span, Spectrum, held
-from pytest_uwb.measurands.filters import peak_scaling_db
-from pytest_uwb.methods.peaks import peak_sweep
-from pytest_uwb.span import hertz
+from pytest_uwb.api import Device, Judge, Mode, Spectrum
 
+from . import other_emissions
 from .limits import UwbLimits
+from .peak_density import peak_density
 from .transmitter import Transmitter
-
-NARROWEST_HZ, REFERENCE_HZ = 3 * MHz, 50 * MHz
-SAME_DB = 0.5  # two bandwidths give "the same" result
 
 
 @pytest.mark.clause(id="5.3.4", needs=("band",))
@@ -24,61 +17,5 @@ def test_peak_density(device: Device, mode: Mode, limits: UwbLimits, judge: Judg
     if not mask.within(transmitter.band).limits:
         judge.unlimited(lambda: peak_density(judge.bench, transmitter.band, mode), transmitter.band, "dBm/50 MHz")
     spectrum = sum((peak_density(judge.bench, span, mode) for span in mask.spans), Spectrum())
-    assert judge.mask(spectrum, mask, "Peak e.i.r.p. spectral density")
-
-
-def peak_density(bench: Bench, span: Span, mode: Mode) -> Spectrum:
-    sweep = peak_sweep(bench, mode, REFERENCE_HZ, (NARROWEST_HZ, REFERENCE_HZ))
-    measured = held(bench, span, sweep).within(span)
-    spectrum = Spectrum(gaps=measured.gaps)
-    for piece in measured.pieces:
-        # Formula 12 overestimates, so a wider filter has the last word wherever there is one.
-        wider = [other.span for other in measured.pieces if other.rbw_hz > 1.01 * piece.rbw_hz]
-        parts = Spectrum((piece,)).without(wider).pieces
-        spectrum += Spectrum(tuple(_sparse(bench, part, mode) or _general(part) for part in parts))
-        spectrum += Spectrum((piece,)).within(*wider).as_lower_bound("a narrower filter, not scaled to 50 MHz")
-    if not bench.on_file:
-        return spectrum
-    narrow = replace(sweep, rbw_range_hz=(1.0, REFERENCE_HZ), any_trace_mode=True)
-    spectrum = spectrum.filled(
-        lambda gap: bench.measure(gap, narrow).as_lower_bound("its settings can only lower the peak")
-    )
-    wide = replace(sweep, rbw_range_hz=(REFERENCE_HZ, math.inf))
-    return spectrum.filled(
-        lambda gap: held(bench, gap, wide).noting(reads_high="a filter wider than 50 MHz reads high")
-    )
-
-
-def _general(piece: Piece) -> Piece:
-    """5.3.4.2."""
-    scaling_db = round(peak_scaling_db(piece.rbw_hz, REFERENCE_HZ), 6)
-    piece = piece.noting(method="5.3.4.2").plus(
-        f"from {hertz(piece.rbw_hz)} to 50 MHz (formula 12)", "5.3.4.2", scaling_db
-    )
-    return piece.noting(
-        warning="formula 12 is a worst case, so a wider filter may read lower" if scaling_db > 0.1 else ""
-    )
-
-
-def _sparse(bench: Bench, piece: Piece, mode: Mode) -> Piece | None:
-    """5.3.4.3: one line at a time needs no scaling, if a second bandwidth confirms that."""
-    is_sparse = mode.signal in ("fmcw", "stepped") or (mode.signal == "pulsed" and (mode.prf_hz or 0) > REFERENCE_HZ)
-    worth_it = is_sparse and piece.rbw_hz < REFERENCE_HZ / 1.01 and "5.3.4.2" not in mode.methods
-    if not (worth_it or "5.3.4.3" in mode.methods):
-        return None
-    accepted_hz = (NARROWEST_HZ, piece.rbw_hz / 1.5)
-    sweep = peak_sweep(bench, mode, max(piece.rbw_hz / 2.5, NARROWEST_HZ), accepted_hz)
-    check = (
-        held(bench.on(piece.path), piece.span, sweep).within(piece.span) if accepted_hz[0] <= accepted_hz[1] else None
-    )
-    if check is None or check.gaps or any(other.reads_low for other in check.pieces):
-        return _general(piece).noting(
-            warning="5.3.4.3 needs a second trace, in a filter of 3 MHz or more and a third narrower"
-        )
-    second, at = check.highest()
-    apart_db = float(piece.level_dbm.max() - second.level_dbm[at])
-    both = f"{hertz(piece.rbw_hz)} and {hertz(second.rbw_hz)}"
-    if abs(apart_db) > SAME_DB:
-        return _general(piece).noting(warning=f"5.3.4.3 does not apply: {both} read {apart_db:.1f} dB apart")
-    confirmed = piece.noting(method="5.3.4.3", warning=f"not scaled: {both} agree within {abs(apart_db):.2f} dB")
-    return replace(confirmed, evidence=piece.evidence + second.evidence)
+    own, _ = other_emissions.split(judge.bench, spectrum, mask)
+    assert judge.mask(own, mask, "Peak e.i.r.p. spectral density")

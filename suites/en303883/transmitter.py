@@ -10,7 +10,7 @@ from pytest_uwb.methods.edges import Edges, edges
 from pytest_uwb.methods.stand_ins import with_stand_ins
 from pytest_uwb.verdicts.masks import Mask
 
-from . import domains
+from . import domains, other_emissions
 from .limits import UwbLimits
 
 WIDENINGS = 3
@@ -77,13 +77,15 @@ class Transmitter:
             )
         return spectrum
 
-    def best_density(self, span: Span, mask: Mask) -> Spectrum:
-        """The same with its highest points measured closely, or with its gaps filled from other recordings."""
-        spectrum = self.mean_density(span)
+    def best_density(self, span: Span, mask: Mask, bench: Bench | None = None) -> Spectrum:
+        """The same without other emissions, its highest points measured closely, its gaps filled from recordings."""
+        bench = bench or self.bench
+        spectrum, _ = other_emissions.split(bench, self.mean_density(span, bench).within(span), mask)
         window_s = ms if self.method == "5.3.2.3" else None
-        spectrum += density.closer(self.bench, spectrum, self.mode, window_s).each(self._per_millisecond)
+        looks = density.closer(bench, spectrum, self.mode, window_s).each(self._per_millisecond)
+        spectrum += other_emissions.split(bench, looks, mask)[0]
         asked = replace(self._sweep, min_dwell_s=0.0, max_dwell_s=ms) if self.method == "5.3.2.4" else self._sweep
-        return with_stand_ins(self.bench, spectrum, asked, mask.at, self.limits.bandwidth_conversion)
+        return with_stand_ins(bench, spectrum, asked, mask.at, self.limits.bandwidth_conversion)
 
     def _per_millisecond(self, piece: Piece) -> Piece:
         """Formulas 8 and 9."""
