@@ -16,6 +16,8 @@ from pytest_uwb.errors import InstrumentError, NotMeasured
 
 D = TypeVar("D", bound=Driver)
 
+SIMULATOR_TIMEOUT_S = 60.0  # it computes a trace while it is told to wait
+
 # Roles that take another role's drivers.
 KINDS = {"second_analyser": "analyser", "elevation": "turntable"}
 
@@ -66,7 +68,7 @@ class Instruments:
         if "control" in self.resources:
             self._find_simulator(self.resources["control"])
         self._connecting, resource = role, self.resources.get(role, declared.resource)
-        link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line))
+        link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line), declared.timeout_s)
         try:
             driver = self._driver(role, declared, link)
             driver.set_up()
@@ -91,7 +93,7 @@ class Instruments:
 
     def _find_simulator(self, resource: str) -> None:
         if self.simulator is None:
-            link = Link(resource, log=lambda line: self.log("simulator", line))
+            link = Link(resource, log=lambda line: self.log("simulator", line), timeout_s=SIMULATOR_TIMEOUT_S)
             link.open()
             self.simulator, self.clock = link, VirtualClock(link)
 

@@ -22,6 +22,7 @@ class LiveSource:
     on_file: bool = False
     bench_time_s: float = 0.0
     used: set[str] = field(default_factory=set)
+    faults: dict[str, None] = field(default_factory=dict)  # that have left a gap in an answer, in order
     _failed: set[str] = field(default_factory=set)  # entries of this run's failures: a resumed run tries them again
 
     def answer(self, request: Request, measure: bool = True) -> Answer:
@@ -32,6 +33,8 @@ class LiveSource:
             left = self._use(entry, left, answer)
         while left and measure and self.stage:
             left = self._use(self._measure(replace(request, span=left[0]), self.stage), left, answer)
+        if left and measure:
+            self.faults["the replayed run lacks a trace that today's files call for"] = None
         answer.gaps += [Gap(span, f"the replayed run has no trace with {request.method.needs(span)}") for span in left]
         return answer
 
@@ -41,6 +44,7 @@ class LiveSource:
             shared = part.overlap(entry.span)
             if shared and entry.failure:
                 answer.gaps.append(Gap(shared, entry.failure))
+                self.faults |= {entry.failure: None} if entry.notes["fault"] else {}
             elif shared:
                 self.used.add(entry.name)
                 name = f"{self.evidence.folder.name}/{entry.name}.json"
@@ -55,7 +59,8 @@ class LiveSource:
             if covered is None or covered.low > request.span.low + 1 or not trace.settings.span.holds(covered):
                 raise InstrumentError(f"asked for {request.span}, the instrument measured {trace.settings.span}")
         except NotMeasured as error:
-            entry = self.evidence.add(request, request.span, None, {"time": now, "failure": str(error)})
+            failure = {"time": now, "failure": str(error), "fault": isinstance(error, InstrumentError)}
+            entry = self.evidence.add(request, request.span, None, failure)
             self._failed.add(entry.name)
             return entry
         self.bench_time_s += time_s
@@ -78,7 +83,10 @@ class LiveSource:
                 self._check_same(role, instruments.get(role, Driver))
                 started_s = instruments.clock.now_s()
                 stage.set(request)
-                return request.method.take(stage, request), instruments.clock.now_s() - started_s
+                trace = request.method.take(stage, request)
+                if not (trace.doubts or request.method.unmet(trace.settings)) or attempt == TRIES:
+                    return trace, instruments.clock.now_s() - started_s
+                instruments.log(role, f"! {'; '.join([*trace.doubts, *request.method.unmet(trace.settings)])}")
             except InstrumentError as error:
                 if str(error) in instruments.lost.values():
                     raise

@@ -31,7 +31,7 @@ class Settings:
 
     def described(self) -> dict[str, str]:
         words = {
-            "span": f"zero span at {self.span}" if self.span.width == 0 else str(self.span),
+            "span": f"zero, at {self.span}" if self.span.width == 0 else str(self.span),
             "RBW": self.rbw_hz and hertz(self.rbw_hz),
             "VBW": self.vbw_hz and ("bypassed" if self.vbw_hz == float("inf") else hertz(self.vbw_hz)),
             "detector": self.detector,

@@ -9,6 +9,7 @@ from pytest_uwb.declare.quantities import (
     Current,
     Date,
     Decibels,
+    Duration,
     Frequency,
     Heights,
     Length,
@@ -56,6 +57,7 @@ class Instrument(Model):
     resource: Text
     driver: Annotated[str, Word] | None = None
     calibrated_until: Date | None = None
+    timeout_s: Duration = Field(5.0, alias="timeout")  # for a plain reply; a sweep gets its own time on top
     attenuation_db: Annotated[Decibels, Field(ge=0)] = Field(10.0, alias="attenuation")  # raised on overload
     frequency_accuracy: Share | None = None
     video_bandwidth_hz: Frequency | None = Field(None, alias="video_bandwidth")  # of a peak power sensor

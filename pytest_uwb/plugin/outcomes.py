@@ -22,7 +22,7 @@ SHOWN: dict[Verdict, tuple[Literal["passed", "failed", "skipped"], str, str]] = 
 _PROPERTIES = ("verdict", "clause", "value", "unit", "frequency_hz", "limit", "margin", "uncertainty")
 
 
-def results_of(case: Case, judged: list[Result], error: BaseException | None, explained: bool) -> list[Result]:
+def results_of(case: Case, judged: list[Result], error: BaseException | None, explained: bool, faults: list[str]) -> list[Result]:
     """What the judge has, and whatever cut the test short. A test that judged nothing has not passed."""
     results = list(judged)
     if isinstance(error, NotMeasured | pytest.skip.Exception):
@@ -31,6 +31,9 @@ def results_of(case: Case, judged: list[Result], error: BaseException | None, ex
         verdict: Verdict = "not_measured" if explained else "inconclusive"
         cause = str(error) if explained else f"{type(error).__name__}: {error}"
         results.append(Result(verdict=verdict, reason=f"the test was cut short: {cause}", **case.labels))
+    if faults and not any(result.verdict == "not_measured" for result in results):
+        # The clause may have done without a floor or a reference trace that would have changed its verdict.
+        results.append(Result(verdict="not_measured", reason=faults[0], **case.labels))
     if not results:
         results.append(Result(verdict="not_measured", reason="the test judged nothing", **case.labels))
     if not case.required and (error is None or isinstance(error, NotMeasured | AssertionError)):

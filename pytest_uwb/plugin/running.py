@@ -90,7 +90,8 @@ class Running:
         report = yield
         if case and is_final:
             self.progress.show("", 0)
-            results = outcomes.results_of(case, judge.results if judge is not None else [], error, explained)
+            faults = list(self.station.live.faults) if self.station else []
+            results = outcomes.results_of(case, judge.results if judge is not None else [], error, explained, faults)
             outcomes.show(item, report, results, keep_traceback=error is not None and not explained)
             report.uwb = self._outcome(item, case, judge, results, error)  # type: ignore[attr-defined]
         if judge is not None and call.when == "teardown":  # they hold traces, and pytest keeps every item to the end
@@ -118,6 +119,7 @@ class Running:
             except OSError as failure:
                 outcome["stop"] = f"cannot go on: {failure}"
             station.live.used.clear()
+            station.live.faults.clear()
             outcome["files"] = self.shipper.news(self.folder, station.folder) if self.shipper else {}
         if not self._plan_sent:
             outcome["plan"], self._plan_sent = self.collection.plan(), True

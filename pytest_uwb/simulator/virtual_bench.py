@@ -10,6 +10,7 @@ from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.model import M, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.simulator.device import DeviceSimulation
+from pytest_uwb.simulator.faults import Fault, FaultyServer
 from pytest_uwb.simulator.instruments.chambers import Espec, WatlowF4T
 from pytest_uwb.simulator.instruments.generators import Mxg, Smw
 from pytest_uwb.simulator.instruments.keysight import XSeries
@@ -40,6 +41,10 @@ MODELS: dict[str, type[VirtualInstrument]] = {
 PREFIX = "virtual::"
 
 
+class Reality(BenchSimulation):
+    faults: tuple[Fault, ...] = ()
+
+
 class VirtualBench:
     def __init__(self, bench_file: Path, device_file: Path) -> None:
         """Reads and checks both files, and opens no socket."""
@@ -47,7 +52,7 @@ class VirtualBench:
         bench, device = validate(BenchFile, bench_document), validate(Device, device_document)
         if device.simulation is None:
             raise device_document.error(("simulation",), "the virtual bench needs this block: what the device emits")
-        truth, reality = _simulation(DeviceSimulation, device_document), _simulation(BenchSimulation, bench_document)
+        truth, reality = _simulation(DeviceSimulation, device_document), _simulation(Reality, bench_document)
         for name in truth.modes:
             _check(name, [mode.name for mode in device.modes], "mode", device_document, "simulation", "modes", name)
         for n, name in enumerate(reality.disconnected):
@@ -62,6 +67,7 @@ class VirtualBench:
                 _check(name, models, f"virtual {role}", bench_document, "instruments", role, "resource")
                 self.instruments[role] = MODELS[name](world, role, declared)
         self.instruments["control"] = ScpiInstrument(world, "control", Instrument.model_construct(resource=PREFIX))
+        self._faults = reality.faults
         self._lock = threading.Lock()  # the instruments share one world
         self._servers: list[Server] = []
 
@@ -80,6 +86,8 @@ class VirtualBench:
             self._servers.pop().stop()
 
     def _serve(self, instrument: VirtualInstrument, port: int) -> Server:
+        if faults := [fault for fault in self._faults if fault.role == instrument.role]:
+            return FaultyServer(instrument, port, self._lock, faults)
         return Server(instrument.answer, port, self._lock, self._catch_up if instrument.role == "control" else None)
 
     def _catch_up(self) -> None:
