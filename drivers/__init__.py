@@ -18,6 +18,7 @@ def pytest_uwb_drivers() -> "list[type[Driver]]":
     from .keysight_u2000x import KeysightU2000X
     from .keysight_x_series import KeysightXSeries
     from .maturo_ncd import MaturoNcdMast, MaturoNcdTurntable
+    from .operator import OperatorChamber, OperatorMast, OperatorSupply, OperatorTurntable
     from .rs_fsw import RsFsw
     from .rs_hmp import RsHmp
     from .rs_nrp import RsNrp
@@ -33,4 +34,5 @@ def pytest_uwb_drivers() -> "list[type[Driver]]":
         *(Ets2090Turntable, Ets2090Mast, MaturoNcdTurntable, MaturoNcdMast),
         *(KeysightE36300, RsHmp),
         *(EspecP300, WatlowF4T),
+        *(OperatorTurntable, OperatorMast, OperatorSupply, OperatorChamber),
     ]

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from pytest_uwb.bench.clock import Clock
 from pytest_uwb.bench.link import Link, LinkError
-from pytest_uwb.bench.operator import Operator
+from pytest_uwb.bench.operator import Operator, OperatorLink
 from pytest_uwb.bench.roles import Driver
 from pytest_uwb.bench.traces import Settings
 from pytest_uwb.declare.bench import BenchFile, Instrument
@@ -69,6 +69,8 @@ class Instruments:
             self._find_simulator(self.resources["control"])
         self._connecting, resource = role, self.resources.get(role, declared.resource)
         link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line), declared.timeout_s)
+        if declared.driver == "operator":
+            link = OperatorLink(self.operator, role)
         try:
             driver = self._driver(role, declared, link)
             driver.set_up()

@@ -70,7 +70,9 @@ class LiveSource:
         }
         notes = {"time": now, "bench_time_s": time_s, "instruments": instruments, "warnings": stage.warnings()}
         simulated = any(driver.identity.is_virtual for driver in stage.instruments.connected.values())
-        return self.evidence.add(request, covered, trace, notes | {"simulated": simulated})
+        return self.evidence.add(
+            request, covered, trace, notes | {"simulated": simulated, "conditions": stage.conditions()}
+        )
 
     def _persist(self, request: Request, stage: Stage) -> tuple[Trace, float]:
         """Measure, and after a fault connect, identify, set up and try again."""
@@ -83,7 +85,7 @@ class LiveSource:
                 self._check_same(role, instruments.get(role, Driver))
                 started_s = instruments.clock.now_s()
                 stage.set(request)
-                trace = request.method.take(stage, request)
+                trace = stage.checked(request.method.take(stage, request))
                 if not (trace.doubts or request.method.unmet(trace.settings)) or attempt == TRIES:
                     return trace, instruments.clock.now_s() - started_s
                 instruments.log(role, f"! {'; '.join([*trace.doubts, *request.method.unmet(trace.settings)])}")

@@ -20,6 +20,7 @@ class Condition:
     name: str = NORMAL
     temperature_c: float | None = None
     supply_v: float | None = None
+    warm_up_s: float | None = None  # if stated, the device soaks unpowered and then transmits for this long
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
+    Angle,
     Current,
     Date,
     Decibels,
@@ -13,10 +14,13 @@ from pytest_uwb.declare.quantities import (
     Frequency,
     Heights,
     Length,
+    LongTime,
     Number,
+    PhaseNoise,
     Power,
     Range,
     Share,
+    Temperature,
     Temperatures,
     Text,
     Voltages,
@@ -38,6 +42,7 @@ Role = Literal[
 ]
 Method = Literal["radiated", "conducted", "eirp", "substitution", "pre-substitution", "fixture", "reverberation"]
 Waveguide = Literal["ka", "q", "u", "v", "e", "w", "f", "d", "g"]
+Connector = Literal["n", "sma", "3.5-mm", "2.92-mm", "2.4-mm", "1.85-mm", "1-mm"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 
 
@@ -51,10 +56,16 @@ class Lab(Model):
 class Site(Model):
     type: Text | None = None
     verified_until: Date | None = None
+    width_m: Length | None = Field(None, alias="width")
+    length_m: Length | None = Field(None, alias="length")
+    height_m: Length | None = Field(None, alias="height")
+    absorber_db: Decibels | None = Field(None, alias="absorber")  # its attenuation above 18 GHz
+    temperature_c: Temperature | None = Field(None, alias="temperature")
+    humidity: Share | None = None
 
 
 class Instrument(Model):
-    resource: Text
+    resource: str = ""  # none for `driver: operator`
     driver: Annotated[str, Word] | None = None
     calibrated_until: Date | None = None
     timeout_s: Duration = Field(5.0, alias="timeout")  # for a plain reply; a sweep gets its own time on top
@@ -66,6 +77,14 @@ class Instrument(Model):
     safe_voltage_v: Voltages | None = Field(None, alias="safe_voltage")
     current_limit_a: Current | None = Field(None, alias="current_limit")
     safe_temperature_c: Temperatures | None = Field(None, alias="safe_temperature")
+    soak_s: LongTime = Field(3600.0, alias="soak")  # in a chamber, until the device is in thermal balance
+    step_deg: Annotated[Angle, Field(ge=1, le=90)] | None = Field(None, alias="step")  # of a coarse search
+
+    @model_validator(mode="after")
+    def _reachable(self) -> Self:
+        if not self.resource and self.driver != "operator":
+            raise KeyProblem("this key is required", "resource")
+        return self
 
 
 class TestAntenna(Model):
@@ -73,6 +92,7 @@ class TestAntenna(Model):
     gain: AntennaGain | None = None
     factor: AntennaFactor | None = None
     size_m: Length | None = Field(None, alias="size")
+    length_m: Length | None = Field(None, alias="length")  # along the line of sight
     calibrated_until: Date | None = None
 
     @model_validator(mode="after")
@@ -89,6 +109,9 @@ class Element(Model):
     loss: Loss | None = None
     gain: Gain | None = None
     mixer: Annotated[Waveguide, Word] | None = None  # then `loss` is its conversion loss
+    phase_noise_dbc: PhaseNoise | None = Field(None, alias="phase_noise")  # of a mixer's oscillator, at 100 kHz
+    waveguide: Annotated[Waveguide, Word] | None = None
+    connector: Annotated[Connector, Word] | None = None
     noise_figure_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="noise_figure")
     compression_dbm: Power | None = Field(None, alias="compression")  # the output at 1 dB of compression
     calibrated_until: Date | None = None
@@ -148,6 +171,16 @@ class Uncertainty(Model):
         return self
 
 
+class Fixture(Model):
+    """What the validation of a test fixture has found."""
+
+    flatness_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="flatness")
+    shadowing_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="shadowing")
+    coupling_variation_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="coupling_variation")
+    vswr: Annotated[Number, Field(ge=1)] | None = None
+    height_m: Length | None = Field(None, alias="height")  # of the device over its support
+
+
 class Path(Model):
     """The way from the device to the receiver."""
 
@@ -158,6 +191,8 @@ class Path(Model):
     antenna: TestAntenna = TestAntenna.model_construct()
     chain: tuple[Element, ...] = ()
     substitution: Feed | None = None  # the antenna that takes the device's place
+    site_attenuation: Loss | None = None  # e.i.r.p. less the reading, so with antenna and chain
+    fixture: Fixture = Fixture.model_construct()
     uncertainty: Uncertainty | None = None
 
     @model_validator(mode="after")
@@ -168,6 +203,8 @@ class Path(Model):
         # With neither antenna nor chain it serves recordings of field strength.
         if self.method == "radiated" and self.chain and not has_antenna:
             raise KeyProblem("a radiated path needs the antenna's gain or factor", "antenna")
+        if self.site_attenuation and self.method not in ("substitution", "pre-substitution"):
+            raise KeyProblem("only a substitution or pre-substitution path uses this", "site_attenuation")
         if self.method == "conducted" and has_antenna:
             raise KeyProblem("a conducted path has no test antenna; the device file gives antenna.gain", "antenna")
         if self.method == "eirp" and (has_antenna or self.chain):

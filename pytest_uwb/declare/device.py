@@ -42,10 +42,12 @@ class Antenna(Model):
     vswr: Vswr | None = None  # at the connector, for conducted work
     beam: Annotated[Literal["fixed", "steerable"], Word] = "fixed"
     dwell_time_s: Duration | None = Field(None, alias="dwell_time")
+    cycle_time_s: Duration | None = Field(None, alias="cycle_time")  # of one whole scan
     scan_duty_factor: Annotated[Number, Field(gt=0, le=1)] | None = None
 
 
 class Supply(Model):
+    type: Annotated[Literal["dc", "mains", "lead-acid", "battery"], Word] = "dc"
     nominal_v: Voltage | None = Field(None, alias="nominal")
     low_v: Voltage | None = Field(None, alias="low")
     high_v: Voltage | None = Field(None, alias="high")

@@ -164,6 +164,13 @@ def _slope_hz_per_s(value: object) -> float:
     return abs(frequency_hz(swept) / quantity(SECONDS, "time", "10 MHz/µs")(f"1 {per.strip()}"))
 
 
+def _long_time_s(value: object) -> float:
+    amount, unit = split(value, "1 h")
+    if unit not in ("h", "min", "s"):
+        raise ValueError(f"{value!r} is not a time in h, min or s: write it like 1 h")
+    return float(amount) * {"h": 3600, "min": 60, "s": 1}[unit]
+
+
 def _word(value: Any) -> Any:
     return re.sub(r"[ _]", "-", _tidy(value).lower())
 
@@ -171,9 +178,13 @@ def _word(value: Any) -> Any:
 Word = BeforeValidator(_word)  # for choices: `Max Hold` is `max-hold`
 Frequency = Annotated[float, BeforeValidator(frequency_hz), Field(gt=0)]
 Duration = Annotated[float, BeforeValidator(quantity(SECONDS, "time", "1 ms")), Field(gt=0)]
+LongTime = Annotated[float, BeforeValidator(_long_time_s), Field(ge=0)]
 Length = Annotated[float, BeforeValidator(_metres), Field(gt=0)]
 Voltage = Annotated[float, BeforeValidator(_volts), Field(gt=0)]
 Current = Annotated[float, BeforeValidator(quantity({"A": 0, "mA": -3}, "current", "1 A")), Field(gt=0)]
+Temperature = Annotated[float, BeforeValidator(_celsius)]
+Angle = Annotated[float, BeforeValidator(quantity({"°": 0, "deg": 0}, "angle", "15°"))]
+PhaseNoise = Annotated[float, BeforeValidator(quantity({"dBc/Hz": 0}, "phase noise", "-90 dBc/Hz"))]
 Share = Annotated[float, BeforeValidator(quantity({"%": -2, "ppm": -6}, "proportion", "5 %")), Field(gt=0)]
 Decibels = Annotated[float, BeforeValidator(decibels)]
 Drop = Annotated[float, BeforeValidator(quantity({"dB": 0, "": 0}, "a drop in level", "23 dB")), Field(gt=0)]

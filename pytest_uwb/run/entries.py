@@ -37,7 +37,8 @@ def declared(setup: Setup) -> record.EutEntry:
         )
         for suite in setup.suites
     ]
-    site = {key.replace("_", " "): str(value) for key, value in vars(setup.bench.site).items() if value is not None}
+    written = next((value for key, value in setup.bench_document.data.items() if key.lower() == "site"), None) or {}
+    site = {key.lower().replace("_", " "): str(value) for key, value in written.items() if value is not None}
     instruments = [
         record.InstrumentEntry(role=role, calibrated_until=_date(entry.calibrated_until))
         for role, entry in setup.bench.instruments.items()

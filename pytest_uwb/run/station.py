@@ -60,7 +60,8 @@ class Station:
             evidence = {one.file: f"{self.folder.name}/{names[one.file.resolve()]}" for one in mode.recordings}
             self.recorded[mode.name] = RecordedSource(setup.read_recordings(mode), evidence, self._progress)
         source = self.recorded[mode.name] if mode.recordings else self.live
-        return Bench(setup.bench, setup.paths, self.validity, source, Scene(mode.name, condition=condition))
+        device = setup.device.model_copy(update={"simulation": None})
+        return Bench(setup.bench, setup.paths, self.validity, source, Scene(mode.name, condition=condition), device)
 
     def _open(self) -> dict[str, str]:
         """Called before the first connection. Returns where the virtual instruments listen."""

@@ -10,6 +10,7 @@ import numpy as np
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests import Gap
 from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.substitution import near_limit
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.declare.limits import Table
 from pytest_uwb.errors import NotMeasured
@@ -122,7 +123,7 @@ class Judge:
         return self.info(piece, at, unit, span.hull(piece.span))
 
     def _segment(self, spectrum: Spectrum, limit: Limit, mask: Mask, strict: bool) -> list[Result]:
-        inside = spectrum.within(limit.span)
+        inside = near_limit(self.bench, spectrum.within(limit.span), limit.dbm)
         judged = [worst_point(piece, limit, self.rules, self.bench.floor, strict) for piece in inside.pieces]
         results = sorted(
             (result for result in judged if result), key=lambda result: (RANK[result.verdict], result.margin)

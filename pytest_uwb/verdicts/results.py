@@ -86,10 +86,13 @@ class Result(Entry):
 
 
 def overall(results: Iterable[Result]) -> RunVerdict:
-    """The worst verdict. Where nothing was judged, nothing has passed."""
+    """The worst verdict. Where nothing was judged, nothing has passed; and a good site is no pass for a device."""
+    results = list(results)
+    deciding = [result for result in results if result.measurand != "site"] or results
+    passed = any(result.verdict == "pass" for result in deciding)
     verdicts = {result.verdict for result in results}
     if "fail" in verdicts:
         return "fail"
     if "inconclusive" in verdicts:
         return "inconclusive"
-    return "pass" if "pass" in verdicts and "not_measured" not in verdicts else "incomplete"
+    return "pass" if passed and "not_measured" not in verdicts else "incomplete"
