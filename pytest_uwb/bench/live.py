@@ -13,6 +13,7 @@ from pytest_uwb.errors import InstrumentError, NotMeasured
 from pytest_uwb.span import Span
 
 TRIES = 3
+TUNING_HZ = 10.0  # instruments round the frequencies that they are given
 
 
 @dataclass
@@ -55,8 +56,9 @@ class LiveSource:
         now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
         try:
             trace, time_s = self._persist(request, stage)
-            covered = request.span.overlap(trace.settings.span) if request.method.divisible else request.span
-            if covered is None or covered.low > request.span.low + 1 or not trace.settings.span.holds(covered):
+            measured = trace.settings.span.widened(TUNING_HZ)
+            covered = request.span.overlap(measured) if request.method.divisible else request.span
+            if covered is None or covered.low > request.span.low or not measured.holds(covered):
                 raise InstrumentError(f"asked for {request.span}, the instrument measured {trace.settings.span}")
         except NotMeasured as error:
             failure = {"time": now, "failure": str(error), "fault": isinstance(error, InstrumentError)}

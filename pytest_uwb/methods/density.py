@@ -73,6 +73,7 @@ def _look(bench: Bench, piece: Piece, at: int, period_s: float, window_s: float 
         found, top = zoom.highest()
         point = Span(*[min(max(float(found.frequency_hz[top]), around.low), around.high)] * 2)
         if window_s is None:
+            point = point.widened(ZOOM_STEP * MHz / 2).overlap(around) or around
             found = replace(found, frequency_hz=found.frequency_hz[top : top + 1], reading=found.reading[top : top + 1])
         else:
             in_time = ZeroSpan(
