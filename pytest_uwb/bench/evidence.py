@@ -13,6 +13,7 @@ import numpy as np
 
 from pytest_uwb.bench import checksums
 from pytest_uwb.bench.requests import Request
+from pytest_uwb.bench.roles import Capture
 from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.errors import InputError
 from pytest_uwb.span import Span
@@ -73,7 +74,9 @@ class Evidence:
         if trace is not None:
             rows = [trace.x, trace.level, *([] if trace.reference is None else [trace.reference])]
             array = io.BytesIO()
-            np.save(array, np.stack(rows), allow_pickle=False)
+            np.save(array, trace.capture.codes if trace.capture else np.stack(rows), allow_pickle=False)
+            if trace.capture:
+                notes["capture"] = {key: value for key, value in vars(trace.capture).items() if key != "codes"}
             checksums.add(self.folder, f"{name}.npy", array.getvalue())
             notes |= {"settings": _plain(trace.settings), "unit": trace.unit, "overloaded": trace.overloaded}
             notes |= {"doubts": list(trace.doubts), "events": [list(event) for event in trace.events]}
@@ -83,8 +86,9 @@ class Evidence:
         return entry
 
     def trace(self, entry: Entry) -> Trace:
-        x, level, *reference = np.load(self.folder / f"{entry.name}.npy", allow_pickle=False)
-        notes = entry.notes
+        array, notes = np.load(self.folder / f"{entry.name}.npy", allow_pickle=False), entry.notes
+        capture = Capture(array, **notes["capture"]) if "capture" in notes else None
+        x, level, *reference = np.empty((2, 0)) if capture else array
         stored: dict[str, Any] = {
             key: math.inf if value == "inf" else value for key, value in notes["settings"].items()
         }
@@ -97,6 +101,7 @@ class Evidence:
             notes["overloaded"],
             tuple(notes["doubts"]),
             tuple((float(at_s), str(what)) for at_s, what in notes["events"]),
+            capture,
         )
 
     def withdraw(self, clause: str) -> None:

@@ -1,14 +1,17 @@
 """The source that answers from recordings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
+from pytest_uwb.bench.bench import NO_EIRP
 from pytest_uwb.bench.recordings import Export, read_exports
 from pytest_uwb.bench.requests import Answer, Gap, Request, Taken
+from pytest_uwb.bench.waveform_files import held_waveform
+from pytest_uwb.bench.waveforms import Progress
 from pytest_uwb.calibration.path import CalibratedPath
-from pytest_uwb.declare.device import Recording
+from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem, suggestion
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.span import Span, merged
@@ -33,8 +36,8 @@ class Held(Protocol):
     @property
     def instrument(self) -> str | None: ...
 
-    def offer(self, request: Request, evidence: str) -> list[Taken] | list[str]:
-        """Its answer over the request's span, or each thing that it has instead of what is asked for."""
+    def offer(self, request: Request, evidence: str, progress: Progress) -> Sequence[Taken | str]:
+        """Its answer over the request's span, and each thing that it has instead of what is asked for."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class HeldTrace:
     def instrument(self) -> str | None:
         return self.export.instrument
 
-    def offer(self, request: Request, evidence: str) -> list[Taken] | list[str]:
+    def offer(self, request: Request, evidence: str, progress: Progress) -> Sequence[Taken | str]:
         trace = self.export.trace
         if (self.span.width > 0) != request.method.divisible:
             return ["a sweep over frequency" if self.span.width else "zero span"]
@@ -78,12 +81,16 @@ class Placed:
     span: Span
 
 
-def place(recording: Recording, paths: Sequence[CalibratedPath], readers: Sequence[Reader]) -> list[Placed]:
+def place(recording: Recording, mode: Mode, paths: Sequence[CalibratedPath], readers: Sequence[Reader]) -> list[Placed]:
     """Read a recording, and give each part of it to its path: the one named, or else the first that covers it."""
     if recording.path and recording.path not in (names := [path.name for path in paths]):
         raise KeyProblem(f"the bench has no such path; {suggestion(recording.path, names)}", "path")
     placed = []
-    for held in map(HeldTrace, read_exports(recording, readers)):
+    waveform = held_waveform(recording, mode, readers)
+    if waveform and not recording.path:
+        paths = _taken_on(waveform, mode, paths)
+    holdings: list[Held] = [waveform] if waveform else [*map(HeldTrace, read_exports(recording, readers))]
+    for held in holdings:
         left = [held.span]
         for path in (path for path in paths if recording.path in (None, path.name)):
             parts = [part for span in left if (part := span.overlap(path.declared.range))]
@@ -95,6 +102,14 @@ def place(recording: Recording, paths: Sequence[CalibratedPath], readers: Sequen
             placed += [Placed(held, recording, path.name, part) for part in parts]
             left = [rest for span in left for rest in span.without(parts)]
     return placed
+
+
+def _taken_on(waveform: Held, mode: Mode, paths: Sequence[CalibratedPath]) -> Sequence[CalibratedPath]:
+    """However wide, a capture came through one path: the first that suits it and has the most of the mode's band."""
+    wanted = (mode.band and mode.band.overlap(waveform.span)) or waveform.span
+    shares = [(path, part.width) for path in paths if (part := wanted.overlap(path.declared.range))]
+    shares.sort(key=lambda share: (bool(_mismatch(waveform, share[0])), share[0].method in NO_EIRP, -share[1]))
+    return [path for path, _ in shares[:1]]
 
 
 def _mismatch(held: Held, path: CalibratedPath) -> str | None:
@@ -114,7 +129,7 @@ def _mismatch(held: Held, path: CalibratedPath) -> str | None:
 class RecordedSource:
     placed: Sequence[Placed]
     evidence_names: dict[Path, str]
-    progress: Callable[[str, float], None] = lambda text, expected_s: None
+    progress: Progress = lambda text, expected_s: None
     on_file: bool = True
     used: set[Path] = field(default_factory=set)
 
@@ -128,14 +143,14 @@ class RecordedSource:
             if not (span and one.path == request.path and recording.state == scene.state and same_condition):
                 continue
             part = Request(span, request.method, scene, request.path)
-            offer = one.held.offer(part, self.evidence_names[recording.file])
+            offer = one.held.offer(part, self.evidence_names[recording.file], self.progress)
             answer.taken += [taken for taken in offer if isinstance(taken, Taken)]
             if unmet := [text for text in offer if isinstance(text, str)]:
                 other_kind = any("detector" in text or "span" in text or "over frequency" in text for text in unmet)
                 refusals.append(
                     (len(unmet) + 10 * other_kind, span, f"{recording.file.name} has {' and '.join(unmet)}")
                 )
-            else:
+            if len(unmet) < len(offer):
                 self.used.add(recording.file)
         for span in request.span.without(
             merged(taken.span for taken in answer.taken) or [t.span for t in answer.taken]

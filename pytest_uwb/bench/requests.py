@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.calibration.path import Correction
 from pytest_uwb.declare.device import NORMAL, State
 from pytest_uwb.span import Span
 
@@ -105,6 +106,8 @@ class Taken:
     span: Span
     evidence: str  # its name in the run's evidence folder
     warnings: tuple[str, ...] = ()
+    reads_low: tuple[str, ...] = ()  # why the truth may be higher
+    corrections: tuple[Correction, ...] = ()  # the source's own, before the path's
 
 
 @dataclass

@@ -33,6 +33,7 @@ class Piece:
     reads_low: tuple[str, ...] = ()  # why the truth may be higher: it can fail, never pass
     covers: bool = True  # if not, it counts only where it fails
     added_uncertainty_db: float = 0.0  # expanded
+    net_of_floor: bool = False  # the unpowered reading has been subtracted
 
     @property
     def settings(self) -> Settings:

@@ -1,10 +1,13 @@
 """What an instrument hands over: raw readings with the settings that were really in force."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.span import Span, hertz, seconds
+
+if TYPE_CHECKING:
+    from pytest_uwb.bench.roles import Capture
 
 Unit = Literal["dBm", "dBuV/m"]
 
@@ -57,3 +60,4 @@ class Trace:
     overloaded: bool = False
     doubts: tuple[str, ...] = ()  # why the levels cannot be trusted, such as the instrument's own uncalibrated flag
     events: tuple[tuple[float, str], ...] = ()  # what the bench did during a zero-span sweep, and when
+    capture: "Capture | None" = None  # a scope's record

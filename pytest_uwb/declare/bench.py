@@ -72,6 +72,8 @@ class Instrument(Model):
     attenuation_db: Annotated[Decibels, Field(ge=0)] = Field(10.0, alias="attenuation")  # raised on overload
     frequency_accuracy: Share | None = None
     video_bandwidth_hz: Frequency | None = Field(None, alias="video_bandwidth")  # of a peak power sensor
+    bandwidth_hz: Frequency | None = Field(None, alias="bandwidth")  # of a scope: analogue
+    rms_detector: bool = True  # false for an analyser that has none
     channel: Annotated[int, Field(ge=0)] = 1  # of a scope or supply, or a positioner's index on its controller
     heights_m: Heights | None = Field(None, alias="heights")  # a mast's travel
     safe_voltage_v: Voltages | None = Field(None, alias="safe_voltage")

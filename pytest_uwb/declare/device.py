@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from pytest_uwb.declare.ground_radar import GroundRadar
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
     Date,
@@ -12,6 +13,7 @@ from pytest_uwb.declare.quantities import (
     Frequency,
     Length,
     Number,
+    Power,
     Range,
     Share,
     Slope,
@@ -21,6 +23,7 @@ from pytest_uwb.declare.quantities import (
     Word,
 )
 from pytest_uwb.declare.tables import AntennaGain, FrequencyUnit, Vswr
+from pytest_uwb.declare.waveforms import FieldChain, IfOutput, SampleRate
 
 State = Literal["transmit", "unpowered", "tx-disabled", "receive"]
 Detector = Literal["rms", "peak", "sample", "quasi-peak"]
@@ -66,7 +69,7 @@ class Environment(Model):
 
 
 class Recording(Model):
-    """An exported trace. The keys beside `file` state what the file does not."""
+    """An exported trace or a waveform. The keys beside `file` state what the file does not."""
 
     file: FileName
     state: Annotated[State, Word] = "transmit"
@@ -81,6 +84,14 @@ class Recording(Model):
     trace_mode: Annotated[TraceMode, Word] | None = None
     sweep_time_s: Duration | None = Field(None, alias="sweep_time")
     centre_hz: Frequency | None = Field(None, alias="centre")
+    # Of a waveform.
+    sample_rate_hz: SampleRate | None = Field(None, alias="sample_rate")
+    full_scale_dbm: Power | None = Field(None, alias="full_scale")
+    bandwidth_hz: Frequency | None = Field(None, alias="bandwidth")  # analogue
+    periodic: bool = False  # it holds whole periods of a signal that repeats without end
+    jitter_s: Duration | None = Field(None, alias="jitter")  # RMS, of the trigger of an averaged capture
+    field: FieldChain | None = None
+    if_output: IfOutput | None = None
 
     @classmethod
     def expand(cls, data: Any) -> Any:
@@ -129,6 +140,7 @@ class Device(File):
     control: Annotated[Literal["switched", "always-on"], Word] = "switched"
     antenna: Antenna = Antenna.model_construct()
     environment: Environment = Environment.model_construct()
+    ground_radar: GroundRadar | None = None
     mitigations: tuple[Mitigation, ...] = ()
     modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
     # What the virtual device really emits. The simulator validates and reads it; nothing else may.

@@ -58,6 +58,6 @@ def _highest(piece: Piece, other: Piece) -> Piece:
 
 def _recorded(piece: Piece, sweep: Sweep) -> Piece:
     dwell_s = piece.settings.dwell_s
-    if sweep.period_s and dwell_s and dwell_s >= sweep.period_s * 0.99:
+    if sweep.period_s and dwell_s and dwell_s * piece.settings.sweeps >= sweep.period_s * 0.99:
         return piece
     return piece.noting(warning="a recording cannot show that its max hold ran until it was stable")

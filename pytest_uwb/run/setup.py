@@ -18,6 +18,7 @@ from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
+from pytest_uwb.readers.captures import files_of
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.simulator.virtual_bench import BUILT_IN, VirtualBench
 from pytest_uwb.suite import Suite
@@ -69,7 +70,8 @@ class Setup:
     @property
     def files(self) -> list[Path]:
         """Every file that the results depend on."""
-        named = [*_files_in(self.device), *_files_in(self.bench), *self.limits_files]
+        recorded = (file for mode in self.device.modes for one in mode.recordings for file in files_of(one.file))
+        named = [*_files_in(self.device), *recorded, *_files_in(self.bench), *self.limits_files]
         return list(
             dict.fromkeys(path.resolve() for path in (self.device_document.path, self.bench_document.path, *named))
         )
@@ -93,7 +95,7 @@ class Setup:
             self._read[mode.name] = placed
         for n, recording in enumerate(mode.recordings):
             try:
-                placed += place(recording, self.paths, self.extensions.readers)
+                placed += place(recording, mode, self.paths, self.extensions.readers)
             except KeyProblem as problem:
                 at = ("modes", self.device.modes.index(mode), "recordings", n, *problem.location)
                 raise self.device_document.error(at, str(problem)) from None

@@ -12,7 +12,8 @@ from pytest_uwb.bench.instruments import Instruments
 from pytest_uwb.bench.live import LiveSource
 from pytest_uwb.bench.operator import Operator
 from pytest_uwb.bench.recorded import RecordedSource
-from pytest_uwb.bench.requests import Condition, Scene
+from pytest_uwb.bench.requests import Condition, Scene, Source
+from pytest_uwb.bench.scope import ScopeSource
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.calibration.path import Validity
 from pytest_uwb.declare.device import Mode
@@ -39,6 +40,8 @@ class Station:
             self.validity[role].check(
                 f"the calibration of the {role.replace('_', ' ')}", entry.calibrated_until, setup.today
             )
+        if "scope" in self.validity:  # with the software receiver, it stands in for a missing analyser
+            self.validity.setdefault("analyser", self.validity["scope"])
         self._stack = ExitStack()
         self._progress = progress
         self.evidence = Evidence(folder)
@@ -53,13 +56,21 @@ class Station:
         stage = Stage(self.setup.device, self.instruments, extensions.switch_device, extensions.switch_path)
         return LiveSource(self.evidence, None if self.replay else stage)
 
+    @cached_property
+    def _measuring(self) -> Source:
+        declared = self.setup.bench.instruments
+        if "analyser" in declared or "scope" not in declared:
+            return self.live
+        periods_s = {mode.name: mode.repetition_time_s for mode in self.setup.device.modes}
+        return ScopeSource(self.live, declared["scope"], periods_s, self._progress)
+
     def bench(self, mode: Mode, condition: Condition) -> Bench:
         setup = self.setup
         if mode.recordings and mode.name not in self.recorded:
             names = inputs.names(setup.files)
             evidence = {one.file: f"{self.folder.name}/{names[one.file.resolve()]}" for one in mode.recordings}
             self.recorded[mode.name] = RecordedSource(setup.read_recordings(mode), evidence, self._progress)
-        source = self.recorded[mode.name] if mode.recordings else self.live
+        source = self.recorded[mode.name] if mode.recordings else self._measuring
         device = setup.device.model_copy(update={"simulation": None})
         return Bench(setup.bench, setup.paths, self.validity, source, Scene(mode.name, condition=condition), device)
 

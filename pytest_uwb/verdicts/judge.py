@@ -79,7 +79,7 @@ class Judge:
     def plot_spectrum(self, title: str, spectrum: Spectrum, mask: Mask, unit: str) -> None:
         pieces = [piece for piece in spectrum.pieces if piece.covers] or list(spectrum.pieces)
         if any(len(piece.reading) > 1 for piece in pieces):
-            floors = ((piece.frequency_hz, self.bench.floor(piece, measure=False)) for piece in pieces)
+            floors = ((p.frequency_hz, self.bench.floor(p, measure=False)) for p in pieces if not p.net_of_floor)
             trace = plots.line("e.i.r.p.", ((piece.frequency_hz, piece.level_dbm) for piece in pieces))
             self.plot(title, "Hz", unit, trace, plots.limit_line(mask), plots.line("unpowered", floors, is_floor=True))
 

@@ -52,7 +52,7 @@ def worst_point(
     causes += [(decision.inside, reason) for reason in piece.reads_low]
     causes.append((over & ~owned & is_coarse, "this point's bin lies across the limit's edge: use more points"))
     floor_dbm = np.full_like(level, np.nan)
-    if over.any() and not piece.doubts:
+    if over.any() and not piece.doubts and not piece.net_of_floor:
         floor_dbm = floor(piece)
         hidden = over & ~_shown_over(piece, floor_dbm, limit.dbm - decision.excess)
         advice = "lower it with a shorter range, more gain or less attenuation"
@@ -69,7 +69,7 @@ def worst_point(
     result.limit, result.margin = limit.dbm, float(decision.margin[at])
     result.decision_rule = rules.standard.named(bool(decision.excessive[at]), rules.guarded)
     result.reason = "; ".join(dict.fromkeys(reason for where, reason in causes if where[at]))
-    if verdict == "fail" and np.isnan(floor_dbm[at]):
+    if verdict == "fail" and np.isnan(floor_dbm[at]) and not piece.net_of_floor:
         result.warnings.append("no unpowered reading shows that this is the device and not the noise floor")
     if np.isinf(most_db[at]) and rules.standard.radiated_db:
         result.warnings.append(f"the standard sets no maximum uncertainty at {hertz(frequency_hz[at])}")

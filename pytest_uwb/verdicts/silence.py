@@ -51,6 +51,8 @@ def silence(bench: Bench, mode: Mode, judged: Spectrum, limit_dbm: float | None)
         return f"nothing in {mode.band} stands above the unpowered reading: {ADVICE}"
     pieces = [piece for piece in judged.pieces if piece.span.overlap(mode.band)]
     if pieces and limit_dbm is not None and all(_is_noise(piece, mode.band, limit_dbm) for piece in pieces):
+        if bench.on_file and _has_flanks(bench, mode, mode.band, pieces):
+            return None
         return (
             f"the trace in {mode.band} is flat and far under the limit, like noise: {ADVICE}, or add an unpowered one"
         )
@@ -59,7 +61,17 @@ def silence(bench: Bench, mode: Mode, judged: Spectrum, limit_dbm: float | None)
 
 def _is_noise(piece: Piece, band: Span, limit_dbm: float) -> bool:
     """For want of a floor, by its shape."""
+    return _is_flat(piece) and bool((piece.within(band) or piece).level_dbm.max() < limit_dbm - FAR_UNDER_DB)
+
+
+def _is_flat(piece: Piece) -> bool:
     level = piece.trace.level
-    is_flat = level.max() - np.median(level) < FLAT_DB.get(piece.settings.detector or "", FLAT_DB["peak"])
-    in_band = piece.within(band) or piece
-    return bool(len(level) > 1 and is_flat and in_band.level_dbm.max() < limit_dbm - FAR_UNDER_DB)
+    most_db = FLAT_DB.get(piece.settings.detector or "", FLAT_DB["peak"])
+    return bool(len(level) > 1 and level.max() - np.median(level) < most_db)
+
+
+def _has_flanks(bench: Bench, mode: Mode, band: Span, judged: list[Piece]) -> bool:
+    """Whether the same recordings show a shape around the band. A waveform holds more than was asked of it."""
+    files = {name for piece in judged for name in piece.evidence}
+    around = bench.measure(band.widened(band.width), replace(search_sweep(mode), detector="rms", any_trace_mode=True))
+    return any(not _is_flat(piece) for piece in around.pieces if files.issuperset(piece.evidence))
