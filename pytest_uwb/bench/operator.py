@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from pytest_uwb.bench.link import Link
 from pytest_uwb.errors import NotMeasured
 
 # Shows a prompt and returns the reply, or None where there is no terminal.
@@ -20,3 +21,18 @@ class Operator:
         if reply.strip().lower() == "skip":
             raise NotMeasured(f"the operator chose not to {task}")
         return reply.strip()
+
+
+class OperatorLink(Link):
+    """Stands where a connection would, for a role that a person fills."""
+
+    def __init__(self, operator: Operator, role: str) -> None:
+        super().__init__("operator")
+        self.operator, self.role = operator, role
+
+    @property
+    def is_open(self) -> bool:
+        return True
+
+    def open(self) -> None:
+        """There is nothing to connect."""

@@ -1,11 +1,14 @@
-"""Sets the scene for a live measurement: the device, the path and the position."""
+"""Sets the scene for a live measurement: the device, its condition, the path and the position."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+from pytest_uwb.bench.climate import Climate
 from pytest_uwb.bench.instruments import Instruments
-from pytest_uwb.bench.requests import Position, Request
+from pytest_uwb.bench.requests import Method, Position, Request
 from pytest_uwb.bench.roles import Mast, Turntable
+from pytest_uwb.bench.traces import Trace
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.errors import NotMeasured
 
@@ -21,6 +24,11 @@ _TASKS: dict[State, str] = {
 }
 
 
+@dataclass(frozen=True, kw_only=True)
+class Substituting(Method):
+    """A method for which the path's substitution antenna takes the device's place."""
+
+
 @dataclass
 class Stage:
     device: Device
@@ -29,21 +37,45 @@ class Stage:
     switch_path: SwitchPath = lambda path: None
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[tuple[str, object], str] = field(default_factory=dict)
+    _in_fixture: bool = False
+    _condition: str | None = None  # None while the device has no part in the scene
+
+    @cached_property
+    def _climate(self) -> Climate:
+        return Climate(self.device, self.instruments)
 
     def set(self, request: Request) -> None:
-        scene = request.scene
+        scene, substitutes = request.scene, isinstance(request.method, Substituting)
+        self._condition = None
+        if not substitutes and self._now.get("substitute", False) is not False:
+            self._change("substitute", False, lambda: self._substitute(None))
+        if scene.state != "unpowered":  # the bench's own noise is the same at any condition of the device
+            self._climate.set(scene.condition, lambda state: self.device_to(scene.mode, state))
+            self._condition = scene.condition.name
         self._change("path", request.path, lambda: self._path(request.path))
-        self.device_to(scene.mode, scene.state)
+        if substitutes:
+            self._change("substitute", request.path, lambda: self._substitute(request.path))
+        else:
+            self.device_to(scene.mode, scene.state)
         self._position(scene.position)
 
     def warnings(self) -> list[str]:
         """What a reader must know of how the present scene was set."""
-        return []
+        return list(self._climate.warnings) if self._condition else []
+
+    def checked(self, trace: Trace) -> Trace:
+        """With a doubt if the temperature or the supply has not held."""
+        doubts = self._climate.check() if self._condition else []
+        return replace(trace, doubts=(*trace.doubts, *doubts))
+
+    def conditions(self) -> dict[str, dict[str, str]]:
+        """The actual values of the present condition, for the record."""
+        return {self._condition: self._climate.described()} if self._condition and self._climate.described() else {}
 
     def forget(self) -> None:
         """After a fault, what a machine has set is set again. What a person has set stays."""
         if self.instruments.simulator:
-            self._now.clear()
+            self._now = {what: now for what, now in self._now.items() if what == "substitute"}
 
     def device_to(self, mode_name: str, state: State) -> None:
         mode = next(mode for mode in self.device.modes if mode.name == mode_name)
@@ -53,7 +85,8 @@ class Stage:
         if (what, wanted) in self._refused:  # nobody is asked twice
             raise NotMeasured(self._refused[what, wanted])
         if self._now.get(what) != wanted:
-            self._now.pop(what, None)
+            if what != "substitute":  # whatever goes wrong, it is not forgotten that the device is out
+                self._now.pop(what, None)
             try:
                 change()
             except NotMeasured as error:
@@ -77,7 +110,28 @@ class Stage:
         if self.instruments.simulator:
             self.instruments.simulator.query(f"SIM:PATH {names.index(name)};*OPC?")
         elif not self.switch_path(name) and len(names) > 1:
-            self.instruments.operator.ask(f"connect path {name}")
+            path = self.instruments.declared.paths[names.index(name)]
+            parts = [path.antenna.name, *(f"{one.mixer.upper()} band mixer" for one in path.chain if one.mixer)]
+            named = f" ({', '.join(filter(None, parts))})" if any(parts) else ""
+            task = f"connect path {name}{named}"
+            if path.method == "fixture":
+                task += " and put the device into its fixture"
+            elif self._in_fixture:
+                task += " and put the device back on the turntable"
+            self.instruments.operator.ask(task)
+            self._in_fixture = path.method == "fixture"
+
+    def _substitute(self, path: str | None) -> None:
+        if self.instruments.simulator:
+            self._now["substitute"] = None
+            self.instruments.simulator.query(f"SIM:SUBSTITUTE {int(path is not None)};*OPC?")
+        elif path:
+            self.instruments.operator.ask(
+                f"put path {path}'s substitution antenna in the device's place, facing the test antenna "
+                "and polarised like it, and connect it to the generator"
+            )
+        else:
+            self.instruments.operator.ask(f"put {self.device.name} back in place of the substitution antenna")
 
     def _position(self, position: Position) -> None:
         get = self.instruments.get

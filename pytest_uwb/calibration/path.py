@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.calibration import propagation, uncertainty
+from pytest_uwb.calibration import parts, propagation, uncertainty
 from pytest_uwb.calibration.curve import Curve, load_curve
-from pytest_uwb.declare.bench import Path, Site
+from pytest_uwb.declare.bench import Feed, Path, Site
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.readers.files import Reader
-from pytest_uwb.span import Span
+from pytest_uwb.span import EVERYWHERE, Span, hertz
 
 COMPRESSION_ROOM_DB = 6
+BY_ATTENUATION = ("substitution", "pre-substitution")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,30 @@ class Validity:
             self.doubts.append(f"{what} expired on {until}")
 
 
+class CalibratedFeed:
+    """From the generator's connector to the substitution antenna's e.i.r.p."""
+
+    def __init__(self, feed: Feed, path: str, today: datetime.date, readers: Sequence[Reader]) -> None:
+        self.validity = Validity()
+        tables = [(+1, feed.antenna.gain), *((+1, one.gain) if one.gain else (-1, one.loss) for one in feed.chain)]
+        self._curves = [(sign, load_curve(table, readers)) for sign, table in tables if table]
+        dates = [("antenna", feed.antenna.calibrated_until)]
+        dates += [(one.name or f"chain element {n}", one.calibrated_until) for n, one in enumerate(feed.chain, start=1)]
+        for name, until in dates:
+            self.validity.check(f"the calibration of path {path}'s substitution {name}", until, today)
+
+    def gain_db(self, frequency_hz: float) -> float:
+        for _, curve in self._curves:
+            if not curve.span.holds(Span(frequency_hz, frequency_hz)):
+                raise NotMeasured(f"{curve.origin} covers {curve.span}, not {hertz(frequency_hz)}")
+        return sum(sign * float(curve(np.array([frequency_hz]))[0]) for sign, curve in self._curves)
+
+
 class CalibratedPath:
-    """Formula B.5 for a radiated path, clause B.3 for a conducted one, nothing for one that is corrected already."""
+    """Formula B.5 for a radiated path, clause B.3 for a conducted one, nothing for one that is corrected already.
+
+    A fixture's corrections lack its coupling, and a path that `needs_attenuation` has none: the bench measures both.
+    """
 
     def __init__(
         self, declared: Path, site: Site, eut_antenna: Antenna, today: datetime.date, readers: Sequence[Reader] = ()
@@ -58,6 +82,11 @@ class CalibratedPath:
         self.lacks: str | None = None  # why this path cannot serve this device at all
         self.curves: list[Curve] = []
         self.corrections: list[Correction] = []
+        self.is_open = declared.method in ("radiated", "eirp", *BY_ATTENUATION)  # direction matters
+        self.needs_attenuation = declared.method in BY_ATTENUATION and not declared.site_attenuation
+        self.has_mixer = any(element.mixer for element in declared.chain)
+        feed = declared.substitution
+        self.feed = CalibratedFeed(feed, self.name, today, readers) if feed and feed.antenna.gain else None
         self._readers = readers
         self._amplifiers: list[tuple[str, float, int]] = []  # name, 1 dB point, and where the terms behind it start
 
@@ -80,10 +109,17 @@ class CalibratedPath:
             if element.compression_dbm is not None:
                 self._amplifiers.append((name, element.compression_dbm, len(self.corrections)))
             self.validity.check(f"the calibration of path {self.name}'s {name}", element.calibrated_until, today)
+        self._chain = self.corrections
+        if declared.method in BY_ATTENUATION:  # the site attenuation holds the antenna and the chain
+            self.corrections = []
+            if declared.site_attenuation:
+                self._add("site attenuation", "TS 103 052 4.2", declared.site_attenuation, +1)
+        if declared.method == "fixture":
+            self.validity.doubts += parts.fixture_faults(declared)
 
         sizes = (eut_antenna.size_m, declared.antenna.size_m)
-        self._sizes_m = sum(size or 0 for size in sizes) if declared.distance_m and not self.is_conducted else 0.0
-        if declared.method == "radiated" and None in sizes:
+        self._sizes_m = sum(size or 0 for size in sizes) if declared.distance_m and self.is_open else 0.0
+        if declared.method in ("radiated", *BY_ATTENUATION) and None in sizes:
             self.warnings.append("the range length is not checked in full (table B.4): an antenna's size is not stated")
 
     def _curve(self, declared: Tabulated) -> Curve:
@@ -142,7 +178,7 @@ class CalibratedPath:
         """The amplifiers whose output comes so near to its 1 dB point that the readings cannot be trusted."""
         doubts = []
         for name, compression_dbm, behind in self._amplifiers:
-            output_dbm = reading_dbm + sum(term.db(frequency_hz) for term in self.corrections[behind:])
+            output_dbm = reading_dbm + sum(term.db(frequency_hz) for term in self._chain[behind:])
             if output_dbm.max() > compression_dbm - COMPRESSION_ROOM_DB:
                 doubts.append(f"{name} on path {self.name} was driven within {COMPRESSION_ROOM_DB} dB of compression")
         return doubts
@@ -155,6 +191,18 @@ class CalibratedPath:
     def too_close_above_hz(self) -> float:
         """The frequency from which the range is shorter than table B.4 allows."""
         return float(self.range_ratio(np.ones(1))[0]) / uncertainty.SHORTEST_RANGE
+
+    def voids(self) -> list[tuple[Span, str]]:
+        """Where a reading proves nothing, and why."""
+        found = [
+            (outside, f"{part} is used outside its band ({band})")
+            for band, part in parts.bands(self.declared)
+            for outside in EVERYWHERE.without([band])
+        ]
+        if (near_hz := self.too_close_above_hz()) < np.inf:
+            why = f"above {hertz(near_hz)}, path {self.name} is shorter than table B.4 allows"
+            found.append((Span(near_hz, np.inf), why))
+        return found
 
     def uncertainty_db(self, frequency_hz: Floats) -> Floats:
         """Expanded, with table B.4's term; NaN if the bench file states none."""

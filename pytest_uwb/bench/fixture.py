@@ -1,0 +1,158 @@
+"""The fixture method (TS 103 052 6.9.2): a fixture's readings count relative to the free field at normal conditions."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pytest_uwb.bench import substitution
+from pytest_uwb.bench.meters import Power
+from pytest_uwb.bench.requests import Method, Scene
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.sweeps import Sweep
+from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.declare.device import NORMAL
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.measurands.spectrum import channel_power_dbm
+from pytest_uwb.span import GHz, MHz, Span, ms
+
+if TYPE_CHECKING:
+    from pytest_uwb.bench.bench import Bench
+
+CLAUSE = "TS 103 052 6.9.2"
+STRONGEST_DB = 10.0  # the part of the emission that is compared
+CLEAR_DB = 13.0  # above the noise, which then adds 0.2 dB
+USUAL_DB = 20.0  # 6.9.7
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """K = P1 - P2."""
+
+    db: float
+    free_field: Piece
+    in_fixture: Piece
+
+    def applied(self, piece: Piece) -> Piece:
+        free, fixed = self.free_field, self.in_fixture
+        piece = piece.plus(
+            f"coupling of the fixture, against path {free.path.name} at normal conditions", CLAUSE, self.db
+        )
+        # A relative reading is no better than the free-field one that it rests on.
+        own_db, free_db = piece.uncertainty_db.min(), free.uncertainty_db.max()
+        if np.isnan(free_db):
+            piece = piece.noting(reads_low=f"the bench file states no uncertainty for path {free.path.name}")
+        added_db = float(np.sqrt(max(np.nan_to_num(free_db**2 - own_db**2), 0)))
+        usual = f"the fixture's coupling is over the {USUAL_DB:g} dB that TS 103 052 6.9.7 gives as a rule"
+        return replace(
+            piece,
+            added_uncertainty_db=float(np.hypot(piece.added_uncertainty_db, added_db)),
+            evidence=tuple(dict.fromkeys((*piece.evidence, *free.evidence, *fixed.evidence))),
+            warnings=tuple(dict.fromkeys((*piece.warnings, *free.warnings, *[usual] * (self.db > USUAL_DB)))),
+        ).doubting([*free.doubts, *fixed.doubts])
+
+
+def is_extreme(scene: Scene) -> bool:
+    return scene.condition.name != NORMAL
+
+
+def coupling(bench: "Bench", path: CalibratedPath, asked: Method | None = None) -> Coupling:
+    """For the mode under test. Recordings are compared with the settings that were `asked` for, if they have them."""
+    key = (bench.scene.mode, path.name)
+    if bench.on_file:
+        return _recorded(bench, path, asked)
+    if key not in bench.couplings:
+        # Every mode's is taken now, while the device is at room temperature, and with one move into the fixture.
+        modes = [mode for mode in bench.device.modes if not mode.recordings and mode.band and path.covered(mode.band)]
+        for other in (_at_normal(bench, mode.name) for mode in modes):
+            with suppress(NotMeasured):
+                _free_field(other, path, _reference(other, path))
+        for other in (_at_normal(bench, mode.name) for mode in modes):
+            with suppress(NotMeasured):
+                other.raw(_band(other, path), _reference(other, path), path)
+        normal = _at_normal(bench, bench.scene.mode)
+        bench.couplings[key] = _compared(normal, path, _reference(normal, path))
+    return bench.couplings[key]
+
+
+def _at_normal(bench: "Bench", mode: str) -> "Bench":
+    return replace(bench, scene=Scene(mode), chosen=())
+
+
+def _band(bench: "Bench", path: CalibratedPath) -> Span:
+    """With some of the noise on either side."""
+    band = bench.mode.band and path.covered(bench.mode.band.widened(bench.mode.band.width / 4))
+    if band is None:
+        raise NotMeasured(f"fixture {path.name} does not cover a band of mode {bench.mode.name}")
+    return band
+
+
+def _reference(bench: "Bench", path: CalibratedPath) -> Method:
+    if (period_s := bench.period_s) is None:
+        raise NotMeasured(f"mode {bench.mode.name} of the device file does not state repetition_time")
+    if not bench.has("analyser"):
+        return Power(detector="rms", duration_s=period_s)
+    return Sweep(detector="rms", rbw_hz=MHz, dwell_s=period_s * np.ceil(ms / period_s - 1e-9), max_step=1)
+
+
+def _recorded(bench: "Bench", path: CalibratedPath, asked: Method | None) -> Coupling:
+    normal, reasons = _at_normal(bench, bench.scene.mode), []
+    loose = Sweep(detector="rms", rbw_hz=MHz, any_trace_mode=True)
+    for method in filter(None, (asked, loose, replace(loose, detector="peak", rbw_range_hz=(1.0, GHz)))):
+        try:
+            return _compared(normal, path, method)
+        except NotMeasured as error:
+            reasons.append(str(error))
+    raise NotMeasured(reasons[0])
+
+
+def _free_field(bench: "Bench", path: CalibratedPath, method: Method) -> Spectrum:
+    spectrum = bench.measure(_band(bench, path), method)
+    spectrum.within(bench.mode.band or _band(bench, path)).whole()
+
+    def checked(piece: Piece) -> Piece:
+        """An extreme result near its limit cannot be substituted later, so its reference is now."""
+        if piece.path.method in ("eirp", "conducted") or substitution.lacks(bench, piece.path):
+            return piece
+        try:
+            return substitution.substituted(bench, piece, [int(np.argmax(piece.level_dbm))])
+        except NotMeasured as error:
+            return piece.noting(warning=f"the free-field reference was not substituted: {error}")
+
+    top = spectrum.highest()[0]
+    return spectrum.each(lambda piece: checked(piece) if piece.span.overlap(bench.mode.band or top.span) else piece)
+
+
+def _compared(bench: "Bench", path: CalibratedPath, method: Method) -> Coupling:
+    try:
+        free = _free_field(bench, path, method)
+        fixed = bench.raw(_band(bench, path), method, path)
+        fixed.within(bench.mode.band or _band(bench, path)).whole()
+    except NotMeasured as error:
+        what = "the device at normal conditions, in the free field and in the fixture"
+        raise NotMeasured(f"the coupling of fixture {path.name} needs {what}: {error}") from None
+    (free_top, _), (fixed_top, _) = free.highest(), fixed.highest()
+    if free_top.settings.rbw_hz != fixed_top.settings.rbw_hz:
+        raise NotMeasured(
+            f"the coupling of fixture {path.name} needs the same RBW in the free field and in the fixture"
+        )
+    for spectrum in (free, fixed):
+        top, at = spectrum.highest()
+        floor_dbm = bench.floor(top)[at]
+        if not np.isfinite(floor_dbm):  # then by the trace's own lowest level
+            floor_dbm = top.level_dbm[at] - top.reading[at] + np.percentile(top.trace.level, 5)
+        if top.level_dbm[at] < floor_dbm + CLEAR_DB:
+            why = f"on path {top.path.name} the device does not stand {CLEAR_DB:g} dB above the noise"
+            raise NotMeasured(f"the coupling of fixture {path.name} is not known: {why}")
+    frequency_hz, level_dbm = free.stitched()
+    strongest = frequency_hz[level_dbm >= level_dbm.max() - STRONGEST_DB]
+    span = Span(float(strongest[0]), float(strongest[-1])).widened(3 * MHz)
+    return Coupling(round(_power_dbm(free, span) - _power_dbm(fixed, span), 6), free_top, fixed_top)
+
+
+def _power_dbm(spectrum: Spectrum, span: Span) -> float:
+    top, at = spectrum.highest()
+    if top.settings.detector != "rms" or len(top.reading) == 1:
+        return float(top.level_dbm[at])
+    return channel_power_dbm(*spectrum.stitched(), top.rbw_hz, span.low, span.high)

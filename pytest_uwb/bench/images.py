@@ -1,0 +1,77 @@
+"""A harmonic mixer's images (TS 103 052 6.12.2).
+
+A real signal shows in the test sweep and in the reference sweep; an image only in the first. So does a chirp or a pulse
+that the reference sweep has missed. A response is therefore taken for an image only if each point has seen a whole
+repetition, and if a second pair of sweeps shows the same. It is then lowered to the reference sweep, and no further.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pytest_uwb.arrays import Bools, Floats
+from pytest_uwb.bench.requests import Method
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.sweeps import ROUNDING, Sweep
+from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.measurands.spectrum import envelope
+from pytest_uwb.span import Span
+
+if TYPE_CHECKING:
+    from pytest_uwb.bench.bench import Bench
+
+DRIFT_POINTS = 2  # by which the two sweeps may disagree about a frequency
+APART_DB = {"rms": 1.5, "peak": 4.0}  # more than noise sets two sweeps apart
+CONFIRMING_TRIAL = 1000  # beyond those that a max hold uses
+
+
+def identified(bench: "Bench", span: Span, method: Method, path: CalibratedPath) -> Spectrum:
+    """A measurement, less its images if the path has a mixer."""
+    if not (path.has_mixer and isinstance(method, Sweep) and method.divisible) or bench.scene.state == "unpowered":
+        return bench.raw(span, method, path)
+    if bench.on_file:
+        return bench.raw(span, method, path).noting(warning="a recording through a mixer may show images")
+    both = replace(method, signal_id=True)
+    spectrum = bench.raw(span, both, path).each(lambda piece: _cleared(bench, piece, both))
+    # A floor needs no reference sweep.
+    return spectrum.each(lambda piece: replace(piece, request=replace(piece.request, method=method)))
+
+
+def _alone(piece: Piece) -> tuple[Bools, Floats]:
+    """Where only the test sweep responds, and the reference sweep."""
+    trace = piece.trace
+    if trace.reference is None:
+        return np.zeros(len(piece.reading), dtype=np.bool_), piece.reading
+    reference = np.interp(piece.frequency_hz, trace.x, envelope(trace.reference, DRIFT_POINTS))
+    return piece.reading > reference + APART_DB.get(piece.settings.detector or "", APART_DB["peak"]), reference
+
+
+def _cleared(bench: "Bench", piece: Piece, method: Sweep) -> Piece:
+    alone, reference = _alone(piece)
+    if not alone.any():
+        return piece
+    step_hz = piece.settings.span.width / (piece.settings.points - 1)
+    suspect = Span(*map(float, piece.frequency_hz[alone][[0, -1]])).widened(3 * step_hz)
+    suspect = suspect.overlap(piece.settings.span) or piece.span
+    watched_s = (piece.settings.dwell_s or 0.0) * piece.settings.sweeps * ROUNDING
+    if bench.scene.state == "transmit" and watched_s < (bench.period_s or np.inf):
+        return piece.noting(reads_high=f"the response in {suspect} may be a mixer's image: too short a dwell to tell")
+    second = bench.again(bench.scene.trial + CONFIRMING_TRIAL).raw(suspect, method, piece.path)
+    confirmed = np.zeros_like(alone)
+    for other in second.pieces:
+        again, other_reference = _alone(other)
+        inside = np.abs(piece.frequency_hz - other.span.centre) <= other.span.width / 2 + 1
+        confirmed |= inside & (np.interp(piece.frequency_hz, other.frequency_hz, again * 1.0) > 0)
+        at_hz = piece.frequency_hz[inside]
+        reference[inside] = np.maximum(reference[inside], np.interp(at_hz, other.frequency_hz, other_reference))
+    if second.gaps:
+        return piece.noting(reads_high=f"the response in {suspect} may be a mixer's image: {second.gaps[0].reason}")
+    is_image = alone & confirmed
+    if not is_image.any():
+        return piece
+    return replace(
+        piece,
+        reading=np.where(is_image, np.minimum(piece.reading, reference), piece.reading),
+        evidence=(*piece.evidence, *(name for other in second.pieces for name in other.evidence)),
+    ).noting(warning=f"a mixer's image in {suspect} was replaced by the reference sweep (TS 103 052 6.12.2)")

@@ -1,0 +1,181 @@
+"""Substitution (TS 103 052 4.1, 4.2 and 4.6): a known e.i.r.p. in the device's place tells what a reading means."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.meters import Power
+from pytest_uwb.bench.requests import Position, Request, Scene
+from pytest_uwb.bench.roles import Generator
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.stage import Stage, Substituting
+from pytest_uwb.bench.sweeps import Sweep
+from pytest_uwb.bench.traces import Trace
+from pytest_uwb.calibration.path import CalibratedPath, Correction
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.measurands.spectrum import highest
+from pytest_uwb.span import MHz, Span, hertz, kHz, ms
+
+if TYPE_CHECKING:
+    from pytest_uwb.bench.bench import Bench
+
+RESERVE_DB = 2.0
+LESSER = ("radiated", "pre-substitution")
+GRID = 1.05  # from one frequency of a site attenuation table to the next
+MOST_TOPS = 3  # of a piece, that are substituted one by one
+FIRST_DBM = {"analyser": -25.0, "power_meter": -10.0}
+STEP_DB, LEVELS_DBM = 10.0, (-40.0, 5.0)
+LINEAR_DB = 1.0
+CLAUSE = "TS 103 052 4.1"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Fed(Substituting):
+    frequency_hz: float
+    level_dbm: float
+
+    def take(self, stage: Stage, request: Request) -> Trace:
+        generator = stage.instruments.get("generator", Generator)
+        generator.prepare(self.frequency_hz, self.level_dbm)
+        try:
+            generator.output(True)
+            return super().take(stage, request)  # type: ignore[safe-super]
+        finally:
+            generator.output(False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweptCarrier(_Fed, Sweep):
+    """The generator's carrier, as the analyser reads it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeteredCarrier(_Fed, Power):
+    """The generator's carrier, as the power meter reads it."""
+
+
+def lacks(bench: "Bench", path: CalibratedPath) -> str | None:
+    """Why this path cannot be substituted."""
+    if bench.on_file:
+        return "recordings cannot be substituted"
+    if not bench.has("generator"):
+        return "the bench file has no instruments.generator"
+    return None if path.feed else f"path {path.name} states no substitution antenna with its gain"
+
+
+def attenuation_db(
+    bench: "Bench", path: CalibratedPath, frequency_hz: float, like: Request, indication_dbm: float | None = None
+) -> tuple[float, tuple[str, ...]]:
+    """E.i.r.p. less the reading, and its evidence. The generator is brought to the indication, as far as it goes."""
+    if why := lacks(bench, path):
+        raise NotMeasured(why)
+    assert path.feed is not None
+    feed_db = path.feed.gain_db(frequency_hz)
+    # The substitution antenna faces the test antenna, and neither the device nor its climate has a part in this.
+    position = Position(height_m=like.scene.position.height_m, polarisation=like.scene.position.polarisation)
+    bench, role = replace(bench, scene=Scene("", "unpowered", position=position)), like.method.role
+
+    def read(level_dbm: float) -> tuple[float, tuple[str, ...]]:
+        span = Span(frequency_hz, frequency_hz)
+        method: _Fed = MeteredCarrier(
+            detector="rms", duration_s=20 * ms, frequency_hz=frequency_hz, level_dbm=level_dbm
+        )
+        if role == "analyser":
+            span = span.widened(250 * kHz).overlap(path.declared.range) or span
+            method = SweptCarrier(
+                detector="rms", rbw_hz=100 * kHz, dwell_s=ms, step=0.1, frequency_hz=frequency_hz, level_dbm=level_dbm
+            )
+        piece, at = bench.raw(span, method, path).whole().highest()
+        if piece.trace.overloaded or piece.trace.doubts:
+            raise NotMeasured(f"the substitution at {hertz(frequency_hz)} gave a doubtful reading: {piece.doubts[0]}")
+        return level_dbm + feed_db - float(piece.reading[at]), piece.evidence
+
+    first_dbm = FIRST_DBM[role]
+    first_db, first_evidence = read(first_dbm)
+    levels_dbm = [first_dbm + STEP_DB]
+    if indication_dbm is not None:
+        matched_dbm = float(np.clip(round(indication_dbm + first_db - feed_db, 1), *LEVELS_DBM))
+        levels_dbm[:0] = [matched_dbm] if abs(matched_dbm - first_dbm) >= STEP_DB / 2 else []
+    # A reading that does not follow the generator is noise, an ambient or compression.
+    for level_dbm in levels_dbm:
+        found_db, evidence = read(level_dbm)
+        if abs(found_db - first_db) <= LINEAR_DB:
+            return found_db, first_evidence + evidence
+    raise NotMeasured(f"at {hertz(frequency_hz)}, the reading on path {path.name} does not follow the generator")
+
+
+def grid_hz(path: CalibratedPath, span: Span) -> Floats:
+    """The frequencies of a path's site attenuation table that a span lies between."""
+    whole = path.covered(path.declared.range) or span
+    steps = max(math.ceil(math.log(whole.high / whole.low) / math.log(GRID)), 2)
+    grid = np.round(np.geomspace(whole.low, whole.high, steps + 1))
+    first = max(int(np.searchsorted(grid, span.low, "right")) - 1, 0)
+    return np.asarray(grid[first : int(np.searchsorted(grid, span.high)) + 1])
+
+
+def site_attenuated(bench: "Bench", piece: Piece) -> Piece:
+    """For a path that has no table: with the site attenuation measured around the piece."""
+    at_hz = grid_hz(piece.path, piece.span)
+    found = [attenuation_db(bench, piece.path, float(frequency_hz), piece.request) for frequency_hz in at_hz]
+    values_db = [db for db, _ in found]
+    term = Correction("site attenuation, as measured", "TS 103 052 4.2", lambda f: np.interp(f, at_hz, values_db))
+    return _with(bench, piece, term, [name for _, names in found for name in names])
+
+
+def substituted(bench: "Bench", piece: Piece, tops: list[int]) -> Piece:
+    """With the error of its path at these points, and between them, taken out."""
+    tops = sorted(tops)
+    at_hz, path = piece.frequency_hz[tops], piece.path
+    at_hz = np.clip(at_hz, path.declared.range.low, path.declared.range.high)
+    found = [
+        attenuation_db(bench, path, float(round(frequency_hz)), piece.request, float(piece.reading[at]))
+        for at, frequency_hz in zip(tops, at_hz, strict=True)
+    ]
+    # What a clause has added, such as a filter's loss, is no part of the path.
+    assumed_db = sum(term.db(at_hz) for term in piece.corrections if term in path.corrections or _is_site(term))
+    errors_db = np.array([db for db, _ in found]) - assumed_db
+    term = Correction("substitution, less the path's own figures", CLAUSE, lambda f: np.interp(f, at_hz, errors_db))
+    return _with(bench, piece, term, [name for _, names in found for name in names])
+
+
+def _is_site(term: Correction) -> bool:
+    return term.clause == "TS 103 052 4.2"
+
+
+def _with(bench: "Bench", piece: Piece, term: Correction, evidence: list[str]) -> Piece:
+    assert piece.path.feed is not None
+    piece = replace(piece, corrections=(*piece.corrections, term), evidence=(*piece.evidence, *evidence))
+    return piece.doubting([*piece.path.feed.validity.doubts, *bench.validity["generator"].doubts])
+
+
+def near_limit(bench: "Bench", spectrum: Spectrum, limit_dbm: float) -> Spectrum:
+    """Clause 4.6: what a lesser method puts within U + 2 dB of its limit is substituted, or else flagged."""
+    top_dbm = max((float(piece.level_dbm.max()) for piece in spectrum.pieces), default=math.inf)
+    return spectrum.each(lambda piece: _reassessed(bench, piece, limit_dbm, top_dbm))
+
+
+def _reassessed(bench: "Bench", piece: Piece, limit_dbm: float, top_dbm: float) -> Piece:
+    method, level_dbm = piece.path.method, piece.level_dbm
+    if method not in (*LESSER, "substitution") or not np.isfinite(level_dbm).any():
+        return piece
+    reserve_db = np.nan_to_num(piece.uncertainty_db) + RESERVE_DB
+    is_near = np.abs(level_dbm - limit_dbm) <= reserve_db
+    if method == "substitution":
+        is_near |= level_dbm >= top_dbm - RESERVE_DB
+    # A point far over the limit settles the result, whatever the others do.
+    elif (level_dbm - limit_dbm > reserve_db).any() and not piece.reads_high:
+        return piece
+    if not is_near.any() or piece.doubts:
+        return piece
+    apart_hz = max(piece.span.width / (2 * MOST_TOPS), 10 * MHz)
+    tops = highest(piece.frequency_hz, np.where(is_near, level_dbm, -np.inf), MOST_TOPS, apart_hz)
+    try:
+        return substituted(bench, piece, tops)
+    except NotMeasured as error:
+        if method == "substitution":
+            return piece.noting(warning=f"the site attenuation is interpolated, not substituted here: {error}")
+        advice = f"TS 103 052 4.6 asks for substitution within U + 2 dB of the limit, but {error}"
+        return piece.noting(warning=advice)
