@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
-from pytest_uwb.declare.device import Mitigation
 from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import File, KeyProblem, Model, beside, suggestion, validate
 from pytest_uwb.declare.quantities import AnyLevel, OpenRange, Text, Word
@@ -16,11 +15,13 @@ from pytest_uwb.span import hertz
 # Which of two segments owns the frequency at which they meet.
 Edges = Annotated[Literal["lower-segment", "upper-segment", "stricter"], Word]
 
+Requirement = Annotated[Literal["ldc", "daa", "lbt", "tpc", "trigger-before-transmit", "exterior-limit"], Word]
+
 
 class Segment(Model):
     range: OpenRange
     max: AnyLevel
-    requires: tuple[Mitigation, ...] = ()  # if all are declared, this replaces the plain limit over its range
+    requires: tuple[Requirement, ...] = ()  # if all are met, this replaces the plain limit over its range
     unconfirmed: bool = False
 
 
@@ -71,6 +72,7 @@ class Limits(File):
     extends: Text | None = None
     edges: Edges = "stricter"
     bandwidth_conversion: bool = False  # a recording in a narrower RBW may stand in (TS 103 052 6.13)
+    extremes: tuple[Text, ...] = ()  # measurands that are also measured at the extreme conditions
     unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
 
     @model_validator(mode="after")

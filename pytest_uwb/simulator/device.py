@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
@@ -13,11 +13,13 @@ from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.emitters.declared import Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter
 from pytest_uwb.simulator.emitters.train import Train
+from pytest_uwb.simulator.listening import Listening
 from pytest_uwb.simulator.scene import ROOM_C, Scene
 
 NOMINAL_V = 12.0  # of a device that declares none
 _RUNNING = {
     "transmit": ("transmitter", "digital"),
+    "low-power": ("transmitter", "digital"),
     "tx-disabled": ("digital",),
     "receive": ("receiver", "digital"),
     "unpowered": (),
@@ -38,6 +40,9 @@ class DeviceSimulation(Model):
     antenna: Pattern = Pattern.model_construct()
     per_degree: Drift = Drift.model_construct()  # the transmitter's drift from 23 °C
     per_volt: Drift = Drift.model_construct()  # and from the nominal supply
+    tpc_db: Annotated[Decibels, Field(ge=0, le=200)] = Field(0.0, alias="tpc")  # how much lower its lowest power is
+    daa: Listening | None = None
+    lbt: Listening | None = None
 
 
 class VirtualDevice:
@@ -50,7 +55,7 @@ class VirtualDevice:
         ]
 
     def emitters(self, scene: Scene, time_s: float, view: View) -> list[Emitter]:
-        """As e.i.r.p. towards the test antenna."""
+        """As e.i.r.p. towards the test antenna, before the device gives way to anything."""
         volts = self.nominal_v if scene.supply_v is None else scene.supply_v
         running = _RUNNING[scene.state if volts > self.nominal_v / 2 else "unpowered"]
         drifts = (
@@ -64,8 +69,10 @@ class VirtualDevice:
                 own = drifts if signal.source == "transmitter" else ()
                 gain *= linear(sum(drift.level_db * amount for drift, amount in own))
                 shift_hz = sum(drift.frequency_hz * amount for drift, amount in own)
+                gain *= linear(-self.simulation.tpc_db) if own and scene.state == "low-power" else 1.0
+                changes: dict[str, Any] = {"passes": passes, "gives_way": bool(own)}
                 radiated += [
-                    replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * harmonic, passes=passes)
+                    replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * harmonic, **changes)
                     for harmonic, emitter in enumerate(emitters, start=1)
                 ]
         return radiated

@@ -10,6 +10,7 @@ from pytest_uwb.simulator.emitters.emitter import Emitter
 
 ROOM_C = 23.0
 DEVICE_HEIGHT_M = 1.5
+TRANSMITTING = ("transmit", "low-power")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,9 @@ class Scene:
     supply_v: float | None = None  # None while the device has its nominal voltage
     generator: Emitter | None = None  # at its connector
     substituted: bool = False  # an antenna on the generator stands in the device's place
+    diode: bool = False  # a detector is in front of the scope
+    on_s: float = -math.inf  # when the transmitter was last switched on
+    signals: int = 0  # how many the generator has started
 
 
 class Timeline:
@@ -71,6 +75,10 @@ class Timeline:
 
     def change(self, **changes: Any) -> None:
         scene = replace(self.scene, **changes)
+        if scene.state in TRANSMITTING and self.scene.state not in TRANSMITTING:
+            scene = replace(scene, on_s=self.now_s)
+        if scene.generator and scene.generator is not self.scene.generator:
+            scene = replace(scene, signals=scene.signals + 1)
         if self._times_s[-1] == self.now_s:
             self._scenes[-1] = scene
         elif scene != self.scene:

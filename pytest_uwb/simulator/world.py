@@ -2,7 +2,9 @@
 
 import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -12,12 +14,13 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.model import Model
-from pytest_uwb.declare.quantities import Decibels, Duration, Frequency, Text
+from pytest_uwb.declare.quantities import Decibels, Duration, Frequency, Text, Voltage
 from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.device import DeviceSimulation, VirtualDevice
 from pytest_uwb.simulator.emitters.declared import Burst, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter, Response
 from pytest_uwb.simulator.emitters.train import Train
+from pytest_uwb.simulator.listening import Mute, Victim, left_by, stretches
 from pytest_uwb.simulator.paths import Gain, VirtualPath, feed_gain, spreading
 from pytest_uwb.simulator.scene import DEVICE_HEIGHT_M, Scene, Timeline
 
@@ -32,6 +35,11 @@ class AnalyserOptions(Model):
     max_frequency_hz: Annotated[Frequency, Field(ge=1e9)] | None = Field(None, alias="max_frequency")
     noise_figure_db: Annotated[Offset, Field(ge=0)] = Field(15.0, alias="noise_figure")  # with no attenuation
     correction_db: Offset = Field(0.0, alias="correction")  # left switched on by its last user
+
+
+class ScopeOptions(Model):
+    bandwidth_hz: Frequency = Field(33e9, alias="bandwidth")
+    full_scale_v: Voltage | None = Field(None, alias="full_scale")  # either side of zero; else fitted to the signal
 
 
 class StoredWaveform(Model):
@@ -50,6 +58,7 @@ class BenchSimulation(Model):
     ambient: Signals = ()
     disconnected: tuple[Text, ...] = ()  # names of paths
     analyser: AnalyserOptions = AnalyserOptions.model_construct()
+    scope: ScopeOptions = ScopeOptions.model_construct()
     chamber_time_constant_s: Duration = Field(300.0, alias="chamber_time_constant")
     waveforms: dict[str, StoredWaveform] = {}
 
@@ -67,6 +76,10 @@ class Arrival:
         return self.emitter.whole().scaled(self.gain(np.array(self.emitter.band.centre)))
 
 
+def _muted(gain: Gain, mutes: list[Mute], frequency_hz: Floats) -> Floats:
+    return gain(frequency_hz) * left_by(mutes, frequency_hz)
+
+
 class World:
     def __init__(self, bench: BenchFile, reality: BenchSimulation, device: Device, truth: DeviceSimulation) -> None:
         self.reality = reality
@@ -78,6 +91,10 @@ class World:
         self.device = VirtualDevice(device, truth, device_s)
         self._ambient = [emitter for signal in reality.ambient for emitter in signal.emitters(ambient_s)]
         self._victim = bench.victim and (feed_gain(bench.victim), bench.victim.distance_m)
+        # Tilting the device down is raising the antenna.
+        elevation = bench.instruments.get("elevation")
+        self._upwards = -1 if elevation and getattr(elevation, "moves", "") == "device" else 1
+        self.armed: list[Callable[[float], None]] = []  # analysers that wait for another's trigger output
 
     def random(self, name: str) -> np.random.Generator:
         return np.random.default_rng([self.reality.seed, zlib.crc32(name.encode())])
@@ -91,8 +108,23 @@ class World:
         for since_s, until_s, scene in self.timeline.between(from_s, to_s):
             emitters = self._radiated(scene, max(since_s, from_s))
             gain = self.paths[scene.path].gain_under(emitters)
-            arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in emitters]
+            arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in emitters if not emitter.gives_way]
+            for start_s, stop_s, mutes in stretches(self._mutes(scene, to_s), since_s, until_s):
+                if start_s <= to_s and stop_s >= from_s:
+                    left = partial(_muted, gain, mutes) if mutes else gain
+                    arrivals += [Arrival(emitter, left, start_s, stop_s) for emitter in emitters if emitter.gives_way]
         return arrivals
+
+    def _mutes(self, scene: Scene, to_s: float) -> list[Mute]:
+        listeners = [one for one in (self.device.simulation.daa, self.device.simulation.lbt) if one]
+        victims: dict[int, Victim] = {}
+        for arrival in self.victim_signals(scene.on_s, to_s) if listeners else ():
+            number = self.timeline.between(arrival.from_s, arrival.from_s)[0][2].signals
+            from_s = victims[number].from_s if number in victims else arrival.from_s
+            response = arrival.whole()
+            power_mw = float(response.on_mw if response.noise_like else response.peak_mw)
+            victims[number] = Victim(number, arrival.emitter, power_mw, from_s, arrival.to_s)
+        return [mute for listener in listeners for mute in listener.mutes(scene.on_s, list(victims.values()))]
 
     def victim_signals(self, from_s: float, to_s: float) -> list[Arrival]:
         """What the generator puts into an isotropic antenna at the device, or with no distance into its connector."""
@@ -121,7 +153,7 @@ class World:
                 return antenna.towards(antenna.azimuth_deg, antenna.elevation_deg, antenna.tilt_deg)
             if not path.is_open:
                 return 1 / antenna.directivity if path.declared.method == "reverberation" else 1.0, None
-            elevation_deg = scene.elevation_deg.at(time_s) + math.degrees(rise)
+            elevation_deg = self._upwards * scene.elevation_deg.at(time_s) + math.degrees(rise)
             return antenna.towards(scene.azimuth_deg.at(time_s), elevation_deg, scene.tilt_deg.at(time_s))
 
         if not scene.substituted:

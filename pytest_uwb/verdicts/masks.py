@@ -1,6 +1,6 @@
 """A limit table as it applies to one device."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,7 +39,8 @@ class Mask:
     limits: tuple[Limit, ...] = ()
 
     @classmethod
-    def of(cls, table: Table | None, mitigations: Collection[str] = ()) -> "Mask":
+    def of(cls, table: Table | None, mitigations: Sequence[str] = ()) -> "Mask":
+        """Where two raised limits are alike, the one whose mitigations are listed first."""
         if table is None:
             return cls()
 
@@ -51,8 +52,9 @@ class Mask:
 
         plain = [limit(segment) for segment in table.segments if not segment.requires]
         raised = [limit(each) for each in table.segments if each.requires and set(each.requires) <= set(mitigations)]
+        raised.sort(key=lambda each: (-each.dbm, max(map(mitigations.index, each.requires))))
         limits: list[Limit] = []
-        for each in [*sorted(raised, key=lambda each: -each.dbm), *plain]:
+        for each in [*raised, *plain]:
             under = min((other.dbm for other in plain if other.span.overlap(each.span)), default=-np.inf)
             parts = each.span.without(known.span for known in limits)
             limits += [replace(each, span=part, plain_dbm=under) for part in parts]

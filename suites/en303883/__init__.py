@@ -1,6 +1,7 @@
 """ETSI EN 303 883-1: transmitter measurements of ultra-wideband and short-range devices."""
 
 from pytest_uwb.api import DecisionRule, GHz, Suite, profiles_in
+from pytest_uwb.methods.conditions import declared_profile
 
 from .limits import PROFILES, UwbLimits
 
@@ -23,7 +24,7 @@ SUITE = Suite(
     title="ETSI EN 303 883-1",
     edition="V1.2.0 (2020-07)",
     package=__name__,
-    measurands=("ofr", "mean_eirp", "mean_psd", "peak_eirp", "peak_psd", "unwanted"),
+    measurands=("ofr", "mean_eirp", "mean_psd", "peak_eirp", "peak_psd", "other_emissions", "unwanted"),
     methods=(
         "5.3.1.3",
         "5.3.1.4",
@@ -37,10 +38,11 @@ SUITE = Suite(
         "5.3.4.3",
     ),
     rule=RULE,
+    conditions=declared_profile,
     limits=UwbLimits,
     profiles=profiles_in(PROFILES),
     not_implemented=(
-        "5.4 other emissions",
+        "5.4 other emissions below 30 MHz (table D.1, magnetic field)",
         "5.6 total radiated power",
         "5.7 indirect emissions",
         "5.8 power control",

@@ -25,4 +25,5 @@ class UwbLimits(Limits):
     peak_eirp: Annotated[Table, levels_in(None)] | None = None
     peak_psd: Annotated[Table, levels_in(50 * MHz)] | None = None
     unwanted: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
+    other_emissions: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
     out_of_band: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None  # where it differs from `unwanted`

@@ -111,7 +111,7 @@ def test_the_average_detector_averages_decibels_until_told_otherwise(keysight):
 
 def test_max_hold_runs_the_preset_count(keysight):
     bench = keysight()
-    assert bench.ask("TRAC1:TYPE MAXH;:INIT;*OPC;*ESR?") == "1"
+    assert bench.ask("TRAC1:TYPE MAXH;:INIT;*OPC;*ESR?;*ESR?") == "0;1"
     assert bench.number("SIM:CLOCK?") == pytest.approx(40.4)
 
 

@@ -2,59 +2,13 @@
 
 import numpy as np
 import pytest
-from pytest_uwb.drivers import pytest_uwb_drivers
 
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Identity
 from pytest_uwb.bench.traces import Settings
-from pytest_uwb.simulator.virtual_bench import VirtualBench
 from pytest_uwb.span import Span
 
 ANNEX_F = "{type: pulsed, frequency: 6 GHz, power: -20 dBm, width: 250 ns, prf: 400 kHz}"
 SUPPLIED = "environment: {supply: {nominal: 3.3 V}}"
 CENTRE = Span(6e9, 6e9)
-
-
-class VirtualClock(Clock):
-    def __init__(self, control):
-        self.control = control
-
-    def now_s(self):
-        return float(self.control.query("SIM:CLOCK?"))
-
-    def sleep(self, duration_s):
-        self.control.query(f"SIM:WAIT {duration_s};*OPC?")
-
-
-@pytest.fixture
-def drive(files):
-    closing = []
-
-    def connect(role, *args, driver=None, **kwargs):
-        bench = VirtualBench(*files(*args, **kwargs))
-        resources = bench.start()
-        link, control = Link(resources[role]), Link(resources["control"])
-        closing.extend([link.close, control.close, bench.stop])
-        link.open()
-        control.open()
-        if driver:
-            kind = next(
-                kind
-                for kind in pytest_uwb_drivers()
-                if (kind.name, kind.role) == (driver, role.replace("elevation", "turntable"))
-            )
-        else:
-            identity = Identity.parse(link.query("*IDN?"))
-            kind = next(kind for kind in pytest_uwb_drivers() if kind.recognises(identity) and kind.role == role)
-        found = kind(link, kind.identify(link), bench.instruments[role].declared, VirtualClock(control))
-        found.set_up()
-        found.world = bench.instruments[role].world
-        return found
-
-    yield connect
-    for close in closing:
-        close()
 
 
 def take(analyser, span, rbw, detector, time=1.0, points=401, **more):

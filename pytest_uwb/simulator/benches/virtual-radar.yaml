@@ -11,7 +11,7 @@ instruments:
   chamber: {resource: "virtual::espec", driver: espec-p300, safe_temperature: [-45 °C, 90 °C], calibrated_until: *until}
 paths:
   - name: bilog
-    range: [30 MHz, 1 GHz]
+    range: [25 MHz, 1 GHz]
     method: radiated
     distance: 3 m
     antenna: {gain: 4 dBi, size: 1.2 m, calibrated_until: *until}

@@ -65,6 +65,7 @@ class Emitter:
     shift_hz: float = 0.0
     origin_s: float = 0.0  # the time from which its trains count
     passes: Train | None = None  # of a scanning beam
+    gives_way: bool = False  # it is the device's transmitter
 
     @property
     def band(self) -> Span:

@@ -75,9 +75,13 @@ class PnAsk(Waveform):
     chip_s: float
 
     @property
+    def edge_s(self) -> float:
+        return _CHIP_EDGE * self.chip_s
+
+    @property
     def _chips(self) -> Pulses:
         """Without their mean, chips have half the amplitude and a random sign."""
-        return Pulses(self.frequency_hz, self.peak_mw / 4, self.chip_s, self.chip_s, _CHIP_EDGE * self.chip_s)
+        return Pulses(self.frequency_hz, self.peak_mw / 4, self.chip_s, self.chip_s, self.edge_s)
 
     @property
     def band(self) -> Span:

@@ -16,6 +16,7 @@ from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, c
 from pytest_uwb.simulator.instruments.tuning import TunedInstrument
 from pytest_uwb.simulator.paths import THERMAL_MW_PER_HZ, compressed
 from pytest_uwb.simulator.sweep import Detector, Hold, Sweep
+from pytest_uwb.simulator.trigger import rising_edge_s
 
 MIXER_OVERLOAD_DBM = 0.0  # after the attenuator
 MIXER_COMPRESSION_DBM = 10.0
@@ -98,6 +99,7 @@ class SweptAnalyser(TunedInstrument):
         self._registers: list[Register] = []
         self._running: tuple[list[Sweep], FrontEnd] | None = None
         self._traces_dbm: list[Floats] = []
+        self._awaits_trigger = self._just_started = False
         for name, header in (
             ("rbw", "[SENSe:](BANDwidth|BWIDth)[:RESolution]"),
             ("vbw", "[SENSe:](BANDwidth|BWIDth):VIDeo"),
@@ -168,14 +170,35 @@ class SweptAnalyser(TunedInstrument):
 
     def reset(self) -> None:
         super().reset()
+        self._disarm()
         self._running, self._traces_dbm = None, []
 
     # Sweeping.
 
     def start(self) -> None:
-        self._collect()
+        self._abort()
+        source, now_s = self.values["trigger"], self.timeline.now_s
+        self._awaits_trigger, self._just_started = True, not self.span_hz
+        if source.startswith("EXT"):
+            self.world.armed.append(self._sweep_from)
+            return
+        start_s: float | None = now_s
+        if source != "IMM":
+            probe = Sweep(self.bins()[0], 0.0, self.filter_hz(), self.values["vbw"], "peak", now_s, 1.0)
+            start_s = rising_edge_s(self.world, probe, float(from_db(self.values["trigger_level"])))
+        if start_s is not None:
+            for fire in [self._sweep_from, *(self.world.armed if source != "IMM" else ())]:
+                fire(start_s)
+
+    def is_still_running(self) -> bool:
+        """The first poll leaves a zero-span sweep running, so that things can be made to happen during it."""
+        just_started, self._just_started = self._just_started, False
+        return self._awaits_trigger or (just_started and self.timeline.now_s < self.busy_until_s)
+
+    def _sweep_from(self, start_s: float) -> None:
+        self._disarm()
         values, (tuned_hz, bin_hz), front = self.values, self.bins(), self._front_end()
-        sweeps, start_s = [], self.timeline.now_s
+        sweeps = []
         for trace in ("", "2") if front.mixing and front.mixing.identifies else ("",):
             tuning = tuned_hz - values["frequency_offset"], bin_hz, self.filter_hz(), values["vbw"]
             hold, repeats = self.hold(trace)
@@ -202,7 +225,12 @@ class SweptAnalyser(TunedInstrument):
 
     def _abort(self) -> None:
         self._collect()
+        self._disarm()
         self._running, self.busy_until_s = None, 0.0
+
+    def _disarm(self) -> None:
+        self._awaits_trigger = False
+        self.world.armed = [fire for fire in self.world.armed if fire != self._sweep_from]
 
     def _collect(self) -> None:
         """Work out the traces once the clock has passed the end of their sweeps."""
@@ -236,8 +264,7 @@ class SweptAnalyser(TunedInstrument):
         """Asked for before its sweeps have ended, it is still the old trace."""
         if self.values["continuous"]:
             self.start()
-            assert self._running
-            self.timeline.wait_until(self._running[0][-1].end_s)
+            self.timeline.wait_until(self._running[0][-1].end_s if self._running else 0.0)
         self._collect()
         if number > len(self._traces_dbm):
             raise ScpiError(-230)

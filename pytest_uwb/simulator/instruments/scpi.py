@@ -62,6 +62,10 @@ class ScpiInstrument(VirtualInstrument):
         """Let the time pass that the running operation needs."""
         self.timeline.wait_until(self.busy_until_s)
 
+    def is_still_running(self) -> bool:
+        """Whether a poll is answered with "not yet", and no time passes."""
+        return False
+
     def reset(self) -> None:
         self.values.update(self._presets)
         self.busy_until_s = 0.0
@@ -153,6 +157,9 @@ class ScpiInstrument(VirtualInstrument):
         return ",".join(errors) or self.no_error
 
     def _read_events(self, _: str) -> int:
+        if self._reports_completion and self.is_still_running():
+            events, self._events = self._events, 0
+            return events
         if self._reports_completion:  # whoever polls is waiting
             self.finish()
         events, self._events, self._reports_completion = self._events | self._reports_completion, 0, False
@@ -192,5 +199,6 @@ class ScpiInstrument(VirtualInstrument):
         scene("SIM:STATe", "state", state)
         scene("SIM:PATH", "path", count(0, len(self.world.paths) - 1))
         scene("SIM:SUBStitute", "substituted", boolean)
+        scene("SIM:DIODe", "diode", boolean)
         self.command("SIM:WAIT", lambda text: self.timeline.wait_until(self.timeline.now_s + within(0, 1e7)(text)))
         self.command("SIM:CLOCk", query=lambda _: repr(self.timeline.now_s))

@@ -1,0 +1,149 @@
+"""Oscilloscopes: a Tektronix DPO and a Keysight Infiniium. They run free, and a record starts when it is asked for."""
+
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.simulator import samples
+from pytest_uwb.simulator.instruments.scpi import ScpiInstrument
+from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, nearest, number
+
+LONGEST_RECORD = 100_000_000
+FILL = 0.8  # of the screen, by the highest sample, where no full scale is stated
+NOISE = 0.002  # RMS, of the full scale
+
+
+def _decades(*steps: float) -> list[float]:
+    return [step * 10.0**power for power in range(3, 10) for step in steps]
+
+
+class Oscilloscope(ScpiInstrument):
+    roles = ("scope",)
+    rates_hz: ClassVar[list[float]]
+    rail: ClassVar[int]  # the highest code
+    channel_name: ClassVar[str]
+
+    def define(self) -> None:
+        self.options = self.world.reality.scope
+        self._random = self.world.random(self.role)
+        self._record: samples.Record | None = None
+        self._taken: tuple[NDArray[np.float32], float] | None = None
+
+    def rate(self, text: str) -> float:
+        return nearest(self.rates_hz, clip=True)(text)
+
+    def acquire(self) -> None:
+        self._record = samples.Record(self.timeline.now_s, self.values["rate"], self.values["points"])
+        self._taken, self.busy_until_s = None, self._record.end_s
+
+    @property
+    def record(self) -> samples.Record:
+        if self._record is None or self.timeline.now_s < self._record.end_s:
+            raise ScpiError(-230)
+        return self._record
+
+    def taken(self) -> tuple[NDArray[np.float32], float]:
+        """The codes, and the volts of one."""
+        if self._taken is None:
+            volts = self._volts(self.record)
+            full_v = self.options.full_scale_v or max(float(volts.max()), -float(volts.min()), 1e-3) / FILL
+            volts *= np.float32(self.rail / full_v)
+            volts += self._random.standard_normal(len(volts), dtype=np.float32) * np.float32(NOISE * self.rail)
+            self._taken = np.clip(np.rint(volts, out=volts), -self.rail, self.rail, out=volts), full_v / self.rail
+        return self._taken
+
+    def _volts(self, record: samples.Record) -> samples.Volts:
+        path, arrivals = self.world.path_at(record.start_s), self.world.arrivals(record.start_s, record.end_s)
+        if path.mixer or self.values["source"] != f"{self.channel_name}{self.declared.channel}":
+            return np.zeros(record.points, np.float32)
+
+        def noise_mw_per_hz(frequency_hz: Floats) -> Floats:
+            return path.chain.noise_mw_per_hz(frequency_hz) * path.passband(frequency_hz)
+
+        if self.timeline.scene.diode:
+            passed = path.declared.range
+            noise_mw = float(noise_mw_per_hz(np.linspace(passed.low, passed.high, 200)).mean()) * passed.width
+            return samples.detected(record, arrivals, noise_mw)
+        return samples.sampled(record, arrivals, noise_mw_per_hz, self.options.bandwidth_hz, self._random)
+
+
+class Tektronix(Oscilloscope):
+    identity = "TEKTRONIX,DPO73304SX,VIRTUAL,CF:91.1CT FV:10.14.1"
+    rates_hz = [*_decades(1, 2, 2.5, 5), 6.25e9, 12.5e9, 25e9, 50e9, 100e9]
+    rail = 127
+    channel_name = "CH"
+
+    def define(self) -> None:
+        super().define()
+        self.setting("HEADer", "header", False, boolean)
+        self.setting("DATa:ENCdg", "encoding", "SRI", choice("SRIbinary"))
+        self.setting("DATa:SOUrce", "source", "CH1", choice("CH1", "CH2", "CH3", "CH4"))
+        self.setting("DATa:STARt", "first", 1, count(1, LONGEST_RECORD, clip=True))
+        self.setting("DATa:STOP", "last", 1000, count(1, LONGEST_RECORD, clip=True))
+        self.setting("WFMOutpre:BYT_Nr", "bytes", 1, count(1, 1))
+        self.setting("ACQuire:STOPAfter", "stop_after", "RUNST", choice("SEQuence", "RUNSTop"))
+        self.setting("ACQuire:MODe", "mode", "SAM", choice("SAMple"))
+        self.setting("HORizontal:MODE", "horizontal", "AUTO", choice("AUTO", "MANual"))
+        self.setting("HORizontal:MODE:SAMPLERate", "rate", 1e9, self.rate)
+        self.setting("HORizontal:MODE:RECOrdlength", "points", 1000, count(1000, LONGEST_RECORD, clip=True))
+        for channel in range(1, 5):
+            self.setting(f"CH{channel}:TERmination", f"ohms{channel}", 50.0, nearest([50.0]))
+        self.command("ACQuire:STATE", self._run, lambda _: self.timeline.now_s < self.busy_until_s)
+        self.command("ALLEv", query=lambda _: self.all_errors().replace("-", ""))
+        self.command("WFMOutpre:NR_Pt", query=lambda _: len(self._sent()))
+        self.command("WFMOutpre:XINcr", query=lambda _: 1 / self.record.rate_hz)
+        self.command("WFMOutpre:YMUlt", query=lambda _: self.taken()[1])
+        self.command("WFMOutpre:(YOFf|YZEro|XZEro)", query=lambda _: 0.0)
+        self.command("CURVe", query=lambda _: block(self._sent().astype(np.int8).tobytes()))
+
+    def _run(self, text: str) -> None:
+        if boolean({"RUN": "1", "STOP": "0"}.get(text.upper(), text)):
+            self.acquire()
+        elif self.timeline.now_s < self.busy_until_s:
+            self._record, self.busy_until_s = None, 0.0
+
+    def _sent(self) -> NDArray[np.float32]:
+        return self.taken()[0][self.values["first"] - 1 : self.values["last"]]
+
+
+class Infiniium(Oscilloscope):
+    identity = "KEYSIGHT TECHNOLOGIES,DSOV334A,VIRTUAL,06.74.00501"
+    rates_hz = [*_decades(1, 2, 2.5, 4, 5), 10e9, 20e9, 40e9, 80e9]
+    rail = 1023  # left-justified in a word
+    channel_name = "CHAN"
+
+    def define(self) -> None:
+        super().define()
+        self.setting("SYSTem:HEADer", "header", False, boolean)
+        self.setting("WAVeform:SOURce", "source", "CHAN1", choice(*(f"CHANnel{n}" for n in range(1, 5))))
+        self.setting("WAVeform:FORMat", "format", "WORD", choice("WORD"))
+        self.setting("WAVeform:BYTeorder", "byte_order", "MSBF", choice("MSBFirst", "LSBFirst"))
+        self.setting("WAVeform:STReaming", "streaming", False, self._only_off)
+        self.setting("ACQuire:INTerpolate", "interpolates", False, self._only_off)
+        self.setting("ACQuire:SRATe[:ANALog]", "rate", 1e9, self.rate)
+        self.setting("ACQuire:POINts[:ANALog]", "points", 1000, count(16, LONGEST_RECORD, clip=True))
+        for channel in range(1, 5):
+            self.setting(f"CHANnel{channel}:INPut", f"input{channel}", "DC50", choice("DC50"))
+        self.action("DIGitize", self._digitize)
+        self.command("WAVeform:PREamble", query=lambda _: self._preamble())
+        self.command("WAVeform:DATA", query=lambda _: self._data())
+
+    @staticmethod
+    def _only_off(text: str) -> bool:
+        if text.upper() != "OFF" and (text.upper() == "ON" or number(text)):
+            raise ScpiError(-224)
+        return False
+
+    def _digitize(self) -> None:
+        self.acquire()
+        self.finish()
+
+    def _preamble(self) -> str:
+        return f"2,1,{self.record.points},1,{1 / self.record.rate_hz:.9E},0,0,{self.taken()[1] / 32:.9E},0,0"
+
+    def _data(self) -> bytes:
+        codes = self.taken()[0].astype(np.int16) * np.int16(32)
+        codes[np.isin(codes, (31232, 31744, 32256))] += 32  # these mark holes and clipping
+        return block(codes.astype("<i2" if self.values["byte_order"] == "LSBF" else ">i2").tobytes())
