@@ -45,16 +45,30 @@ def read_waveform(
     return choose(read_channels(path), path, column).waveform(path, sample_rate_hz, centre_hz, full_scale_dbm)
 
 
+def files_of(path: Path) -> list[Path]:
+    """A recording's files: two for SigMF. What is missing or damaged is for the reader to report."""
+    try:
+        head = read_head(path)
+        metadata = None if archive.is_archive(head) else _sigmf_metadata(path, head)
+        return [file for file in sigmf.pair(metadata) if file.is_file()] if metadata else [path]
+    except (InputError, OSError):
+        return [path]
+
+
+def _sigmf_metadata(path: Path, head: bytes) -> Path | None:
+    if path.suffix.lower() == sigmf.DATA:  # bare samples have no content to go by
+        return path.with_suffix(sigmf.META)
+    return path if sigmf.is_metadata(head.replace(b"\0", b"").decode("ascii", "ignore")) else None
+
+
 def _reader(path: Path) -> Callable[[], list[Channel]] | None:
     head = read_head(path)
     if head.startswith(npy.MAGIC):
         return partial(npy.read, path)
     if archive.is_archive(head):
         return partial(_from_archive, path)
-    if path.suffix.lower() == sigmf.DATA:  # bare samples have no content to go by
-        return partial(sigmf.read_pair, path.with_suffix(sigmf.META))
-    if sigmf.is_metadata(head.replace(b"\0", b"").decode("ascii", "ignore")):
-        return partial(sigmf.read_pair, path)
+    if metadata := _sigmf_metadata(path, head):
+        return partial(sigmf.read_pair, metadata)
     lines = [plain(line).rstrip("\n").replace("\0", "") for line in islice(stream_lines(path), _HEAD_LINES)]
     layout = recognise(lines, path)
     return partial(scope.read, layout, path) if layout else None

@@ -27,3 +27,4 @@ class Series:
     instrument: str | None = None
     simulated: bool = False  # exported from the virtual bench
     x_unit_as_written: str | None = None  # such as MHz, where that is not x_unit
+    radians: Floats | None = None  # the phase of an S-parameter

@@ -33,6 +33,11 @@ def read_pair(path: Path) -> list[Channel]:
     return _channels(general, captures, notes, Member(data, 0, data.stat().st_size), path)
 
 
+def pair(path: Path) -> list[Path]:
+    """The metadata and the data file beside it."""
+    return [path, path.parent / _data_name(_sections(read_text(path, MAX_METADATA_BYTES), path)[0], path.name)]
+
+
 def read_archive(members: dict[str, Member], path: Path) -> list[Channel]:
     names = [name for name in members if name.endswith(META)]
     if len(names) != 1:

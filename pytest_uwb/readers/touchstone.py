@@ -132,7 +132,15 @@ def _interpret(text: str, ports: int, unit: str | None, path: Path) -> list[Seri
     x = np.asarray(np.round(frequency, 3), dtype=np.float64)
     comma = "," if ports > 9 else ""
     return [
-        Series(f"S{out + 1}{comma}{into + 1}", x, levels[:, out, into], "Hz", "dB", x_unit_as_written=unit)
+        Series(
+            f"S{out + 1}{comma}{into + 1}",
+            x,
+            levels[:, out, into],
+            "Hz",
+            "dB",
+            x_unit_as_written=unit,
+            radians=np.angle(s[:, out, into]),
+        )
         for into in range(ports)
         for out in range(ports)
     ]

@@ -1,7 +1,7 @@
 """A sampled signal: as its file describes it, and with all that a receiver needs to know."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -66,6 +66,10 @@ class Waveform:
         if self.is_complex:
             return Span(self.centre_hz, self.centre_hz).widened(min(self.sample_rate_hz, stated) / 2)
         return Span(0.0, min(self.sample_rate_hz / 2, stated))
+
+    def within(self, bandwidth_hz: float) -> "Waveform":
+        """With an analogue bandwidth that the file does not state."""
+        return replace(self, bandwidth_hz=min(bandwidth_hz, self.bandwidth_hz or math.inf))
 
     def read(self, start: int, stop: int) -> Block:
         """Volts in single precision, for 0 ≤ start ≤ stop ≤ count. Do not write to them."""

@@ -48,6 +48,7 @@ class Timeline:
     periodic: bool = False
     cut_start: Cut | None = None
     cut_end: Cut | None = None
+    repetition_s: float | None = None  # of the signal's power, in a capture that is not periodic
 
 
 def timeline(waveform: Waveform, periodic: bool, rbw_hz: float) -> Timeline:
@@ -58,7 +59,7 @@ def timeline(waveform: Waveform, periodic: bool, rbw_hz: float) -> Timeline:
     inwards_s = (marks[:-1] + marks[1:]) / 2 / waveform.sample_rate_hz
     energies = _energy(waveform, marks), _energy(waveform, waveform.count - marks)
     cuts = [Cut(inwards_s, one, _SPREAD_RBWS / rbw_hz) if _is_steady(one, np.diff(marks)) else None for one in energies]
-    return Timeline(waveform.duration_s, periodic, *cuts)
+    return Timeline(waveform.duration_s, periodic, cuts[0], cuts[1])
 
 
 def _energy(waveform: Waveform, marks: NDArray[np.int64]) -> Floats:

@@ -63,7 +63,7 @@ def _sliding(
     whole, taps = _taps(frames)
 
     def stream() -> Iterator[tuple[int, Block]]:
-        return _weighted(bank) if weighted else bank.blocks(start, stop)
+        return _continued(bank, frames) if weighted else bank.blocks(start, stop)
 
     is_held = whole <= MAX_HELD_FRAMES
     trailing = _Delay(len(bank.centres_hz), whole + 2, None if is_held else stream())
@@ -109,6 +109,20 @@ class _Delay:
         frames = np.concatenate(pieces, axis=1)
         self.blocks.appendleft(frames[:, count:].copy())
         return frames
+
+
+def _continued(bank: Bank, window: float) -> Iterator[tuple[int, Block]]:
+    """The capture and, if it lacks some phases of the window, what followed it: the frames of one repetition before.
+
+    Otherwise a burst that the capture's two ends share between them would be halved.
+    """
+    yield from _weighted(bank)
+    length, period = bank.timeline.duration_s / bank.hop_s, (bank.timeline.repetition_s or math.inf) / bank.hop_s
+    if max(period, window) > 1.001 * length or abs(window / period - round(window / period)) < 1e-3 * window / period:
+        return
+    back = round(period)
+    for first, power in bank.blocks(max(bank.stop - back, 0), min(math.ceil(window), bank.stop)):
+        yield first + back, power
 
 
 def _weighted(bank: Bank) -> Iterator[tuple[int, Block]]:

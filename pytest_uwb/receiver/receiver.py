@@ -1,7 +1,7 @@
 """The receiver: sweeps and zero-span traces of one waveform."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -42,15 +42,21 @@ class Reading:
 class Receiver:
     """Keep one for each waveform: it remembers the band that it last cut out of the capture."""
 
-    def __init__(self, waveform: Waveform, periodic: bool = False) -> None:
-        """A periodic capture is exactly one period, or a whole number of them."""
-        self.waveform, self.periodic = waveform, periodic
+    def __init__(
+        self, waveform: Waveform, periodic: bool = False, repetition_s: float | None = None, band: Span | None = None
+    ) -> None:
+        """A periodic capture is exactly one period, or a whole number of them.
+
+        In any other, the signal's `repetition_s` lets a window slide past the end. `band` is the part to be trusted.
+        """
+        self.waveform, self.periodic, self.repetition_s = waveform, periodic, repetition_s
+        self.band = band or waveform.band
         self._capture = signals.of_capture(waveform, periodic)
         self._kept: tuple[Span, tuple[float, float], Signal] | None = None
 
     def coverage(self, rbw_hz: float, detector: str = "rms") -> Span | None:
         """The frequencies at which a filter of this width fits inside the capture, in bandwidth and in time."""
-        width_hz, band = _width_3db(rbw_hz, detector), self.waveform.band
+        width_hz, band = _width_3db(rbw_hz, detector), self.band
         low, high = band.low + SKIRT_RBWS * width_hz, band.high - SKIRT_RBWS * width_hz
         return Span(low, high) if low <= high and self._settles(width_hz) else None
 
@@ -71,7 +77,7 @@ class Receiver:
         width_hz = self._checked(span, rbw_hz, detector)
         if window_s is not None and (detector != "rms" or not 0 < window_s < math.inf):
             raise ValueError("a window needs the RMS detector and a positive length")
-        timeline = ends.timeline(self.waveform, self.periodic, width_hz)
+        timeline = replace(ends.timeline(self.waveform, self.periodic, width_hz), repetition_s=self.repetition_s)
         needed_s = SETTLED_S if detector == "quasi-peak" else window_s or 0.0
         plan = {
             "rms": partial(swept.rms, timeline, width_hz, window_s),
@@ -143,7 +149,7 @@ class Receiver:
             raise NotMeasured(f"a {hertz(rbw_hz)} filter needs a capture of {needed}, and this one lasts {held}")
         if not covered or not covered.holds(span):
             room = f"only {covered}" if covered else "no room"
-            raise NotMeasured(f"needs {span}; the capture's {self.waveform.band} leave {room} for {hertz(rbw_hz)} RBW")
+            raise NotMeasured(f"needs {span}; the capture's {self.band} leave {room} for {hertz(rbw_hz)} RBW")
         return width_hz
 
     def _band(

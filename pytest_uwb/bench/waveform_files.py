@@ -1,0 +1,34 @@
+"""From a waveform's file and its entry in the device file to something that answers requests."""
+
+from collections.abc import Sequence
+
+from pytest_uwb.bench.apparatus import apparatus_of
+from pytest_uwb.bench.waveforms import HeldWaveform
+from pytest_uwb.declare.device import Mode, Recording
+from pytest_uwb.declare.model import KeyProblem
+from pytest_uwb.readers.captures import is_waveform, read_waveform
+from pytest_uwb.readers.files import Reader, from_lab
+from pytest_uwb.span import hertz
+
+_WAVEFORM_KEYS = {"sample_rate", "full_scale", "periodic", "bandwidth", "jitter", "field", "if_output"}
+_TRACE_KEYS = {"frequency_unit", "unit", "rbw", "vbw", "detector", "trace_mode", "sweep_time"}
+
+
+def held_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -> HeldWaveform | None:
+    """None for an analyser's export. A fault of the entry raises KeyProblem, and one of the file InputError."""
+    stated = {Recording.model_fields[name].alias or name for name in recording.model_fields_set}
+    file = recording.file
+    if not stated & _WAVEFORM_KEYS and (not is_waveform(file) or from_lab(file, readers) is not None):
+        return None
+    centre_hz = None if recording.if_output else recording.centre_hz
+    waveform = read_waveform(file, recording.column, recording.sample_rate_hz, centre_hz, recording.full_scale_dbm)
+    if misplaced := sorted(stated & _TRACE_KEYS):
+        raise KeyProblem(f"{file.name} is a waveform, and this key is for an analyser's trace", misplaced[0])
+    if recording.bandwidth_hz:
+        waveform = waveform.within(recording.bandwidth_hz)
+    apparatus = apparatus_of(recording, waveform)
+    held = HeldWaveform(waveform, file.name, mode.repetition_time_s, recording.periodic, apparatus)
+    if not held.span.width:
+        cause = f"the samples of {file.name} reach {hertz(waveform.band.high)}, and hold nothing of this passband"
+        raise KeyProblem(cause, "if_output" if recording.if_output else "field" if recording.field else "jitter")
+    return held

@@ -1,0 +1,211 @@
+"""A sampled waveform that answers an analyser's requests, through the software receiver."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.apparatus import Apparatus
+from pytest_uwb.bench.requests import Request, Taken
+from pytest_uwb.bench.sweeps import Sweep, ZeroSpan
+from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.measurands.spectrum import highest
+from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.span import MHz, Span, hertz, seconds
+
+if TYPE_CHECKING:
+    from pytest_uwb.receiver.receiver import Receiver
+
+Progress = Callable[[str, float], None]  # a task, and how long it is expected to take
+
+ROUNDING = 1.001  # a capture may lack this much of a time that it is meant to last
+MOST_TUNINGS = 200  # of zero span across a range
+TUNINGS_APART = 0.44  # of the RBW: with the step of a fine sweep, no two neighbours are then a whole RBW apart
+MOST_POINTS = 1_000_000
+LONGEST_RBWS = 4e6  # a period is not repeated for longer than this over the RBW
+ENVELOPE = "the envelope power is judged, as on an analyser; SM.1754 3.3.4 takes the crest value, which is 3 dB higher"
+
+
+@dataclass(frozen=True, eq=False)
+class _Swept:
+    span: Span
+    frequency_hz: Floats
+    level: Floats
+
+
+@dataclass(eq=False)
+class HeldWaveform:
+    """It answers with the filter that is asked for, and only where that filter fits inside the capture."""
+
+    waveform: Waveform
+    name: str
+    repetition_time_s: float | None
+    periodic: bool = False
+    apparatus: Apparatus = field(default_factory=Apparatus)
+    doubts: tuple[str, ...] = ()  # about the scene that it was taken in
+    simulated: bool = False
+    instrument: str | None = "software receiver"
+    _swept: dict[tuple[str, float, float | None], list[_Swept]] = field(default_factory=dict)
+
+    @property
+    def span(self) -> Span:
+        held = self.apparatus.radio(self.waveform.band)
+        return held.overlap(self.apparatus.passband) or Span(held.low, held.low)
+
+    @property
+    def is_field_strength(self) -> bool:
+        return self.apparatus.field_per_volt is not None
+
+    @property
+    def corrected(self) -> str:
+        return "its field: key makes it a field strength" if self.is_field_strength else ""
+
+    @cached_property
+    def _receiver(self) -> "Receiver":
+        # Imported here, as scipy takes a while.
+        from pytest_uwb.receiver.equaliser import equalised
+        from pytest_uwb.receiver.receiver import Receiver
+
+        waveform, response = self.waveform, self.apparatus.field_per_volt
+        if response:
+            waveform = equalised(waveform, response, self.apparatus.step_hz, self.periodic)
+        return Receiver(waveform, self.periodic, self.repetition_time_s, self.apparatus.sampled(self.span))
+
+    def offer(self, request: Request, evidence: str, progress: Progress) -> list[Taken | str]:
+        method, is_floor = request.method, request.scene.state == "unpowered"
+        if not isinstance(method, Sweep):
+            return ["samples, which stand in only for an analyser"]
+        if is_floor and self.waveform.clipped:
+            return ["clipped samples"]
+        sampled = self._receiver.coverage(method.rbw_hz, method.detector)
+        covered = sampled and self.apparatus.radio(sampled)
+        rbw = f"a {hertz(method.rbw_hz)} filter"
+        held = f"{seconds(self.waveform.duration_s)} of {self.span}"
+        lack = f"room for {rbw} only in {covered}" if covered else f"{held}, too short or too narrow for {rbw}"
+        if not (span := covered and covered.overlap(request.span)):
+            return [lack]
+        try:
+            if isinstance(method, ZeroSpan):
+                traces = [(self._zero_span(at, method, progress), 0.0) for at in self._tunings(span, method, progress)]
+            else:
+                traces = [self._sweep(span, method, is_floor, progress)]
+        except NotMeasured as error:
+            return [f"no answer ({error})"]
+        if unmet := method.unmet(traces[0][0].settings):
+            return [*unmet]
+        answers = [self._taken(trace, evidence, None if is_floor else needed_s) for trace, needed_s in traces]
+        return [*answers, *([] if span.holds(request.span) else [lack])]
+
+    def _taken(self, trace: Trace, evidence: str, needed_s: float | None) -> Taken:
+        """`needed_s` is how long the detector must look. The floor needs no time of its own."""
+        settings, duration_s, period_s = trace.settings, self.waveform.duration_s, self.repetition_time_s
+        warnings, too_short = list(self.apparatus.warnings), []
+        if settings.detector == "peak" and (settings.rbw_hz or 0) >= 50 * MHz:
+            warnings.append(ENVELOPE)
+        if self.periodic:
+            warnings.append(f"the {seconds(duration_s)} of {self.name} are declared to repeat without end")
+        elif needed_s is not None:
+            if period_s is None:
+                warnings.append(f"the mode states no repetition_time, so {self.name} may miss a part of the signal")
+            what = "the mode's repetition time" if (period_s or 0) > needed_s else "this measurement"
+            if duration_s * ROUNDING < (needed_s := max(needed_s, period_s or 0.0)):
+                too_short.append(
+                    f"{self.name} lasts {seconds(duration_s)}, too short for {what} ({seconds(needed_s)}): "
+                    "capture for longer, or state periodic: true if it holds whole periods"
+                )
+        return Taken(trace, settings.span, evidence, tuple(warnings), tuple(too_short), self.apparatus.corrections)
+
+    def _trace(self, x: Floats, level_dbm: Floats, span: Span, method: Sweep, time_s: float, sweeps: int = 1) -> Trace:
+        mode = "max-hold" if method.hold else "clear-write"
+        settings = Settings(span, len(x), method.rbw_hz, math.inf, method.detector, mode, time_s, sweeps)
+        doubts = (f"{self.name} is clipped: capture it again with more headroom",) if self.waveform.clipped else ()
+        level = level_dbm - self.apparatus.gain_db
+        return Trace(x, level, settings, "dBuV/m" if self.is_field_strength else "dBm", doubts=doubts + self.doubts)
+
+    def _sweep(self, span: Span, method: Sweep, is_floor: bool, progress: Progress) -> tuple[Trace, float]:
+        from pytest_uwb.receiver.quasi_peak import SETTLED_S
+
+        duration_s = self.waveform.duration_s
+        window_s = self._window_s(method, is_floor) if method.detector == "rms" else None
+        x, level = self._levels(span, method.detector, method.rbw_hz, window_s, progress)
+        seen_s = max(duration_s, method.dwell_s or 0.0, self.repetition_time_s or 0.0) if self.periodic else duration_s
+        dwell_s = window_s or (seen_s / len(x) if method.detector == "sample" else seen_s)
+        sweeps = math.ceil(seen_s / dwell_s / ROUNDING) if window_s else 1
+        needed_s = SETTLED_S if method.detector == "quasi-peak" else window_s or 0.0
+        return self._trace(x, level, span, method, dwell_s * len(x), sweeps), needed_s
+
+    def _window_s(self, method: Sweep, is_floor: bool) -> float | None:
+        """The RMS detector's sliding window. None is the whole capture."""
+        duration_s = self.waveform.duration_s
+        period_s = method.period_s or duration_s
+        periods_s = max(math.floor(duration_s * ROUNDING / period_s) * period_s, method.min_dwell_s, period_s)
+        if method.max_dwell_s == math.inf and (method.any_trace_mode or not method.hold):
+            is_whole = self.periodic or is_floor or method.any_trace_mode or abs(periods_s / duration_s - 1) < 1e-3
+            return None if is_whole else periods_s
+        window_s = min(method.dwell_s or period_s, method.max_dwell_s)
+        if self.periodic:
+            return window_s
+        if is_floor:
+            return min(window_s, duration_s)
+        # Where the method states a least dwell, the rest of it only steadies the reading.
+        return min(window_s, periods_s) if method.min_dwell_s else window_s
+
+    def _levels(
+        self, span: Span, detector: str, rbw_hz: float, window_s: float | None, progress: Progress
+    ) -> tuple[Floats, Floats]:
+        """No frequency is filtered twice, whichever clause asks."""
+        known = self._swept.setdefault((detector, rbw_hz, window_s), [])
+        missing = span.without(one.span for one in known) or ([] if known else [span])
+        for part in missing:
+            task = _Task(f"software receiver, {detector} in {hertz(rbw_hz)}, {part}", progress)
+            found = self._receiver.sweep(
+                self.apparatus.sampled(part), rbw_hz, detector, window_s=window_s, progress=task
+            )
+            level = found.level_dbm[:: self.apparatus.sense]
+            known.append(_Swept(part, np.linspace(part.low, part.high, len(level)), level))
+        x, order = np.unique(np.concatenate([one.frequency_hz for one in known]), return_index=True)
+        level = np.concatenate([one.level for one in known])[order]
+        inside = (x > span.low) & (x < span.high)
+        at = np.unique(np.concatenate([[span.low], x[inside], [span.high]]))
+        return at, np.interp(at, x, level)
+
+    def _tunings(self, span: Span, method: ZeroSpan, progress: Progress) -> list[float]:
+        """Zero span over a range is tuned to its highest peaks."""
+        if not span.width:
+            return [span.low]
+        x, level = self._levels(span, "peak", method.rbw_hz, None, progress)
+        return [float(x[at]) for at in highest(x, level, MOST_TUNINGS, TUNINGS_APART * method.rbw_hz)]
+
+    def _zero_span(self, frequency_hz: float, method: ZeroSpan, progress: Progress) -> Trace:
+        point, duration_s = Span(frequency_hz, frequency_hz), self.waveform.duration_s
+        if self.periodic:
+            duration_s *= math.ceil(min(method.duration_s, LONGEST_RBWS / method.rbw_hz) / duration_s / ROUNDING) or 1
+        points = min(math.ceil(duration_s / method.dwell_s - 1e-6), MOST_POINTS) if method.dwell_s else 1001
+        found = self._receiver.zero_span(
+            self.apparatus.sampled(point).low,
+            method.rbw_hz,
+            method.detector,
+            max(points, 2),
+            duration_s=duration_s,
+            progress=_Task(f"software receiver, zero span at {point}", progress),
+        )
+        return self._trace(found.x, found.level_dbm, point, method, duration_s)
+
+
+class _Task:
+    """Shows a task at once, and what is left of it as soon as its pace is known."""
+
+    def __init__(self, text: str, progress: Progress) -> None:
+        self._text, self._progress, self._started_s, self._paced = text, progress, time.monotonic(), False
+        progress(text, 0.0)
+
+    def __call__(self, done: float) -> None:
+        if not self._paced and 0 < done < 1 and (elapsed_s := time.monotonic() - self._started_s) > 1:
+            self._paced = True
+            self._progress(self._text, elapsed_s * (1 - done) / done)
