@@ -1,0 +1,29 @@
+"""Recommendation ITU-R SM.1754: measurement techniques of ultra-wideband transmissions."""
+
+from pytest_uwb.api import DecisionRule, Suite, profiles_in
+
+from .limits import PROFILES, ItuLimits
+
+RULE = DecisionRule(
+    words=(
+        "The Recommendation has no decision rule and no maximum uncertainty. Simple acceptance (ILAC-G8) is used: "
+        "the measured value is compared with the limit as it is, and its uncertainty must be stated."
+    ),
+    clause="simple acceptance",
+)
+
+SUITE = Suite(
+    key="sm1754",
+    title="Recommendation ITU-R SM.1754",
+    edition="SM.1754-0 (2006)",
+    package=__name__,
+    measurands=("bandwidth_10db", "unwanted", "mean_psd", "peak_psd", "spectral_lines"),
+    methods=("2.4.2", "2.4.3", "2.4.4", "2.7.1"),
+    rule=RULE,
+    limits=ItuLimits,
+    profiles=profiles_in(PROFILES),
+    not_implemented=(
+        "1.4 and 1.6 the search for the strongest direction and height, which is left to the operator",
+        "2.3 quasi-peak below 30 MHz",
+    ),
+)
