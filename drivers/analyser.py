@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -62,6 +62,9 @@ class SweptAnalyser(Scpi, Analyser):
     reference_mode: ClassVar[Setting]
     signal_id_switch: ClassVar[Setting]
     signal_id_mode: ClassVar[Mapping[Setting, Value]] = {}
+    trigger_source: ClassVar[Setting]
+    trigger_sources: ClassVar[Mapping[str, str]]
+    trigger_level: ClassVar[Setting]
     also_read: ClassVar[tuple[Setting, ...]]
     trace_modes: ClassVar[Mapping[str, str]] = {"clear-write": "WRIT", "max-hold": "MAXH", "average": "AVER"}
 
@@ -130,6 +133,11 @@ class SweptAnalyser(Scpi, Analyser):
         self._settings = self._in_force(replies)
         self._limit_s = self._allowed_s(self._settings, replies)
         return self._settings
+
+    def trigger(self, source: Literal["free-run", "level", "external"], level_dbm: float = 0.0) -> None:
+        chosen: dict[Setting, Value] = {self.trigger_source: self.trigger_sources[source]}
+        self.insist(chosen | ({self.trigger_level: round(level_dbm)} if source == "level" else {}))
+        self.held = self.held | chosen
 
     def start(self) -> None:
         if self._settings is None:

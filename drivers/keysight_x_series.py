@@ -74,6 +74,8 @@ class KeysightXSeries(SweptAnalyser):
     reference_mode = Setting("TRAC2:TYPE")
     signal_id_switch = Setting("SID")
     signal_id_mode = {Setting("SID:MODE", confirmed=False): "ISH"}  # image shift; never image suppress
+    trigger_source, trigger_level = Setting("TRIG:RF:SOUR"), Setting("TRIG:VID:LEV")
+    trigger_sources = {"free-run": "IMM", "level": "VID", "external": "EXT1"}
     also_read = (WIDTH, AVERAGING, SWEEP_TYPE)
 
     def _prepare(self) -> None:

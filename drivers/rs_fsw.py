@@ -58,6 +58,8 @@ class RsFsw(SweptAnalyser):
     reference_detector = Setting("DET2")
     reference_mode = Setting("DISP:TRAC2:MODE")
     signal_id_switch = Setting("MIX:SIGN")  # never AUTO or ALL
+    trigger_source, trigger_level = Setting("TRIG:SOUR"), Setting("TRIG:LEV:IFP")
+    trigger_sources = {"free-run": "IMM", "level": "IFP", "external": "EXT"}
     also_read = (FILTER, SWEEP_TYPE_USED)
 
     def _prepare(self) -> None:

@@ -11,6 +11,7 @@ from pytest_uwb.bench.clock import Clock
 from pytest_uwb.bench.link import Link
 from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.declare.bench import Instrument
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.span import Span
 
 
@@ -72,6 +73,11 @@ class Analyser(Driver):
     @abstractmethod
     def configure(self, wanted: Settings) -> Settings:
         """Set what the analyser can, and return what is in force. An RBW above its widest gives its widest."""
+
+    def trigger(self, source: Literal["free-run", "level", "external"], level_dbm: float = 0.0) -> None:
+        """What starts the sweeps from here on: nothing, the signal rising through a level, or the trigger input."""
+        if source != "free-run":
+            raise NotMeasured(f"the driver {self.name} has no triggers")
 
     @abstractmethod
     def start(self) -> None:

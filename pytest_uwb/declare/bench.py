@@ -76,6 +76,7 @@ class Instrument(Model):
     rms_detector: bool = True  # false for an analyser that has none
     channel: Annotated[int, Field(ge=0)] = 1  # of a scope or supply, or a positioner's index on its controller
     heights_m: Heights | None = Field(None, alias="heights")  # a mast's travel
+    moves: Annotated[Literal["antenna", "device"], Word] = "antenna"  # an elevation axis: an arm, or a tilting table
     safe_voltage_v: Voltages | None = Field(None, alias="safe_voltage")
     current_limit_a: Current | None = Field(None, alias="current_limit")
     safe_temperature_c: Temperatures | None = Field(None, alias="safe_temperature")
@@ -130,7 +131,11 @@ class Feed(Model):
 
     antenna: TestAntenna = TestAntenna.model_construct()
     chain: tuple[Element, ...] = ()
-    distance_m: Length | None = Field(None, alias="distance")  # to the device, for a victim signal
+
+
+class VictimFeed(Feed):
+    distance_m: Length | None = Field(None, alias="distance")  # to the device. None: into its connector
+    waveforms: dict[Annotated[str, Word], Text] = {}  # each service's test pattern, by its name in the generator
 
 
 class Contribution(Model):
@@ -223,7 +228,7 @@ class BenchFile(File):
     visa_library: Text = "@py"
     instruments: dict[Role, Instrument] = {}
     paths: Annotated[tuple[Path, ...], Field(min_length=1)]
-    victim: Feed | None = None  # for the signals that a device must detect
+    victim: VictimFeed | None = None  # for the signals that a device must detect
     # How the virtual chamber departs from the figures above. The simulator validates and reads it.
     simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
 

@@ -22,14 +22,15 @@ from pytest_uwb.declare.quantities import (
     Voltage,
     Word,
 )
+from pytest_uwb.declare.scans import RecordedPattern
 from pytest_uwb.declare.tables import AntennaGain, FrequencyUnit, Vswr
 from pytest_uwb.declare.waveforms import FieldChain, IfOutput, SampleRate
 
-State = Literal["transmit", "unpowered", "tx-disabled", "receive"]
+State = Literal["transmit", "low-power", "unpowered", "tx-disabled", "receive"]
 Detector = Literal["rms", "peak", "sample", "quasi-peak"]
 TraceMode = Literal["max-hold", "clear-write", "average"]
 Signal = Literal["impulse", "pulsed", "fmcw", "stepped", "fsk", "pn-ask", "ofdm"]
-Mitigation = Annotated[Literal["ldc", "daa", "lbt", "tpc"], Word]
+Mitigation = Annotated[Literal["ldc", "daa", "lbt", "tpc", "trigger-before-transmit"], Word]
 
 LevelUnit = Annotated[
     Literal["dBm", "dBuV", "dBuV/m"],
@@ -44,6 +45,7 @@ class Antenna(Model):
     gain: AntennaGain | None = None
     vswr: Vswr | None = None  # at the connector, for conducted work
     beam: Annotated[Literal["fixed", "steerable"], Word] = "fixed"
+    pattern: Annotated[Literal["constant", "variable"], Word] = "variable"  # of a steerable beam (EN 303 883-1 A.4)
     dwell_time_s: Duration | None = Field(None, alias="dwell_time")
     cycle_time_s: Duration | None = Field(None, alias="cycle_time")  # of one whole scan
     scan_duty_factor: Annotated[Number, Field(gt=0, le=1)] | None = None
@@ -109,6 +111,8 @@ class Mode(Model):
     pulse_width_s: Duration | None = Field(None, alias="pulse_width")
     prf_hz: Frequency | None = Field(None, alias="prf")  # mean pulse rate within a burst
     slope_hz_per_s: Slope | None = Field(None, alias="slope")
+    disregard_time_s: Duration | None = Field(None, alias="disregard_time")  # T_dis, unless the limits state it
+    pattern: RecordedPattern | None = None
     methods: tuple[Text, ...] = ()  # clause numbers, where a standard leaves the choice open
     recordings: tuple[Recording, ...] = ()
 
@@ -142,9 +146,15 @@ class Device(File):
     environment: Environment = Environment.model_construct()
     ground_radar: GroundRadar | None = None
     mitigations: tuple[Mitigation, ...] = ()
+    power_up_time_s: Duration | None = Field(None, alias="power_up_time")  # until it starts to listen
     modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
     # What the virtual device really emits. The simulator validates and reads it; nothing else may.
     simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
+
+    @property
+    def start_up_s(self) -> float:
+        """From power-on until it can be measured. A device that listens first is given twice the longest check time."""
+        return (self.power_up_time_s or 0.0) + (30.0 if {"daa", "lbt"} & set(self.mitigations) else 0.0)
 
     @model_validator(mode="after")
     def _distinct_modes(self) -> Self:

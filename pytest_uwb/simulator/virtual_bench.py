@@ -17,6 +17,7 @@ from pytest_uwb.simulator.instruments.keysight import XSeries
 from pytest_uwb.simulator.instruments.positioners import Ets2090, MaturoNcd
 from pytest_uwb.simulator.instruments.power_meters import U2000X, Nrp
 from pytest_uwb.simulator.instruments.rohde_schwarz import Fsv, Fsw
+from pytest_uwb.simulator.instruments.scopes import Infiniium, Tektronix
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument, VirtualInstrument
 from pytest_uwb.simulator.instruments.supplies import E36312A, Hmp
 from pytest_uwb.simulator.server import HOST, Server
@@ -29,6 +30,8 @@ MODELS: dict[str, type[VirtualInstrument]] = {
     "x-series": XSeries,
     "nrp": Nrp,
     "u2000x": U2000X,
+    "tektronix": Tektronix,
+    "infiniium": Infiniium,
     "smw": Smw,
     "mxg": Mxg,
     "ets-2090": Ets2090,

@@ -149,10 +149,10 @@ class Judge:
         assert result.margin is not None
         band = self.mode.band
         in_band_dbm = max((each.dbm for each in mask.within(band).limits), default=None) if band else None
-        doubts = [silence(self.bench, self.mode, spectrum, in_band_dbm)]
+        doubts = [silence(self.bench, self.mode, spectrum, in_band_dbm), self.mitigations.mistimed()]
         room = result.margin - ((result.uncertainty or 0) if self.rules.guarded else 0)
         if limit.requires and room < limit.dbm - limit.plain_dbm:
-            result.warnings.append(f"the limit is raised by {' and '.join(limit.requires)}")
+            result.warnings.append(self.mitigations.raised_by(limit.requires))
             doubts.append(self.mitigations.unproven(limit.requires))
         if any(doubts):
             result.verdict, result.reason = "inconclusive", "; ".join(filter(None, doubts))

@@ -33,7 +33,8 @@ class Transmitter:
 
     @cached_property
     def permitted(self) -> Span | None:
-        return domains.permitted_range(self.mode, self.limits, Mask.of(self.limits.mean_psd, self.device.mitigations))
+        mask = Mask.of(self.limits.mean_psd, self.judge.mitigations.claimed)
+        return domains.permitted_range(self.mode, self.limits, mask)
 
     @cached_property
     def window(self) -> Span:
