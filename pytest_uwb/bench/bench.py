@@ -10,12 +10,13 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.bench import directions, fixture, images, substitution
 from pytest_uwb.bench.requests import Gap, Method, Position, Request, Scene, Source, Taken
 from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import envelope
-from pytest_uwb.span import Span
+from pytest_uwb.span import GHz, MHz, Span
 
 NO_EIRP = ("fixture", "reverberation")  # such a path gives no e.i.r.p. by itself
 FLOOR_POINTS = 2  # either side: a floor is compared by its envelope, since noise differs from sweep to sweep
@@ -30,6 +31,7 @@ class Bench:
     scene: Scene
     device: Device
     chosen: tuple[CalibratedPath, ...] = ()  # the paths that the clause has named
+    in_beam: bool = False  # everything is measured where the device's own band is strongest
     # What has been worked out from the evidence, shared by the copies of this bench.
     searches: "directions.Searches" = field(default_factory=lambda: directions.Searches())
     couplings: dict[tuple[str, str], "fixture.Coupling"] = field(default_factory=dict)
@@ -61,6 +63,10 @@ class Bench:
     def at(self, position: Position) -> "Bench":
         """With no search for the highest emission."""
         return replace(self, scene=replace(self.scene, position=position))
+
+    def facing_beam(self) -> "Bench":
+        """For the wanted signal and its skirts: other emissions get no search of their own."""
+        return replace(self, in_beam=True)
 
     def again(self, trial: int) -> "Bench":
         return replace(self, scene=replace(self.scene, trial=trial))
@@ -142,7 +148,8 @@ class Bench:
         if self.on_file or not (path.has_mixer and spectrum.pieces) or self.scene.state != "transmit":
             return spectrum
         band = self.mode.band and path.covered(self.mode.band)
-        carriers = self.again(0).raw(band, directions.probe(self, path), path).whole().pieces if band else ()
+        peaks = Sweep(detector="peak", rbw_hz=10 * MHz, rbw_range_hz=(1.0, 1 * GHz), dwell_s=self.period_s)
+        carriers = self.again(0).raw(band, peaks, path).whole().pieces if band else ()
         doubts = [doubt for piece in carriers for doubt in _overdrive(piece)]
         return spectrum.each(lambda piece: piece.doubting(doubts))
 

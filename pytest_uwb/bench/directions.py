@@ -20,18 +20,31 @@ from pytest_uwb.span import GHz, MHz, Span, kHz, merged, ms
 if TYPE_CHECKING:
     from pytest_uwb.bench.bench import Bench
 
-BIN_HZ = 10 * MHz  # of a survey
+QUICK_S = 15.0
+MOST_SEARCHES = 10  # in one span. Weaker emissions are measured at their best coarse position
 COARSE_DEG = (30.0, 20.0, 15.0, 10.0, 6.0, 4.0, 3.0, 2.0)
 UNKNOWN_SIZE_DEG = 15.0
 FINEST_DEG = 0.25
 DEVICE_HEIGHT_M = 1.5
 HEIGHT_STEP_M = 0.25
-STANDS_OUT_DB = 6.0  # over a bin's weaker directions: then it holds an emission
+STANDS_OUT_DB = {True: 1.0, False: 6.0}  # over a bin's weaker directions, by whether the device transmits
 FLAT_DB = 0.15  # between a position and its neighbours: then it is the top
+LOBE_DB = 3.0  # over a neighbour
 LOBES, LOBE_WITHIN_DB = 3, 15.0  # a narrow lobe between two steps may be this much stronger than it shows
 
 Axis = Literal["azimuth_deg", "elevation_deg", "height_m"]
+Polarisation = Literal["horizontal", "vertical"]
 Level = Callable[[Position], float]
+
+
+@dataclass
+class Emission:
+    """What changes as the device turns."""
+
+    span: Span
+    around_top: Span
+    starts: tuple[Position, ...]
+    position: Position | None = None  # once it has been searched
 
 
 @dataclass
@@ -40,7 +53,7 @@ class Searches:
 
     beams: dict[tuple[Scene, str], Position] = field(default_factory=dict)
     surveyed: dict[tuple[Scene, str], list[Span]] = field(default_factory=dict)
-    emissions: dict[tuple[Scene, str], list[tuple[Span, Position]]] = field(default_factory=dict)
+    emissions: dict[tuple[Scene, str], list[Emission]] = field(default_factory=dict)
 
 
 def _is_open(bench: "Bench", path: CalibratedPath) -> bool:
@@ -65,46 +78,57 @@ def aimed(bench: "Bench", span: Span, method: Method, path: CalibratedPath) -> l
     """The parts of a span, each with the position at which to measure it."""
     if not (_is_open(bench, path) and (bench.has("turntable") or bench.has("mast"))):
         return [(span, bench.scene.position)]
-    bench = bench.again(0)
+    bench = (bench.with_device("transmit") if bench.scene.state == "low-power" else bench).again(0)
     band = bench.mode.band if bench.scene.state == "transmit" else None
-    home = _beam(bench, band) if band else _coarse(bench, path)[0]
-    if not isinstance(method, Sweep):  # it takes in the whole band, or more
+    home = _beam(bench, band, path) if band else at_rest(bench, path)
+    if bench.in_beam or not isinstance(method, Sweep):  # a meter takes in the whole band
         return [(span, home)]
-    key = (bench.scene, path.name)
+    key, own_band = (bench.scene, path.name), [band] if band else []
     surveyed, found = bench.searches.surveyed.setdefault(key, []), bench.searches.emissions.setdefault(key, [])
-    for part in span.without([*surveyed, *([band] if band else [])]):
-        wide = Span(math.floor(part.low / BIN_HZ - 1e-9) * BIN_HZ, math.ceil(part.high / BIN_HZ + 1e-9) * BIN_HZ)
-        wide = path.covered(wide) or part
-        for emission, position in _emissions(bench, path, wide, home):
-            known = [*(own for own, _ in found), *([band] if band else [])]
-            found += [(own, position) for own in emission.without(known)]
+    for part in span.without([*surveyed, *own_band]):
+        # One turn over the path's whole range serves every clause, unless that takes too long at each step.
+        wide = path.covered(path.declared.range) or part
+        if 2 * wide.width / _bin_hz(path) * (bench.period_s or 0.0) > QUICK_S:
+            wide = path.covered(part.widened(_bin_hz(path))) or part
+        for emission in _emissions(bench, path, wide, home):
+            known = [*(other.span for other in found), *own_band]
+            found += [replace(emission, span=rest) for rest in emission.span.without(known)]
         surveyed.append(wide)
-    own = [(part, position) for emission, position in found if (part := emission.overlap(span)) and position != home]
+    own = []
+    for n, emission in enumerate(emission for emission in found if emission.span.overlap(span)):
+        if emission.position is None and n < MOST_SEARCHES:
+            level = _level(bench, path, emission.around_top)
+            emission.position = max((_climbed(bench, path, level, start) for start in emission.starts), key=level)
+        if (position := emission.position or emission.starts[0]) != home:
+            own.append((emission.span.overlap(span) or span, position))
     if not method.divisible:
         return [(span, own[0][1] if own else home)]
     return [(rest, home) for rest in span.without(part for part, _ in own)] + own
 
 
 def probe(bench: "Bench", path: CalibratedPath) -> Method:
-    """A quick look that shows any emission. A receiver's are steady but weak, so they get a narrow filter."""
-    if not bench.has("analyser"):
-        return Power(detector="rms", duration_s=bench.period_s or 20 * ms)
-    rbw_hz = 1 * MHz if path.declared.range.high <= 1 * GHz else BIN_HZ
-    if bench.scene.state != "transmit":
-        return Sweep(detector="peak", rbw_hz=100 * kHz, step=rbw_hz / (100 * kHz))
+    """A quick look that shows any emission. An RMS reading is so steady that it shows one under its own noise."""
     period_s = bench.period_s
-    return Sweep(detector="peak", rbw_hz=rbw_hz, rbw_range_hz=(1.0, 1 * GHz), dwell_s=period_s, step=0.5)
+    if not bench.has("analyser"):
+        return Power(detector="rms", duration_s=period_s or 20 * ms)
+    if bench.scene.state != "transmit":  # such emissions are weak lines
+        return Sweep(detector="peak", rbw_hz=100 * kHz, step=_bin_hz(path) / (100 * kHz))
+    dwell_s = period_s * math.ceil(ms / period_s - 1e-9) if period_s else ms
+    return Sweep(detector="rms", rbw_hz=_bin_hz(path), rbw_range_hz=(1.0, 1 * GHz), dwell_s=dwell_s, step=0.5)
 
 
-def _beam(bench: "Bench", band: Span) -> Position:
+def _bin_hz(path: CalibratedPath) -> float:
+    return 1 * MHz if path.declared.range.high <= 1 * GHz else 10 * MHz
+
+
+def _beam(bench: "Bench", band: Span, measuring: CalibratedPath) -> Position:
     """Where the device's own band is strongest, on the first path that shows it."""
-    unchosen = bench.on()
-    paths = [path for path in unchosen.paths if path.is_open and path.covered(band)]
+    paths = [path for path in bench.paths if path.is_open and path.covered(band)]
     paths = [path for path in paths if bench.has("analyser") or not path.has_mixer]
-    paths.sort(key=lambda path: path.covered(band) != band)
     if not paths:
-        return _coarse(bench, bench.serving(probe(bench, bench.paths[0]))[0])[0]
-    path, key = paths[0], (bench.scene, paths[0].name)
+        return at_rest(bench, measuring)
+    path = min(paths, key=lambda path: path.covered(band) != band)
+    key = (bench.scene, path.name)
     if key not in bench.searches.beams:
         level = _level(bench, path, path.covered(band) or band)
         coarse = _coarse(bench, path)
@@ -113,28 +137,23 @@ def _beam(bench: "Bench", band: Span) -> Position:
     return bench.searches.beams[key]
 
 
-def _emissions(bench: "Bench", path: CalibratedPath, span: Span, home: Position) -> list[tuple[Span, Position]]:
-    """What changes as the device turns. Each such emission gets a search of its own."""
-    coarse = _coarse(bench, path)
+def _emissions(bench: "Bench", path: CalibratedPath, span: Span, home: Position) -> list[Emission]:
+    """The strongest first."""
+    coarse, half_hz = _coarse(bench, path), _bin_hz(path)
     frequency_hz, at_home = _survey(bench, path, span, home)
     levels = np.array([_survey(bench, path, span, position)[1] for position in coarse])
-    excess_db = np.maximum(levels.max(axis=0), at_home) - np.percentile(levels, 25, axis=0)
-    found, half_hz = [], BIN_HZ if path.declared.range.high > 1 * GHz else 1 * MHz
-    stretches = (
-        Span(frequency_hz[a], frequency_hz[b - 1]).widened(half_hz) for a, b in runs(excess_db > STANDS_OUT_DB)
-    )
-    tops: dict[tuple[Position, ...], Position] = {}
-    for stretch in merged(stretches):
+    best = np.maximum(levels.max(axis=0), at_home)
+    stands_out = best - np.percentile(levels, 25, axis=0) > STANDS_OUT_DB[bench.scene.state == "transmit"]
+    stretches = (Span(float(frequency_hz[a]), float(frequency_hz[b - 1])) for a, b in runs(stands_out))
+    found = []
+    for stretch in merged(stretch.widened(half_hz) for stretch in stretches):
         inside = np.flatnonzero((frequency_hz >= stretch.low) & (frequency_hz <= stretch.high))
-        at = inside[np.argmax(np.maximum(levels.max(axis=0), at_home)[inside])]
-        around = Span(frequency_hz[at], frequency_hz[at]).widened(half_hz).overlap(span) or span
-        starts = (home,) if at_home[at] >= levels[:, at].max() - FLAT_DB else tuple(_lobes(coarse, levels[:, at]))
-        level = _level(bench, path, around)
-        # A comb's lines share a lobe: the last line's top is tried first, and ends the search if it is this one's too.
-        starts_from = [tops[starts]] if starts in tops else starts
-        tops[starts] = max((_climbed(bench, path, level, start) for start in starts_from), key=level)
-        found.append((Span(float(stretch.low), float(stretch.high)).overlap(span) or span, tops[starts]))
-    return found
+        at = inside[np.argmax(best[inside])]
+        around = Span(float(frequency_hz[at]), float(frequency_hz[at])).widened(half_hz).overlap(span) or span
+        starts = (home,) if at_home[at] >= best[at] - FLAT_DB else tuple(_lobes(coarse, levels[:, at]))
+        eirp_dbm = best[at] + sum(float(term.db(frequency_hz[at : at + 1])[0]) for term in path.corrections)
+        found.append((eirp_dbm, Emission(stretch.overlap(span) or span, around, starts)))
+    return [emission for _, emission in sorted(found, key=lambda pair: -pair[0])]
 
 
 def _survey(bench: "Bench", path: CalibratedPath, span: Span, position: Position) -> tuple[Floats, Floats]:
@@ -142,7 +161,7 @@ def _survey(bench: "Bench", path: CalibratedPath, span: Span, position: Position
     spectrum = bench.at(position).raw(span, probe(bench, path), path)
     if spectrum.gaps:
         raise NotMeasured(f"the search for the highest emission stopped: {spectrum.gaps[0].reason}")
-    step_hz = (BIN_HZ if path.declared.range.high > 1 * GHz else 1 * MHz) / 2
+    step_hz = _bin_hz(path) / 2
     grid = np.linspace(span.low, span.high, max(round(span.width / step_hz), 1) + 1)
     level = np.full_like(grid, -np.inf)
     for piece in spectrum.pieces:
@@ -193,14 +212,19 @@ def _coarse(bench: "Bench", path: CalibratedPath) -> list[Position]:
     ]
 
 
+def at_rest(bench: "Bench", path: CalibratedPath) -> Position:
+    """Vertical, at the device's height, as far as the bench can set that."""
+    return _coarse(bench, path)[0]
+
+
 def _lobes(coarse: list[Position], levels: Floats) -> list[Position]:
     """The strongest position, and the next lobes that could hide a stronger one."""
     beside = np.empty((2, len(levels)))
     for polarisation in {position.polarisation for position in coarse}:
         turn = [n for n, position in enumerate(coarse) if position.polarisation == polarisation]
         beside[:, turn] = np.roll(levels[turn], 1), np.roll(levels[turn], -1)
-    is_lobe = (levels >= beside.max(axis=0)) & (levels > beside.min(axis=0) + STANDS_OUT_DB / 2)
-    is_lobe &= levels > max(levels.max() - LOBE_WITHIN_DB, np.percentile(levels, 25) + STANDS_OUT_DB)
+    is_lobe = (levels >= beside.max(axis=0)) & (levels > beside.min(axis=0) + LOBE_DB)
+    is_lobe &= levels > max(levels.max() - LOBE_WITHIN_DB, np.percentile(levels, 25) + 2 * LOBE_DB)
     is_lobe[np.argmax(levels)] = True
     return [coarse[n] for n in np.argsort(-levels, kind="stable") if is_lobe[n]][:LOBES]
 

@@ -77,7 +77,7 @@ def coupling(bench: "Bench", path: CalibratedPath, asked: Method | None = None) 
 
 
 def _at_normal(bench: "Bench", mode: str) -> "Bench":
-    return replace(bench, scene=Scene(mode), chosen=())
+    return replace(bench, scene=Scene(mode), chosen=(), in_beam=True)
 
 
 def _band(bench: "Bench", path: CalibratedPath) -> Span:

@@ -55,7 +55,7 @@ def _cleared(bench: "Bench", piece: Piece, method: Sweep) -> Piece:
     suspect = Span(*map(float, piece.frequency_hz[alone][[0, -1]])).widened(3 * step_hz)
     suspect = suspect.overlap(piece.settings.span) or piece.span
     watched_s = (piece.settings.dwell_s or 0.0) * piece.settings.sweeps * ROUNDING
-    if bench.scene.state == "transmit" and watched_s < (bench.period_s or np.inf):
+    if bench.scene.state in ("transmit", "low-power") and watched_s < (bench.period_s or np.inf):
         return piece.noting(reads_high=f"the response in {suspect} may be a mixer's image: too short a dwell to tell")
     second = bench.again(bench.scene.trial + CONFIRMING_TRIAL).raw(suspect, method, piece.path)
     confirmed = np.zeros_like(alone)

@@ -18,6 +18,7 @@ SwitchPath = Callable[[str], bool | None]
 
 _TASKS: dict[State, str] = {
     "transmit": "make {device} transmit in mode {mode}",
+    "low-power": "make {device} transmit in mode {mode} at the lowest level of its power control",
     "unpowered": "switch {device} off",
     "tx-disabled": "run {device} in mode {mode} with its transmitter disabled",
     "receive": "make {device} receive in mode {mode}",
@@ -56,7 +57,10 @@ class Stage:
         if substitutes:
             self._change("substitute", request.path, lambda: self._substitute(request.path))
         else:
+            before = self._now.get("device")
             self.device_to(scene.mode, scene.state)
+            if self.device.start_up_s and scene.state != "unpowered" and self._now["device"] != before:
+                self.instruments.clock.sleep(self.device.start_up_s)
         self._position(scene.position)
 
     def warnings(self) -> list[str]:

@@ -146,9 +146,10 @@ def _is_site(term: Correction) -> bool:
 
 
 def _with(bench: "Bench", piece: Piece, term: Correction, evidence: list[str]) -> Piece:
-    assert piece.path.feed is not None
+    feed = piece.path.feed
+    assert feed is not None
     piece = replace(piece, corrections=(*piece.corrections, term), evidence=(*piece.evidence, *evidence))
-    return piece.doubting([*piece.path.feed.validity.doubts, *bench.validity["generator"].doubts])
+    return piece.doubting([*feed.validity.doubts, *bench.validity["generator"].doubts])
 
 
 def near_limit(bench: "Bench", spectrum: Spectrum, limit_dbm: float) -> Spectrum:

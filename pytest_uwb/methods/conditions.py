@@ -32,7 +32,7 @@ def corners(
     climates: list[tuple[str, float | None, float | None]] = [("", None, None)]
     if temperatures_c:
         climates = list(zip(("cold", "hot"), temperatures_c, warm_ups_s, strict=True))
-    supplies = list(extreme_volts(device.environment.supply).items())
+    supplies: list[tuple[str, float | None]] = list(extreme_volts(device.environment.supply).items())
     return [Condition(supply_v=normal_v)] + [
         Condition("-".join(filter(None, (climate, supply))), celsius, volts, warm_up_s)
         for climate, celsius, warm_up_s in climates

@@ -6,8 +6,19 @@ from pytest_uwb.verdicts.mitigations import PROOFS
 
 
 def bench_order(case: Case) -> tuple[float, ...]:
-    """One device at a time, one temperature at a time, one mode at a time. A mitigation is proven before it counts."""
+    """One device at a time, one temperature at a time, one mode at a time.
+
+    A mitigation is proven before it counts. The site comes last, when it is known which of its paths were used.
+    """
     device, *in_record, mode, condition = case.rank
     # Hot before cold, so that no damp condenses on a cold device that is still to be measured.
-    temperature = (case.condition.name != NORMAL, -(case.condition.temperature_c or 0.0))
-    return (device, *temperature, mode, condition, case.measurand not in PROOFS.values(), *in_record)
+    temperature = (case.condition.name != NORMAL, -(case.condition.temperature_c or 0.0), case.condition.warm_up_s or 0)
+    return (
+        device,
+        case.measurand == "site",
+        *temperature,
+        mode,
+        condition,
+        case.measurand not in PROOFS.values(),
+        *in_record,
+    )

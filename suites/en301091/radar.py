@@ -27,10 +27,11 @@ SKIRT_DB = 20.0  # a trace that ends this far under its top has seen the whole e
 class Radar:
     limits: RadarLimits
     judge: Judge
+    in_beam: bool = True  # B.1: the wanted signal is measured in the one position where it is strongest
 
     @property
     def bench(self) -> Bench:
-        return self.judge.bench
+        return self.judge.bench.facing_beam() if self.in_beam else self.judge.bench
 
     @property
     def band(self) -> Span:

@@ -47,7 +47,7 @@ def _fixture(piece: Piece) -> Piece:
     figures = {
         "distance": (path.distance_m, *FIXTURE_M, "50 to 60 cm"),
         "fixture.height": (path.fixture.height_m, *FIXTURE_M, "50 to 60 cm"),
-        "antenna.gain": (horn and horn.constant, -100.0, MOST_HORN_DBI, "at most 20 dBi"),
+        "antenna.gain": (horn.constant if horn else None, -100.0, MOST_HORN_DBI, "at most 20 dBi"),
     }
     missing = [key for key, (value, *_) in figures.items() if value is None]
     unchecked = f"the fixture is not checked in full (6.1): path {path.name} states no figure for {', '.join(missing)}"

@@ -14,7 +14,7 @@ DIPOLE_DBI = 2.15
 @pytest.mark.spurious
 def test_spurious(limits: RadarLimits, judge: Judge) -> None:
     """The density from 30 MHz to 100 GHz does not exceed that of table 5: as e.r.p. up to 1 GHz, as e.i.r.p. above."""
-    radar, mask = Radar(limits, judge), judge.mask_of(limits.spurious)
+    radar, mask = Radar(limits, judge, in_beam=False), judge.mask_of(limits.spurious)
     below, above = mask.within(Span(0.0, 1 * GHz)), mask.within(Span(1 * GHz, float("inf")))
 
     as_eirp = replace(below, limits=tuple(replace(limit, dbm=limit.dbm + DIPOLE_DBI) for limit in below.limits))
