@@ -11,6 +11,7 @@ from pytest_uwb.readers import (
     anritsu,
     fieldfox,
     keysight,
+    pattern,
     rohde_schwarz,
     siglent,
     table,
@@ -35,6 +36,7 @@ _LAYOUTS = (
     siglent.read,
     tektronix.read,
     anritsu.read,
+    pattern.read,
 )
 
 

@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.errors import InputError
+from pytest_uwb.measurands.sphere import gridded
 from pytest_uwb.readers.captures import is_waveform, read_waveform
 from pytest_uwb.readers.files import read_file
+from pytest_uwb.readers.pattern import read_pattern
 
 FOLDER = Path(__file__).parents[2] / "../shared/files"
 if not FOLDER.is_dir():
@@ -72,3 +74,16 @@ def test_real_waveform(entry, inspect):
     assert traces[0]["y_unit"] == (None if path.name in NO_UNIT else expected["y_unit"] and "V")
     waveform = read_waveform(path, str(len(traces)), None if traces[0]["x_unit"] else 1e9)
     assert waveform.centre_hz == expected.get("centre_hz", 0) and not waveform.clipped
+
+
+def test_real_pattern_integrates_to_its_stated_efficiency(inspect):
+    entry = next(entry for entry in MANIFEST if "sphere_average_computed" in entry["expected"])
+    path, expected = FOLDER / entry["file"], entry["expected"]
+    (shown,) = json.loads(inspect(path, "--json"))["traces"]
+    for key in ("points", "x_first", "x_last", "y_max", "x_at_max"):
+        assert shown[key] == pytest.approx(expected[key], rel=1e-9), key
+    pattern = read_pattern(path)
+    assert pattern.frequency_hz == expected["frequency_hz"]
+    mean = gridded(pattern.theta_deg, pattern.phi_deg, pattern.power).mean()
+    # The stated figure is a sum with weights of sin θ, which on this grid differs by 2 parts in 10,000.
+    assert mean == pytest.approx(expected["efficiency_stated_in_companion"], rel=3e-4)
