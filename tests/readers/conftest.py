@@ -132,7 +132,7 @@ def inspect(capsys: pytest.CaptureFixture[str]) -> Callable[..., str]:
 
     def run(path: Path, *flags: str, readers: Sequence[Reader] = ()) -> str:
         command.add_arguments(parser := argparse.ArgumentParser())
-        assert command.run(parser.parse_args([str(path), *flags]), readers) == 0
+        assert command.show(parser.parse_args([str(path), *flags]), readers) == 0
         return capsys.readouterr().out
 
     return run
