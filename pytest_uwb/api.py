@@ -1,6 +1,7 @@
 """The names that suites, drivers and hooks may rely on. Everything else in the package can change."""
 
 from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.connecting import connected
 from pytest_uwb.bench.contract import assert_contract
 from pytest_uwb.bench.link import Link, LinkError
 from pytest_uwb.bench.meters import Power
@@ -70,6 +71,7 @@ __all__ = [
     "Turntable",
     "ZeroSpan",
     "assert_contract",
+    "connected",
     "held",
     "kHz",
     "levels_in",

@@ -13,6 +13,8 @@ BAD_INPUT = 4
 
 # Each is a module of pytest_uwb.commands, with add_arguments(parser) and run(args).
 COMMANDS = {
+    "init": "write a device file and a bench file that run at once",
+    "check": "validate the files, name the gaps and estimate the bench time",
     "inspect": "show what is understood of a trace, table or waveform file",
     "serve": "run the virtual bench for any client",
     "report": "make a run's reports again from its record",
@@ -37,10 +39,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             command.set_defaults(run=module.run)
     try:
         args = parser.parse_args(arguments)
-        if args.command == "inspect":
-            from pytest_uwb.plugin.hooks import outside_a_run
-
-            return outside_a_run(lambda config, extensions: args.run(args, extensions.readers))
         return int(args.run(args))
     except SystemExit as stop:
         return BAD_INPUT if stop.code == 2 else int(stop.code or 0)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pytest_uwb.plugin.hooks import outside_a_run
 from pytest_uwb.readers.captures import is_waveform, read_channels
 from pytest_uwb.readers.files import Reader, from_lab, read_file
 from pytest_uwb.readers.series import Series
@@ -41,7 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
-def run(args: argparse.Namespace, readers: Sequence[Reader]) -> int:
+def run(args: argparse.Namespace) -> int:
+    return outside_a_run(lambda config, extensions: show(args, extensions.readers))
+
+
+def show(args: argparse.Namespace, readers: Sequence[Reader]) -> int:
     path = Path(args.file)
     if is_waveform(path) and from_lab(path, readers) is None:
         entries = [_of_channel(channel, path) for channel in read_channels(path)]

@@ -24,7 +24,14 @@ POINTS_IN_BURST = 10
 
 
 def prescan(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
-    return held(bench, span, replace(peak_sweep(bench, mode, rbw_hz, (rbw_hz, math.inf), step=1.0), max_step=1))
+    """A wider filter is allowed but reads higher, so of several recordings the narrowest counts."""
+    sweep = replace(peak_sweep(bench, mode, rbw_hz, (rbw_hz, math.inf), step=1.0), max_step=1)
+    found = held(bench, span, sweep)
+    spectrum = Spectrum(gaps=found.gaps)
+    for piece in found.pieces:
+        narrower = [other.span for other in found.pieces if other.rbw_hz < piece.rbw_hz / 1.01]
+        spectrum += Spectrum((piece,)).without(narrower)
+    return spectrum
 
 
 def burst_method(mode: Mode, rbw_hz: float) -> ZeroSpan:

@@ -49,7 +49,7 @@ class Collection:
 
     def check_options(self) -> None:
         """A clause that does not exist is bad input, not an empty run."""
-        known = [(suite.key, clause) for suite in self._in_use.values() for clause in _clauses(suite)]
+        known = [(suite.key, clause) for suite in self._in_use.values() for clause, _ in marked_tests(suite)]
         for choice in [*(self.config.option.uwb_clauses or ()), *(self.config.option.uwb_redo or ())]:
             if not self._paths_given and not any(clause.chosen_by(key, choice) for key, clause in known):
                 ranked = sorted(known, key=lambda pair: (pair[0], pair[1].rank))
@@ -145,11 +145,11 @@ def _modules(suite: Suite) -> list[ModuleType]:
     return [importlib.import_module(f"{suite.package}.{each.name}") for each in found if each.name.startswith("test_")]
 
 
-def _clauses(suite: Suite) -> Iterator[Clause]:
+def marked_tests(suite: Suite) -> Iterator[tuple[Clause, Any]]:
     for module in _modules(suite):
         for test in (value for name, value in vars(module).items() if name.startswith("test_")):
             marks = getattr(test, "pytestmark", ())
-            yield from (Clause(*mark.args, **mark.kwargs) for mark in marks if mark.name == "clause")
+            yield from ((Clause(*mark.args, **mark.kwargs), test) for mark in marks if mark.name == "clause")
 
 
 def _check_needs(case: Case) -> None:

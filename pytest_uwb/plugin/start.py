@@ -29,6 +29,13 @@ def start(config: pytest.Config) -> None:
         raise pytest.UsageError(str(error)) from None
 
 
+def bench_choice(config: pytest.Config, given: str | None) -> BenchChoice:
+    fallback, ini_folder = config.getini("uwb_bench"), config.inipath.parent if config.inipath else Path()
+    return BenchChoice(
+        bench_named(given, Path()) if given else None, bench_named(fallback, ini_folder) if fallback else None
+    )
+
+
 def _start_worker(config: pytest.Config, extensions: Extensions) -> None:
     order = distribution.receive(config)
     setups = load_setups(order.devices, order.choice, extensions, order.today)
@@ -51,11 +58,7 @@ def _start_controller(config: pytest.Config, extensions: Extensions) -> None:
     # A replay asks whether calibrations held when the evidence was taken.
     today = datetime.date.fromisoformat(earlier.measured_on) if replay and earlier else datetime.date.today()
 
-    ini_folder = config.inipath.parent if config.inipath else here
-    choice = BenchChoice(
-        given=bench_named(option.uwb_bench, Path()) if option.uwb_bench else None,
-        fallback=bench_named(name, ini_folder) if (name := config.getini("uwb_bench")) else None,
-    )
+    choice = bench_choice(config, option.uwb_bench)
     setups = load_setups([Path(name) for name in option.uwb_euts], choice, extensions, today)
     _read_recordings(config, setups)
     recorder = Recorder(new_record(option.uwb_decision_rule == "guarded"), here)

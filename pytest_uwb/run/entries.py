@@ -17,6 +17,7 @@ from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.station import Station
 from pytest_uwb.verdicts import record
 
+UNDATED = "no date is stated for "
 LARGEST_LOGO_BYTES = 1_000_000
 _IMAGES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
 _UNITS = {"antenna_gain": "dBi", "antenna_factor": "dB/m"}
@@ -37,8 +38,9 @@ def declared(setup: Setup) -> record.EutEntry:
         )
         for suite in setup.suites
     ]
-    written = next((value for key, value in setup.bench_document.data.items() if key.lower() == "site"), None) or {}
-    site = {key.lower().replace("_", " "): str(value) for key, value in written.items() if value is not None}
+    written = next((value for key, value in setup.bench_document.data.items() if key.lower() == "site"), None)
+    site_keys = written if isinstance(written, dict) else {}
+    site = {key.lower().replace("_", " "): str(value) for key, value in site_keys.items() if value is not None}
     instruments = [
         record.InstrumentEntry(role=role, calibrated_until=_date(entry.calibrated_until))
         for role, entry in setup.bench.instruments.items()
@@ -68,7 +70,8 @@ def measured(station: Station) -> dict[str, object]:
     used = {result.path for result in station.results}
     validities = [path.validity for path in station.setup.paths if path.name in used]
     validities += [validity for role, validity in station.validity.items() if role in identities]
-    notes = [note for validity in validities for note in validity.notes]
+    undated = dict.fromkeys(note.removeprefix(UNDATED) for validity in validities for note in validity.notes)
+    notes = [UNDATED + "; ".join(undated)] if undated else []
     for mode in station.setup.device.modes:
         source = station.recorded.get(mode.name)
         unused = [one.file.name for one in mode.recordings if source and one.file not in source.used]

@@ -32,6 +32,6 @@ def test_other_emissions(device: Device, mode: Mode, limits: UwbLimits, judge: J
     for limit in (limit for limit in mask.limits if limit.per_hz != MHz):
         wide = spectrum.within(limit.span).noting(reads_high="read in 1 MHz, as in step 1, against a limit in 100 kHz")
         spectrum = spectrum.without([limit.span]) + wide
-    for span in (part for span in spans for part in span.without(mask.spans)):
-        judge.not_measured("the limits have no value for other emissions here", span)
+    for rest in [part for span in spans for part in span.without(mask.spans)]:
+        judge.not_measured("the limits have no value for other emissions here", rest)
     assert judge.mask(spectrum, mask, "Other emissions, with the transmitter disabled")

@@ -1,0 +1,71 @@
+"""The tag example's wall time and bench time, and the idle plugin's cost. Exits 1 if a target is missed."""
+
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+EXAMPLE = Path(__file__).parent.parent / "examples" / "uwb-tag.yaml"
+MAX_WALL_S, MAX_IDLE_S, MAX_BENCH_RATIO = 30, 0.03, 1.15
+PERIOD_S, MHZ = 2e-3, 1e6
+
+
+def timed(*options: str, cwd: str) -> float:
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "pytest", "-q", *options], cwd=cwd, check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def demanded_s(ofr_hz: float) -> tuple[float, float]:
+    """For one mode, from the clauses' own formulas: a single pass of each sweep, and all that they ask for.
+
+    "Until stable" takes a second pass to see. Annex E, the floor under 5.2's threshold, and telling the
+    transmitter's emissions from the rest each take one pass without the transmitter.
+    """
+    permitted_hz = 2.5e9
+    prescan = permitted_hz / (3 * MHZ) * PERIOD_S
+    density = permitted_hz / MHZ * 1e-3
+    sweeps = math.ceil(PERIOD_S / 1e-3)  # formula 6
+    mean_power = ofr_hz / MHZ * PERIOD_S
+    peak = permitted_hz / (50 * MHZ) * PERIOD_S
+    unwanted = (970e6 / 100e3 + (25e9 - ofr_hz) / MHZ) * PERIOD_S
+    held = density * sweeps + peak + unwanted
+    single = prescan + mean_power + held
+    return single, single + held + prescan + density + unwanted - (permitted_hz - ofr_hz) / MHZ * PERIOD_S
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        wall_s = timed(f"--eut={EXAMPLE}", "--uwb-out=run", cwd=folder)
+        record = json.loads(Path(folder, "run", "results.json").read_text(encoding="utf-8"))
+        entries = [json.loads(file.read_text(encoding="utf-8")) for file in Path(folder).glob("run/evidence/*/0*.json")]
+        Path(folder, "test_nothing.py").write_text("def test_nothing(): pass\n")
+        pairs = [
+            (timed("test_nothing.py", cwd=folder), timed("test_nothing.py", "-pno:uwb", cwd=folder)) for _ in range(20)
+        ]
+    idle_s = min(with_it for with_it, _ in pairs) - min(without for _, without in pairs)
+
+    widths = [result["value"] for result in record["results"] if result["quantity"] == "width"]
+    single_s, all_s = map(sum, zip(*map(demanded_s, widths), strict=True))
+    swept = [(json.dumps(entry["request"]), *entry["covers_hz"]) for entry in entries if "settings" in entry]
+    twice = sum(
+        a[0] == b[0] and (min(a[2], b[2]) - max(a[1], b[1]) > 1 or a == b)
+        for n, a in enumerate(swept)
+        for b in swept[:n]
+    )
+    ratio = record["bench_time_s"] / all_s
+    print(f"wall time          {wall_s:.1f} s (at most {MAX_WALL_S})")
+    print(f"idle plugin        {idle_s * 1e3:+.0f} ms (at most {MAX_IDLE_S * 1e3:.0f})")
+    print(
+        f"bench time         {record['bench_time_s']:.0f} s: {ratio:.2f} times the demand (at most {MAX_BENCH_RATIO})"
+    )
+    print(f"                   {record['bench_time_s'] / single_s:.2f} times one pass of each sweep with no reference")
+    print(f"sweeps taken twice {twice} of {len(swept)}")
+    return int(wall_s > MAX_WALL_S or idle_s > MAX_IDLE_S or ratio > MAX_BENCH_RATIO or twice > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

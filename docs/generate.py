@@ -1,0 +1,56 @@
+"""Writes coverage.md from the suites' markers, and the JSON Schemas. A test fails if they are out of date."""
+
+import importlib
+import json
+from pathlib import Path
+
+import yaml
+from pytest_uwb.suites import pytest_uwb_suites
+
+from pytest_uwb.commands.schemas import schemas
+from pytest_uwb.plugin.cases import Clause
+from pytest_uwb.plugin.collection import marked_tests
+from pytest_uwb.run.extensions import Extensions
+
+DOCS = Path(__file__).parent
+KINDS = {
+    "test": "Part of test {}",
+    "function": "Function `{}`",
+    "declaration": "Declared and recorded: {}",
+    "nothing": "Prescribes nothing to automate",
+    "missing": "**Not implemented**: {}",
+}
+
+
+def listed(suite):
+    folder = Path(importlib.import_module(suite.package).__file__).parent
+    return yaml.safe_load((folder / "coverage.yaml").read_text(encoding="utf-8"))
+
+
+def coverage():
+    lines = ["# Coverage", "", "Each numbered clause, and what stands for it. `docs/generate.py` writes this page."]
+    for suite in pytest_uwb_suites():
+        rows = [
+            (number, one["title"], KINDS[one["covered"]].format(one.get("by"))) for number, one in listed(suite).items()
+        ]
+        for clause, test in marked_tests(suite):
+            markers = " ".join(f"`-m {mark.name}`" for mark in test.pytestmark if mark.name in suite.measurands)
+            rows.append(
+                (clause.id, test.__name__.removeprefix("test_").replace("_", " ").capitalize(), f"**Test**, {markers}")
+            )
+        lines += ["", f"## {suite.title} {suite.edition}", "", "| Clause | Subject | Covered by |", "|---|---|---|"]
+        lines += [f"| {' | '.join(row)} |" for row in sorted(rows, key=lambda row: Clause(row[0]).rank)]
+    return "\n".join([*lines, ""])
+
+
+def pages():
+    found = schemas(Extensions({suite.key: suite for suite in pytest_uwb_suites()}))
+    return {"coverage.md": coverage()} | {
+        f"schemas/{name}.json": json.dumps(one, indent=1) + "\n" for name, one in found.items()
+    }
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (DOCS / name).parent.mkdir(exist_ok=True)
+        (DOCS / name).write_text(text, encoding="utf-8", newline="\n")

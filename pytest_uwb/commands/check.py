@@ -1,0 +1,128 @@
+"""`pytest-uwb check`: what a run would lack, found before the chamber is booked."""
+
+import argparse
+import datetime
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+
+from pytest_uwb.bench.contract import check_driver
+from pytest_uwb.bench.roles import Driver
+from pytest_uwb.calibration.path import CalibratedPath, Validity
+from pytest_uwb.commands.rehearsal import rehearse
+from pytest_uwb.errors import NotMeasured
+from pytest_uwb.plugin.hooks import outside_a_run
+from pytest_uwb.plugin.start import bench_choice
+from pytest_uwb.report.words import plain
+from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.run.setup import Setup, load_setups
+from pytest_uwb.run.station import Station
+from pytest_uwb.span import Span
+from pytest_uwb.verdicts.record import Record
+
+SOON = datetime.timedelta(days=30)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", type=Path, metavar="DEVICE", help="device files; default: device.yaml")
+    parser.add_argument("--eut", action="append", type=Path, default=[], metavar="FILE", help="the same")
+    parser.add_argument("--bench", metavar="FILE", help="the bench file, or a built-in virtual bench")
+    parser.add_argument("--connect", action="store_true", help="also try each driver's commands on its instrument")
+
+
+def run(args: argparse.Namespace) -> int:
+    setups: list[Setup] = []
+
+    def load(config: pytest.Config, extensions: Extensions) -> int:
+        files = [*args.files, *args.eut] or [Path("device.yaml")]
+        setups.extend(load_setups(files, bench_choice(config, args.bench), extensions, datetime.date.today()))
+        return 0
+
+    status = outside_a_run(load)
+    for setup in setups:
+        record = rehearse(setup)
+        gaps = list(dict.fromkeys([*_bench_gaps(setup), *_run_gaps(record, setup)]))
+        lines = [f"{setup.name} on {setup.bench.name}: the files are valid", "Clauses that apply:", *_clauses(record)]
+        lines += ["Gaps:", *(f"  {gap}" for gap in gaps)] if gaps else ["No gaps."]
+        lines += [f"Warning: {warning}" for warning in _warnings(setup)]
+        if setup.is_live:
+            minutes = record.bench_time_s / 60
+            lines.append(f"Bench time: about {minutes:.0f} min ({record.bench_time_s:.0f} s), without handling")
+            lines.append("Floors and times are predicted on a virtual copy of the bench, for a device that passes.")
+        print("\n".join(map(plain, lines)))
+        status |= bool(gaps) | (args.connect and not _connect(setup))
+    return status
+
+
+def _clauses(record: Record) -> list[str]:
+    applying = (result for result in record.results if result.verdict != "not_applicable")
+    return list(dict.fromkeys(f"  {result.standard} {result.clause} {result.measurand}" for result in applying))
+
+
+def _run_gaps(record: Record, setup: Setup) -> Iterator[str]:
+    """A stand-in's failures say nothing. What was not measured, or drowned in noise, would be so for any device."""
+    clauses: dict[str, dict[str, None]] = {}
+    for result in record.results:
+        where = f" in {Span(*result.range_hz)}" if result.range_hz else ""
+        if result.verdict == "not_measured":
+            clauses.setdefault(result.reason, {})[result.clause] = None
+        elif result.verdict == "inconclusive" and "noise floor" in result.reason and setup.is_live:
+            limit = (
+                f"the limit of {result.limit:g} {result.unit}"
+                if result.limit and "dB" in result.unit
+                else "what is sought"
+            )
+            clauses.setdefault(f"the noise floor is predicted to hide {limit}{where}", {})[result.clause] = None
+    yield from (f"{', '.join(numbers)}: {reason}" for reason, numbers in clauses.items())
+
+
+def _dates(setup: Setup, day: datetime.date) -> Validity:
+    validity = Validity()
+    for role, instrument in setup.bench.instruments.items():
+        validity.check(f"the calibration of the {role.replace('_', ' ')}", instrument.calibrated_until, day)
+    for path in setup.bench.paths:
+        on_path = CalibratedPath(path, setup.bench.site, setup.device.antenna, day, setup.extensions.readers).validity
+        validity.doubts += on_path.doubts
+        validity.notes += on_path.notes
+    return validity
+
+
+def _bench_gaps(setup: Setup) -> Iterator[str]:
+    yield from _dates(setup, setup.today).doubts
+    for path in setup.paths:
+        if shortfall := path.shortfall(path.declared.range):
+            yield f"{shortfall}, but the path's range is {path.declared.range}"
+        if path.declared.uncertainty is None and path.method != "reverberation":
+            yield f"path {path.name} states no uncertainty, so nothing can pass on it"
+
+
+def _warnings(setup: Setup) -> list[str]:
+    now, soon = _dates(setup, setup.today), _dates(setup, setup.today + SOON)
+    expiring = [doubt.replace("expired", "expires") for doubt in soon.doubts if doubt not in now.doubts]
+    return list(dict.fromkeys([*expiring, *now.notes]))
+
+
+def _connect(setup: Setup) -> bool:
+    """Whether every driver could do all that its role needs."""
+    is_sound = True
+    with tempfile.TemporaryDirectory() as folder:
+        station = Station(setup, Path(folder))
+        try:
+            for role in (role for role, entry in setup.bench.instruments.items() if entry.driver != "operator"):
+                try:
+                    driver = station.instruments.get(role, Driver)
+                except NotMeasured as error:
+                    print(plain(f"{role}: failed, {error}"))
+                    is_sound = False
+                    continue
+                print(plain(f"{role}: {driver.identity}, with the driver {driver.name}"))
+                for finding in check_driver(driver):
+                    print(f"  {plain(str(finding))}")
+                    is_sound &= finding.outcome != "failed"
+        finally:
+            unsafe = station.close()
+    for problem in unsafe:
+        print(plain(problem))
+    return is_sound and not unsafe

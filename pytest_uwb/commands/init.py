@@ -1,0 +1,47 @@
+"""`pytest-uwb init`: a device file and a bench file to start from, which run as they are."""
+
+import argparse
+import json
+from pathlib import Path
+
+import pytest
+
+from pytest_uwb.commands.exports import export_traces
+from pytest_uwb.commands.schemas import schemas
+from pytest_uwb.errors import InputError
+from pytest_uwb.plugin.hooks import outside_a_run
+from pytest_uwb.run.extensions import Extensions
+
+STARTERS = Path(__file__).with_name("starters")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR", help="default: this folder")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--radar", action="store_const", const="radar", dest="kind", help="a 76-77 GHz radar")
+    kind.add_argument("--recordings", action="store_const", const="recordings", dest="kind", help="exported traces")
+
+
+def run(args: argparse.Namespace) -> int:
+    def write(config: pytest.Config, extensions: Extensions) -> int:
+        files = {
+            file.name: file.read_text(encoding="utf-8") for file in (STARTERS / (args.kind or "uwb")).glob("*.yaml")
+        }
+        files |= {
+            f"schemas/{name}.json": json.dumps(schema, indent=1) + "\n" for name, schema in schemas(extensions).items()
+        }
+        if args.kind == "recordings":
+            files |= export_traces(STARTERS / "uwb", extensions)
+        if taken := [name for name in files if (args.folder / name).exists()]:
+            raise InputError("this file exists already, so nothing was written", args.folder / taken[0])
+        try:
+            for name, text in files.items():
+                (args.folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (args.folder / name).write_text(text, encoding="utf-8", newline="\n")
+        except OSError as error:
+            raise InputError(f"cannot write: {error.strerror}", error.filename) from None
+        print(f"Wrote {', '.join(sorted({name.partition('/')[0] for name in files}))}. Now run:")
+        print(f"  pytest --eut={args.folder / 'device.yaml'}")
+        return 0
+
+    return outside_a_run(write)
