@@ -18,7 +18,7 @@ Polarisation = Literal["horizontal", "vertical"]
 TOLERANCE = 1.0
 SLOWEST_PER_S = 1.0
 
-POLL_S = 0.1
+POLL_S = (0.4, 2.0)  # the longer a move has lasted, the less often
 START_S = 3.0  # a motor that stands still for this long is not about to start
 SPARE_S = 20.0
 SWING_S = 2.0  # a polariser may report its new state while it still swings
@@ -77,7 +77,7 @@ class Axis(Driver):
                     return True
                 if is_idle:
                     break
-            self.clock.sleep(POLL_S)
+            self.clock.sleep(min(max((now_s - began_s) / 2, POLL_S[0]), POLL_S[1]))
         self.make_safe()
         return False
 

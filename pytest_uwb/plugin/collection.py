@@ -101,7 +101,8 @@ class Collection:
             if suite.key not in setup.limits:
                 continue
             for m, mode in enumerate(setup.device.modes[: 1 if clause.once else None]):
-                conditions = setup.conditions(suite, mode, clause.extremes)[: 1 if clause.once else None]
+                extremes = clause.extremes or measurand in setup.limits[suite.key].extremes
+                conditions = setup.conditions(suite, mode, extremes)[: 1 if clause.once else None]
                 for c, (condition, required) in enumerate(conditions):
                     rank = (n, list(setup.limits).index(suite.key), *clause.rank, m, c)
                     yield Case(setup, suite, clause, measurand, mode, condition, required, rank)

@@ -166,6 +166,9 @@ def _load_limits(setup: Setup) -> None:
         lineage: list[Path] = []
         setup.limits[key] = load_limits(suites[key].limits, file, profiles, lineage)
         setup.limits_files += lineage
+        for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
+            cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"
+            raise InputError(cause, file, key="extremes")
     for key, suite in suites.items():
         if key not in setup.limits and suite.joins(setup.device, setup.bench):
             defaults = suite.limits.defaults
