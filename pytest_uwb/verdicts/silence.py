@@ -12,6 +12,7 @@ from pytest_uwb.span import GHz, MHz, Span
 
 SEEN_DB = 3.0  # above the floor
 FLAT_DB = {"rms": 3.0, "peak": 6.0}  # from the median to the highest point of plain noise
+PEAK_SCATTER_DB = 3.0  # by which noise in max hold can stand above another sweep of itself
 FAR_UNDER_DB = 20.0
 ADVICE = "check that the device transmits and that the path is connected"
 
@@ -26,7 +27,10 @@ def search_sweep(mode: Mode) -> Sweep:
 
 def above_floor_db(bench: Bench, spectrum: Spectrum) -> float | None:
     """How far the device stands out at best. None if no floor is known."""
-    excess = [piece.level_dbm - bench.floor(piece) for piece in spectrum.pieces]
+    excess = [
+        piece.level_dbm - bench.floor(piece) - PEAK_SCATTER_DB * (piece.settings.detector == "peak")
+        for piece in spectrum.pieces
+    ]
     known = np.concatenate([np.empty(0), *excess])
     return float(np.nanmax(known)) if np.isfinite(known).any() else None
 
