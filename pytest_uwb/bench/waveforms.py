@@ -28,6 +28,7 @@ ROUNDING = 1.001  # a capture may lack this much of a time that it is meant to l
 MOST_TUNINGS = 200  # of zero span across a range
 TUNINGS_APART = 0.44  # of the RBW: with the step of a fine sweep, no two neighbours are then a whole RBW apart
 MOST_POINTS = 1_000_000
+PERIODS = 4  # of a periodic capture, in zero span
 LONGEST_RBWS = 4e6  # a period is not repeated for longer than this over the RBW
 ENVELOPE = "the envelope power is judged, as on an analyser; SM.1754 3.3.4 takes the crest value, which is 3 dB higher"
 
@@ -134,10 +135,11 @@ class HeldWaveform:
         duration_s = self.waveform.duration_s
         window_s = self._window_s(method, is_floor) if method.detector == "rms" else None
         x, level = self._levels(span, method.detector, method.rbw_hz, window_s, progress)
-        seen_s = max(duration_s, method.dwell_s or 0.0, self.repetition_time_s or 0.0) if self.periodic else duration_s
+        needed_s = SETTLED_S if method.detector == "quasi-peak" else window_s or 0.0
+        endless_s = max(duration_s, needed_s, method.dwell_s or 0.0, self.repetition_time_s or 0.0)
+        seen_s = endless_s if self.periodic else duration_s
         dwell_s = window_s or (seen_s / len(x) if method.detector == "sample" else seen_s)
         sweeps = math.ceil(seen_s / dwell_s / ROUNDING) if window_s else 1
-        needed_s = SETTLED_S if method.detector == "quasi-peak" else window_s or 0.0
         return self._trace(x, level, span, method, dwell_s * len(x), sweeps), needed_s
 
     def _window_s(self, method: Sweep, is_floor: bool) -> float | None:
@@ -161,8 +163,7 @@ class HeldWaveform:
     ) -> tuple[Floats, Floats]:
         """No frequency is filtered twice, whichever clause asks."""
         known = self._swept.setdefault((detector, rbw_hz, window_s), [])
-        missing = span.without(one.span for one in known) or ([] if known else [span])
-        for part in missing:
+        for part in span.without(one.span for one in known):
             task = _Task(f"software receiver, {detector} in {hertz(rbw_hz)}, {part}", progress)
             found = self._receiver.sweep(
                 self.apparatus.sampled(part), rbw_hz, detector, window_s=window_s, progress=task
@@ -176,17 +177,25 @@ class HeldWaveform:
         return at, np.interp(at, x, level)
 
     def _tunings(self, span: Span, method: ZeroSpan, progress: Progress) -> list[float]:
-        """Zero span over a range is tuned to its highest peaks."""
+        """Over a range, a look at time is tuned to its highest peak. A power is measured at each of its peaks."""
         if not span.width:
             return [span.low]
         x, level = self._levels(span, "peak", method.rbw_hz, None, progress)
-        return [float(x[at]) for at in highest(x, level, MOST_TUNINGS, TUNINGS_APART * method.rbw_hz)]
+        count = 1 if method.figure == "highest" else MOST_TUNINGS
+        return [float(x[at]) for at in highest(x, level, count, TUNINGS_APART * method.rbw_hz)]
 
     def _zero_span(self, frequency_hz: float, method: ZeroSpan, progress: Progress) -> Trace:
         point, duration_s = Span(frequency_hz, frequency_hz), self.waveform.duration_s
         if self.periodic:
-            duration_s *= math.ceil(min(method.duration_s, LONGEST_RBWS / method.rbw_hz) / duration_s / ROUNDING) or 1
-        points = min(math.ceil(duration_s / method.dwell_s - 1e-6), MOST_POINTS) if method.dwell_s else 1001
+            # A few periods show all that there is, unless the method insists on more.
+            window_s = method.window_s if method.figure == "window" else 0.0
+            wanted_s = min(max(window_s + PERIODS * duration_s, method.min_duration_s), LONGEST_RBWS / method.rbw_hz)
+            duration_s *= math.ceil(wanted_s / duration_s / ROUNDING)
+        dwell_s = method.dwell_s or duration_s / 1001
+        if method.figure == "highest" and duration_s < method.duration_s:
+            # The points that were meant for a longer record resolve this one, as far as the filter can.
+            dwell_s = min(dwell_s, max(dwell_s * duration_s / method.duration_s, 1 / method.rbw_hz))
+        points = min(math.ceil(duration_s / dwell_s - 1e-6), MOST_POINTS)
         found = self._receiver.zero_span(
             self.apparatus.sampled(point).low,
             method.rbw_hz,

@@ -22,8 +22,5 @@ SUITE = Suite(
     rule=RULE,
     limits=ItuLimits,
     profiles=profiles_in(PROFILES),
-    not_implemented=(
-        "1.4 and 1.6 the search for the strongest direction and height, which is left to the operator",
-        "2.3 quasi-peak below 30 MHz",
-    ),
+    not_implemented=("2.3 quasi-peak below 30 MHz",),
 )

@@ -98,7 +98,8 @@ def _system_temperature(off: Piece) -> str:
     stages = []
     for n, element in enumerate(declared.chain, start=1):
         label = f"{'loss' if element.loss else 'gain'} of {element.name or f'chain element {n}'} ("
-        term = next(term for term in off.corrections if term.label.startswith(label))
+        if not (term := next((term for term in off.corrections if term.label.startswith(label)), None)):
+            return ""
         gain_db = -float(term.db(off.frequency_hz)[at])
         stages.append((gain_db, max(-gain_db, 0.0) if element.noise_figure_db is None else element.noise_figure_db))
     noise_dbm = float(off.reading[at]) - sum(gain_db for gain_db, _ in stages)
