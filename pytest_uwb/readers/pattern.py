@@ -46,19 +46,16 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
 
 
 def _parsed(lines: list[str], path: Path) -> Pattern | None:
-    for first, line in enumerate(lines[:_HEADER_LINES]):
-        separator = next((mark for mark in "\t;," if mark in line), None)
-        names = [name.strip(' "#').lower() for name in line.strip().split(separator)]
-        angles = [
-            [n for n, name in enumerate(names[:2]) if re.match(f"{angle}", name)] for angle in ("theta|θ", "phi|φ")
-        ]
-        if all(angles) and len(names) > 2:
-            break
-    else:
+    headings = ((first, heading) for first, line in enumerate(lines[:_HEADER_LINES]) if (heading := _heading(line)))
+    found = next(headings, None)
+    if found is None:
         return None
+    first, (separator, names) = found
     values = _rows(lines, first + 1, separator, len(names), path)
-    theta, phi = (values[:, columns[0]] for columns in angles)
-    is_degrees = re.search("deg|°", line, re.I) or max(np.abs(theta).max(), np.abs(phi).max()) > 2 * np.pi + 1e-3
+    theta, phi = values[:, :2].T[:: 1 if names[0].startswith(("theta", "θ")) else -1]
+    is_degrees = (
+        re.search("deg|°", lines[first], re.I) or max(np.abs(theta).max(), np.abs(phi).max()) > 2 * np.pi + 1e-3
+    )
     theta, phi = (angle if is_degrees else np.degrees(angle) for angle in (theta, phi))
     levels, names = values[:, 2:], names[2:]
     if all(re.search("real|imag", name) for name in names) and len(names) in (2, 4):
@@ -73,6 +70,14 @@ def _parsed(lines: list[str], path: Path) -> Pattern | None:
     scale = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}[stated[2].lower()] if stated else 0.0
     frequency_hz = float(stated[1].replace(",", ".")) * scale if stated else None
     return Pattern(theta, phi, power, unit, frequency_hz, polarisations)
+
+
+def _heading(line: str) -> tuple[str | None, list[str]] | None:
+    """The separator and the columns' names, if the first two are the angles."""
+    separator = next((mark for mark in "\t;," if mark in line), None)
+    names = [name.strip(' "#').lower() for name in line.strip().split(separator)]
+    is_heading = all(any(name.startswith(angle) for name in names[:2]) for angle in (("theta", "θ"), ("phi", "φ")))
+    return (separator, names) if is_heading and len(names) > 2 else None
 
 
 def _rows(lines: list[str], first: int, separator: str | None, columns: int, path: Path) -> Floats:

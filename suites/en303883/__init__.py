@@ -4,6 +4,7 @@ from pytest_uwb.api import DecisionRule, GHz, Suite, profiles_in
 from pytest_uwb.methods.conditions import declared_profile
 
 from .limits import PROFILES, UwbLimits
+from .on_times import METHODS as DUTY_METHODS
 
 # Clause A.8 with table A.1.
 RULE = DecisionRule(
@@ -24,7 +25,21 @@ SUITE = Suite(
     title="ETSI EN 303 883-1",
     edition="V1.2.0 (2020-07)",
     package=__name__,
-    measurands=("ofr", "mean_eirp", "mean_psd", "peak_eirp", "peak_psd", "other_emissions", "unwanted"),
+    measurands=(
+        "ofr",
+        "mean_eirp",
+        "mean_psd",
+        "peak_eirp",
+        "peak_psd",
+        "other_emissions",
+        "unwanted",
+        "trp",
+        "indirect",
+        "tpc",
+        "daa",
+        "lbt",
+        "duty_cycle",
+    ),
     methods=(
         "5.3.1.3",
         "5.3.1.4",
@@ -36,6 +51,7 @@ SUITE = Suite(
         "5.3.3.5",
         "5.3.4.2",
         "5.3.4.3",
+        *DUTY_METHODS,
     ),
     rule=RULE,
     conditions=declared_profile,
@@ -43,11 +59,6 @@ SUITE = Suite(
     profiles=profiles_in(PROFILES),
     not_implemented=(
         "5.4 other emissions below 30 MHz (table D.1, magnetic field)",
-        "5.6 total radiated power",
-        "5.7 indirect emissions",
-        "5.8 power control",
-        "5.9 detect and avoid",
-        "5.10 listen before talk",
-        "5.11 duty cycle",
+        "5.9 the victim test patterns of TS 102 754 (the lab supplies them), and optional avoidance mechanisms",
     ),
 )

@@ -6,7 +6,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pytest_uwb.api import Limits, MHz, Table, kHz, levels_in
-from pytest_uwb.declare.quantities import Drop, Frequency, Range, Share, Word
+from pytest_uwb.declare.quantities import Angle, Drop, Duration, Frequency, Range, Share, Word
+
+from .requirements import DaaRange, DutyLimit, LbtBand, LowDutyCycle, Region, Threshold
 
 PROFILES = Path(__file__).parent / "profiles"
 
@@ -27,3 +29,21 @@ class UwbLimits(Limits):
     unwanted: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
     other_emissions: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
     out_of_band: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None  # where it differs from `unwanted`
+
+    # 5.6 and 5.7
+    trp: Annotated[Table, levels_in(1 * MHz)] | None = None
+    indirect: tuple[Region, ...] = ()
+    sphere: Annotated[Literal["full", "half"], Word] = "full"
+    angular_step_deg: Annotated[Angle, Field(ge=1, le=45)] = Field(15.0, alias="angular_step")
+    # 5.8 to 5.10
+    tpc_range_db: Drop | None = Field(None, alias="tpc_range")
+    daa: tuple[DaaRange, ...] = ()
+    daa_n: Annotated[int, Field(ge=1, le=100)] = 5  # 5.9.2.3
+    daa_m: Annotated[int, Field(ge=1, le=100)] = 10
+    lbt: tuple[LbtBand, ...] = ()
+    # 5.11
+    duty_cycle: tuple[DutyLimit, ...] = ()
+    ldc: LowDutyCycle | None = None
+    disregard_time_s: Duration | None = Field(None, alias="disregard_time")  # T_dis
+    threshold: Threshold | None = None  # P_thresh
+    long_periods: Annotated[Literal["derived", "measured"], Word] = "derived"  # such as the hour

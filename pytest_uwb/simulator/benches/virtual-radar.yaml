@@ -1,6 +1,14 @@
 # A chamber for 76–77 GHz radar, with Rohde & Schwarz instruments. Copy it to describe another virtual bench.
 name: Virtual radar bench (R&S)
-site: {type: anechoic, verified_until: 2099-12-31}
+site:
+  type: anechoic
+  verified_until: 2099-12-31
+  width: 4 m
+  length: 7 m
+  height: 3.5 m
+  absorber: 40 dB
+  temperature: 23 °C
+  humidity: 45 %
 instruments:
   analyser: {resource: "virtual::fsw", frequency_accuracy: 0.05 ppm, calibrated_until: &until 2099-12-31}
   power_meter: {resource: "virtual::nrp", video_bandwidth: 30 MHz, calibrated_until: *until}
@@ -47,7 +55,7 @@ paths:
     antenna: {gain: 25 dBi, size: 4.5 cm, calibrated_until: *until}
     chain:
       - &lna {name: LNA, gain: 20 dB, noise_figure: 4 dB, compression: 23 dBm, calibrated_until: *until}
-      - {name: mixer, mixer: u, loss: 15 dB, calibrated_until: *until}
+      - {name: mixer, mixer: u, loss: 15 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
     substitution: &standard_horn {antenna: {gain: 23 dBi, calibrated_until: *until}}
     uncertainty: 5 dB
   - name: V band
@@ -57,7 +65,7 @@ paths:
     antenna: {gain: 26 dBi, size: 4 cm, calibrated_until: *until}
     chain:
       - *lna
-      - {name: mixer, mixer: v, loss: 17 dB, calibrated_until: *until}
+      - {name: mixer, mixer: v, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
     substitution: *standard_horn
     uncertainty: 5.2 dB
   # Quiet enough for the receiver's limit. A peak e.i.r.p. over 46 dBm overloads it, and needs the next path.
@@ -68,7 +76,7 @@ paths:
     antenna: &w_horn {gain: 27 dBi, size: 3.5 cm, calibrated_until: *until}
     chain:
       - *lna
-      - &w_mixer {name: mixer, mixer: w, loss: 17 dB, calibrated_until: *until}
+      - &w_mixer {name: mixer, mixer: w, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
     substitution: *standard_horn
     uncertainty: 5.4 dB
   - name: W band without LNA
@@ -90,5 +98,8 @@ paths:
   - name: fixture
     range: [75 GHz, 78 GHz]
     method: fixture
+    distance: 55 cm
+    antenna: {gain: 20 dBi}
+    fixture: {height: 55 cm, flatness: 0.4 dB, shadowing: 0.8 dB, coupling_variation: 0.9 dB, vswr: 1.3}
     chain: [*w_mixer]
     uncertainty: 5.6 dB

@@ -1,5 +1,6 @@
 """A signal source: a modulation, and the times at which it is on."""
 
+import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
@@ -76,7 +77,7 @@ class Emitter:
         return self.band.widened(self.waveform.skirt_hz + gaussian.REACH * rbw_hz)
 
     def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
-        response = self.waveform.filtered(tuned_hz - self.shift_hz, bin_hz, rbw_hz)
+        response = _filtered(self.waveform, (tuned_hz - self.shift_hz).tobytes(), bin_hz, rbw_hz)
         bursts = self.bursts
         ringing_s = gaussian.NOISE_WIDTH / gaussian.IMPULSE_WIDTH**2 / rbw_hz
         if bursts and bursts.width_s < ringing_s:  # a narrow filter spreads a burst's energy in time
@@ -91,6 +92,12 @@ class Emitter:
         train = nested(self.passes, bursts, response.train)
         train = train and replace(train, start_s=train.start_s + self.origin_s)
         return replace(response.scaled(self.gain), train=train)
+
+
+@functools.lru_cache(maxsize=8)
+def _filtered(waveform: Waveform, tuned: bytes, bin_hz: float, rbw_hz: float) -> Response:
+    """A scan or a max hold asks for the same sweep hundreds of times."""
+    return waveform.filtered(np.frombuffer(tuned), bin_hz, rbw_hz)
 
 
 def nearest_in_bin(wanted_hz: Floats | float, tuned_hz: Floats, bin_hz: float) -> Floats:

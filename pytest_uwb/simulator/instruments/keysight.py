@@ -107,7 +107,9 @@ class XSeries(SweptAnalyser):
     def _rbw(self, text: str) -> float:
         """Held as the 3 dB width, whichever width names the filter."""
         ratio = _WIDTHS[self.values["width"]]
-        return nearest([hz * ratio for hz in self.rbws_hz], clip=True)(text) / ratio
+        is_cispr = self.values["detector"] == "QPE"
+        named_hz = [200.0, 9e3, 120e3, 1e6] if is_cispr else [hz * ratio for hz in self.rbws_hz]
+        return nearest(named_hz, clip=True)(text) / ratio
 
     def _named_rbw(self, text: str) -> float:
         rbw_hz = self._rbw(choice("MINimum", "MAXimum")(text)) if text else self.values["rbw"]

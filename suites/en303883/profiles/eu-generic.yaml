@@ -31,3 +31,11 @@ peak_psd:
   - {range: [3.1 GHz, 4.8 GHz], max: 0 dBm/50 MHz, requires: [ldc]}
   - {range: [3.1 GHz, 4.8 GHz], max: 0 dBm/50 MHz, requires: [daa]}
   - {range: [8.5 GHz, 9 GHz], max: 0 dBm/50 MHz, requires: [daa]}
+# The decision leaves these to the product standards, which were not read.
+ldc:
+  source: Dutch licence-exemption regulation of 2008 (revoked), annexes 8 and 9
+  longest_burst: 5 ms
+  mean_off: 38 ms
+  per_second: 5 %
+  per_hour: 0.5 %
+  unconfirmed: [mean_off]

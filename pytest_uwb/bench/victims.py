@@ -1,0 +1,87 @@
+"""A trial of a mitigation technique: the device and a victim's signal are switched while the analyser looks on."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.requests import Method, Request
+from pytest_uwb.bench.roles import Analyser, Generator
+from pytest_uwb.bench.stage import Stage
+from pytest_uwb.bench.sweeps import Sweep
+from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.span import Span
+
+Action = Literal["device on", "victim on", "victim off", "look"]
+
+
+@dataclass(frozen=True)
+class Victim:
+    """As the generator is set."""
+
+    frequency_hz: float
+    level_dbm: float
+    pulse_s: tuple[float, float] | None = None  # width and period
+    waveform: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial(Method):
+    """Each action follows the one before it after its pause. With "device on" among them, the device starts off.
+
+    The trace's events give each action twice, in the trace's time: when it was begun, and when it was done.
+    """
+
+    role = "analyser"
+
+    look: Sweep
+    script: tuple[tuple[float, Action], ...]
+    victim: Victim | None = None
+
+    def take(self, stage: Stage, request: Request) -> Trace:
+        instruments, scene = stage.instruments, request.scene
+        analyser, clock = instruments.get(self.role, Analyser), instruments.clock
+        generator = instruments.get("generator", Generator) if self.victim else None
+        if generator and self.victim:
+            victim = self.victim
+            generator.prepare(victim.frequency_hz, victim.level_dbm, victim.pulse_s, victim.waveform)
+        self.look.configure(instruments, request, analyser.declared.attenuation_db)
+        times: list[tuple[float, str]] = []
+        try:
+            if any(action == "device on" for _, action in self.script):
+                stage.device_to(scene.mode, "unpowered")
+            for pause_s, action in self.script:
+                clock.sleep(pause_s)
+                times.append((clock.now_s(), action))
+                if action == "look":
+                    analyser.start()
+                elif action == "device on":
+                    stage.device_to(scene.mode, scene.state)
+                elif generator:
+                    generator.output(action == "victim on")
+                times.append((clock.now_s(), action))
+            trace = analyser.fetch()
+        finally:
+            if generator:
+                generator.output(False)
+        if stage.device.control != "always-on":  # so that it has forgotten the victim when it is next measured
+            stage.device_to(scene.mode, "unpowered")
+        else:
+            clock.sleep(stage.device.start_up_s)
+        began_s = next(at_s for at_s, action in times if action == "look")
+        return replace(trace, events=tuple((at_s - began_s, action) for at_s, action in times))
+
+    def unmet(self, settings: Settings) -> list[str]:
+        return self.look.unmet(settings)
+
+    def needs(self, span: Span) -> str:
+        return f"a trial on a live bench, with {self.look.needs(span)}"
+
+    def levels(self, trace: Trace) -> tuple[Floats, Floats]:
+        return self.look.levels(trace)
+
+
+def when(trace: Trace, action: Action, nth: int = 0) -> tuple[float, float]:
+    """The time of an action in the trace, and how far either side of that it may have been."""
+    begun_s, done_s = [at_s for at_s, what in trace.events if what == action][2 * nth : 2 * nth + 2]
+    late_s = [at_s for at_s, what in trace.events if what == "look"][1]  # the sweep itself began by then
+    return (begun_s + done_s - late_s) / 2, (done_s - begun_s + late_s) / 2

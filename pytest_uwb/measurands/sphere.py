@@ -1,0 +1,81 @@
+"""A pattern on a grid of directions, and its mean over the sphere."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pytest_uwb.arrays import Floats
+from pytest_uwb.errors import NotMeasured
+
+_SAME_DEG = 0.05  # angles as files round them
+
+
+@dataclass(frozen=True, eq=False)
+class Sphere:
+    """Linear power by ring, azimuth and perhaps frequency. The rings run from the zenith in even steps."""
+
+    power: Floats
+    is_half: bool = False  # the last ring is the horizon, not the nadir
+
+    @property
+    def elevation_deg(self) -> Floats:
+        return np.linspace(90, 0 if self.is_half else -90, len(self.power))
+
+    @property
+    def azimuth_deg(self) -> Floats:
+        return np.linspace(0, 360, self.power.shape[1], endpoint=False)
+
+    @property
+    def step_deg(self) -> float:
+        return max(float(90 - self.elevation_deg[1]), 360 / self.power.shape[1])
+
+    def mean(self) -> Floats:
+        """Formula 20, from e.i.r.p. Nothing is counted below a half sphere."""
+        rings = self.power.mean(axis=1)
+        if self.is_half:
+            rings = np.concatenate([rings, rings[-2::-1]]) / 2
+        return np.asarray(np.tensordot(ring_weights(len(rings)), rings, axes=1))
+
+
+def ring_weights(rings: int) -> Floats:
+    """Clenshaw-Curtis, from pole to pole. Weights of sin θ give the poles none, and read a narrow beam there low."""
+    steps = rings - 1
+    orders = np.arange(1, steps // 2 + 1)
+    terms = np.where(2 * orders == steps, 1, 2) / (4 * orders**2 - 1)
+    weights = (1 - np.cos(2 * np.outer(np.linspace(0, math.pi, rings), orders)) @ terms) / steps
+    weights[[0, -1]] /= 2
+    return np.asarray(weights)
+
+
+def gridded(theta_deg: Floats, phi_deg: Floats, power: Floats) -> Sphere:
+    """From directions in any order, theta counted from the zenith to either side. A grid with holes is refused."""
+    theta_deg = (theta_deg + 180) % 360 - 180
+    theta_deg, phi_deg = np.abs(theta_deg), (phi_deg + 180 * (theta_deg < 0)) % 360
+    is_half = bool(theta_deg.max() < 90 + _SAME_DEG)
+    at_pole = np.abs(theta_deg - 90) > 90 - _SAME_DEG
+    ring, rings = _on_grid(theta_deg, 90 if is_half else 180, "theta")
+    azimuth, azimuths = _on_grid(np.where(at_pole, 0.0, phi_deg), 360, "phi")
+    if (rings + 1) * azimuths > 4 * len(power) + 1000:
+        raise NotMeasured("the pattern's directions do not fill a grid")
+    grid = np.full((rings + 1, azimuths), np.nan)
+    np.fmax.at(grid, (ring, azimuth % azimuths), power)
+    for pole in (0,) if is_half else (0, -1):
+        grid[pole] = grid[pole, 0]
+    sphere = Sphere(grid, is_half)
+    if len(holes := np.argwhere(np.isnan(grid))):
+        where = f"theta {90 - sphere.elevation_deg[holes[0][0]]:g}°, phi {sphere.azimuth_deg[holes[0][1]]:g}°"
+        raise NotMeasured(f"the pattern lacks {len(holes)} of its grid's {grid.size} directions, the first at {where}")
+    return sphere
+
+
+def _on_grid(angles_deg: Floats, whole_deg: float, name: str) -> tuple[NDArray[np.int_], int]:
+    """Each angle's index, and the number of steps in the whole."""
+    steps_deg = np.diff(np.sort(angles_deg))
+    steps_deg = steps_deg[steps_deg > 2 * _SAME_DEG]
+    steps = round(whole_deg / float(np.median(steps_deg))) if len(steps_deg) else 0
+    index = np.round(angles_deg / whole_deg * steps)
+    if steps < 2 or np.abs(index * whole_deg / steps - angles_deg).max() > _SAME_DEG:
+        raise NotMeasured(f"the pattern's {name} does not go from 0° to {whole_deg:g}° in even steps")
+    return index.astype(int), steps

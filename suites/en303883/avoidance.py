@@ -1,0 +1,216 @@
+"""The trials of detect and avoid in one range of table 4, and the rule by which they are repeated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, Sweep, ZeroSpan
+from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.victims import Action, Trial, Victim, when
+from pytest_uwb.methods.density import repetition_time_s
+from pytest_uwb.verdicts.masks import Limit, Mask
+from pytest_uwb.verdicts.points import RANK, worst_point
+from pytest_uwb.verdicts.results import Line, Result, overall
+from pytest_uwb.verdicts.silence import ADVICE
+
+from . import duty, on_times, victims
+from .peak_density import peak_density
+from .requirements import DaaRange
+from .transmitter import Transmitter
+
+POINTS, PLOTTED = 3000, 120  # of a timing trace
+LDC_LOOK_S = 2.0
+NOISE_ROOM_DB = 2.0  # between the highest noise of two traces
+SOURCE = "ETSI EN 303 883-1 V1.2.0, tables 4 and 5"
+
+Script = tuple[tuple[float, Action], ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One trial. `avoiding` leads to a moment at which the device must be giving way."""
+
+    title: str
+    limit_dbm: float
+    script: Script
+    duration_s: float
+    avoiding: Script
+    victim: Victim | None = None
+
+
+class Avoidance:
+    """Peak traces show single bursts. They are referred to the mean density by the two readings at full power."""
+
+    def __init__(self, transmitter: Transmitter, column: DaaRange, span: Span) -> None:
+        self.transmitter, self.column, self.span = transmitter, column, span
+        bench, self.period_s = transmitter.bench, repetition_time_s(transmitter.mode)
+        self.victim_hz = victims.strongest_hz(transmitter, span)
+        around = Span(self.victim_hz, self.victim_hz).widened(column.bandwidth_hz / 2)
+        self.band = (
+            column.range if column.bandwidth_hz >= column.range.width else around.overlap(column.range) or around
+        )
+        self.point = victims.watched(transmitter, span, self.victim_hz, column.bandwidth_hz / 8)
+        near = self.point.widened(2 * MHz)
+        self.full, at = transmitter.best_density(near, Mask()).within(near).whole().highest()
+        self.full_dbm = float(self.full.level_dbm[at])
+        self.offset_db = self.full_dbm - float(
+            bench.measure_one(self.point, self._look(3 * self.period_s)).level_dbm[0]
+        )
+        # Table 5 limits the peak too, and that falls with the mean.
+        peak, top = peak_density(bench, near, transmitter.mode).whole().highest()
+        self.nim_dbm = min(
+            column.zones[0].max_dbm, round(self.full_dbm + column.peak_dbm - float(peak.level_dbm[top]), 2)
+        )
+
+    @staticmethod
+    def _look(duration_s: float) -> ZeroSpan:
+        return ZeroSpan(detector="peak", rbw_hz=MHz, duration_s=duration_s, dwell_s=duration_s / POINTS)
+
+    def _as_density(self, piece: Piece) -> Piece:
+        piece = piece.plus("from the peak reading to the mean density, as at full power", "5.9.3", self.offset_db)
+        return piece.doubting([*self.full.doubts, *victims.stimulus_doubts(self.transmitter.bench)])
+
+    def series(self, plan: Plan, method: str, check: Callable[[Judge, Piece, Plan], None]) -> None:
+        """n trials. After one failure m more, which must all pass. After two the test has failed."""
+        judge, limits = self.transmitter.judge, self.transmitter.limits
+        trials: list[list[Result]] = []
+        lines: list[Line] = []
+
+        def run(count: int, allowed: int) -> list[list[Result]]:
+            for _ in range(count):
+                scratch = replace(judge, bench=judge.bench.again(len(trials)), results=[], plots=[])
+                trial = Trial(look=self._look(plan.duration_s), script=plan.script, victim=plan.victim)
+                piece = self._as_density(scratch.bench.measure_one(self.point, trial))
+                check(scratch, piece, plan)
+                trials.append(self._or_in_ldc(scratch, plan))
+                lines.append(duty.timing_line(f"trial {len(trials)}", piece, PLOTTED))
+                allowed -= overall(trials[-1]) == "fail"
+                if allowed < 0:
+                    break
+            return trials
+
+        deciding = list(run(limits.daa_n, allowed=1))
+        if sum(overall(results) == "fail" for results in deciding) == 1:
+            deciding = run(limits.daa_m, allowed=0)[limits.daa_n :]
+        failed = [str(n) for n, results in enumerate(trials, 1) if overall(results) == "fail"]
+        note = f"{len(trials)} trials" + (f"; failed: no. {', '.join(failed)}" if failed else "")
+        limit = Line(label="limit", kind="limit", x=[0.0, plan.duration_s], y=[plan.limit_dbm] * 2)
+        judge.plot(f"{plan.title}, at {self.point}", "s", "dBm/MHz", *lines, limit)
+        evidence = list(dict.fromkeys(name for results in trials for result in results for name in result.evidence))
+        self._keep([result for results in deciding for result in results], plan, method, note, evidence)
+
+    def _keep(
+        self, results: list[Result], plan: Plan, method: str, note: str = "", evidence: list[str] | None = None
+    ) -> None:
+        """The worst result of each quantity."""
+        for quantity in dict.fromkeys(result.quantity for result in results):
+            alike = [result for result in results if result.quantity == quantity]
+            worst = min(alike, key=lambda result: (RANK.get(result.verdict, 1), result.margin or 0.0))
+            worst.quantity, worst.method, worst.plot = f"{plan.title}: {quantity}", method, None
+            worst.range_hz, worst.limit_source = (
+                worst.range_hz or (self.span.low, self.span.high),
+                worst.limit_source or SOURCE,
+            )
+            worst.evidence, worst.warnings = evidence or worst.evidence, [*worst.warnings, *filter(None, [note])]
+            self.transmitter.judge.add(worst)
+
+    def _or_in_ldc(self, scratch: Judge, plan: Plan) -> list[Result]:
+        """Table 5: a device that has a low duty cycle may use that in place of a lower level."""
+        transmitter, ldc = self.transmitter, self.transmitter.limits.ldc
+        if overall(scratch.results) != "fail" or not ldc or "ldc" not in transmitter.device.mitigations:
+            return scratch.results
+        in_ldc = replace(transmitter, judge=replace(scratch, results=[], plots=[]))
+        trial = Trial(look=on_times.look(LDC_LOOK_S, 10 * MHz), script=plan.avoiding, victim=plan.victim)
+        in_ldc.judge.warn("the level is not lowered, but the device keeps to its low duty cycle (table 5)")
+        duty.judge_ldc(in_ldc, on_times.read(in_ldc, scratch.bench.measure_one(self.point, trial)), ldc, hour=False)
+        return in_ldc.judge.results if overall(in_ldc.judge.results) == "pass" else scratch.results
+
+    def _times_over(self, judge: Judge, piece: Piece, plan: Plan) -> tuple[Floats, list[str]]:
+        """When the device is over the limit, and why it may have been over it at other times too."""
+        floor_dbm = float(judge.bench.floor(piece)[0]) + NOISE_ROOM_DB
+        hidden = ["the noise floor or the victim's own signal hides the limit"] * (not floor_dbm <= plan.limit_dbm)
+        return piece.trace.x[piece.trace.level + piece.correction_db[0] > np.fmax(plan.limit_dbm, floor_dbm)], hidden
+
+    def waits(self, judge: Judge, piece: Piece, plan: Plan) -> None:
+        """5.9.3.2.2, CON-1."""
+        (on_s, error_s), step_s = when(piece.trace, "device on"), float(piece.trace.x[1])
+        over_s, hidden = self._times_over(judge, piece, plan)
+        never = [f"the device did not leave the non-interference mode: check power_up_time, and {ADVICE}"] * (
+            not len(over_s)
+        )
+        first_s = float(over_s.min(initial=plan.duration_s)) + step_s / 2
+        value_s = first_s - on_s - (self.transmitter.device.power_up_time_s or 0.0)
+        unsure = too_slow(error_s, value_s, self.column.check_time_s)
+        judge.value(
+            "check time",
+            value_s,
+            "s",
+            least=self.column.check_time_s,
+            uncertainty=step_s / 2 + error_s,
+            basis=piece,
+            reads_high=[*hidden, *never, *unsure],
+            reads_low=unsure,
+            parameter="" if error_s > step_s else "time",
+        )
+
+    def stays_down(self, judge: Judge, piece: Piece, plan: Plan) -> None:
+        """5.9.3.2.3 and 5.9.3.2.4, CON-2."""
+        limit = Limit(self.span, plan.limit_dbm, MHz)
+        result = worst_point(piece, limit, judge.rules, judge.bench.floor)
+        assert result is not None
+        judge.add(result.model_copy(update={"quantity": "highest density"}))
+
+    def gives_way(self, judge: Judge, piece: Piece, plan: Plan, most_s: float) -> None:
+        """5.9.3.3.2, CON-1."""
+        (on_s, error_s), step_s = when(piece.trace, "victim on"), float(piece.trace.x[1])
+        over_s, hidden = self._times_over(judge, piece, plan)
+        idle = [f"the device was not at full power before the victim came: {ADVICE}"] * (not (over_s < on_s).any())
+        value_s = float(over_s.max(initial=on_s)) + step_s / 2 - on_s
+        unsure = too_slow(error_s, value_s, most_s)
+        never = value_s + on_s > plan.duration_s - self.period_s - step_s
+        judge.value(
+            "avoid time",
+            value_s,
+            "s",
+            most=most_s,
+            uncertainty=step_s / 2 + error_s,
+            basis=piece,
+            reads_high=unsure,
+            reads_low=[*hidden, *idle, *unsure],
+            parameter="" if error_s > step_s else "time",
+            bound="lower" if never else None,
+        )
+
+    def bandwidth(self, plan: Plan, method: str) -> None:
+        """The default avoidance bandwidth: a sweep across it while the device gives way."""
+        judge = self.transmitter.judge
+        scratch = replace(judge, results=[], plots=[])
+        sweep = Sweep(detector="peak", rbw_hz=MHz, dwell_s=self.period_s, min_dwell_s=self.period_s, max_step=1)
+        inside = Span(self.band.low + 2 * MHz, self.band.high - 2 * MHz)  # the filter's skirts stay in the band
+        piece = self._as_density(
+            judge.bench.measure_one(inside, Trial(look=sweep, script=plan.avoiding, victim=plan.victim))
+        )
+        # The victim's own signal may reach the test antenna.
+        is_victim = np.abs(piece.frequency_hz - self.victim_hz) < self.column.bandwidth_hz / 8
+        is_victim &= judge.bench.floor(piece) > plan.limit_dbm - NOISE_ROOM_DB
+        if is_victim.any():
+            piece = replace(piece, reading=np.where(is_victim, -np.inf, piece.reading))
+            piece = piece.noting(warning=f"the victim's own signal hides {is_victim.sum()} MHz around it")
+        limit = Limit(self.band, plan.limit_dbm, MHz)
+        result = worst_point(piece, limit, judge.rules, judge.bench.floor)
+        if result is None:
+            raise NotMeasured(f"nothing covers {self.band}")
+        scratch.add(
+            result.model_copy(update={"quantity": "avoidance bandwidth", "range_hz": (self.band.low, self.band.high)})
+        )
+        judge.plot_spectrum(f"{plan.title}: the avoidance band", Spectrum((piece,)), Mask((limit,)), limit.unit)
+        self._keep(self._or_in_ldc(scratch, plan), plan, method)
+
+
+def too_slow(error_s: float, value_s: float, limit_s: float) -> list[str]:
+    """An operator, or a slow link, leaves the moment of a switch too uncertain to decide."""
+    why = (
+        "the moment of switching is too uncertain: switch the device by a hook, and use a faster link to the generator"
+    )
+    return [why] * (abs(value_s - limit_s) < error_s)

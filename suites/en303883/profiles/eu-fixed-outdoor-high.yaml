@@ -1,0 +1,7 @@
+# A class added in 2024. The figures are from a national restatement; Decision (EU) 2024/1467 itself was not read.
+# Not checked: the antenna is at most 10 m high, directive and tilted down.
+name: EU fixed outdoor location or sensing, antenna above 2.5 m
+source: Latvian Cabinet Regulation 3/2023, items 11.3.3 and 11.4
+extends: eu-fixed-outdoor
+trp:
+  - {range: [6 GHz, 8.5 GHz], max: -46.3 dBm/MHz}

@@ -1,0 +1,82 @@
+import pytest
+
+from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Span
+from pytest_uwb.span import seconds
+from pytest_uwb.verdicts.mitigations import LDC
+
+from . import duty, on_times
+from .limits import UwbLimits
+from .reliance import unneeded
+from .requirements import DutyLimit, LowDutyCycle
+from .transmitter import Transmitter
+
+LONGEST_TRACED_S = 10.0  # of an observation period
+
+
+@pytest.mark.clause(id="5.11", needs=("band",))
+@pytest.mark.duty_cycle
+def test_duty_cycle(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
+    """The on time in the worst observation period, of the whole signal and within each band that has a limit."""
+    transmitter = Transmitter(device, mode, limits, judge)
+    method = on_times.chosen_method(transmitter)
+    if limits.ldc and not unneeded(transmitter, "ldc"):
+        _low_duty_cycle(transmitter, method, limits.ldc)
+    for limit in limits.duty_cycle:
+        if span := limit.range.overlap(transmitter.operating_range()):
+            _within(transmitter, method, span, limit)
+    if not judge.results:
+        _for_information(transmitter, method)
+    assert judge
+
+
+def _low_duty_cycle(transmitter: Transmitter, method: str, ldc: LowDutyCycle) -> None:
+    try:
+        if method == on_times.LEVELS:
+            raise NotMeasured("method 2b shows no bursts: this needs two analysers or a diode detector")
+        for timing in _longest(on_times.timings(transmitter, method, transmitter.band, 1.0)):
+            duty.plot_timing(transmitter.judge, timing)
+            duty.judge_ldc(transmitter, timing, ldc)
+    except NotMeasured as error:
+        transmitter.judge.not_measured(str(error), quantity=LDC)
+
+
+def _within(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit) -> None:
+    judge, limits = transmitter.judge, transmitter.limits
+    about = {"range_hz": (span.low, span.high), "limit_source": limits.source or limits.name}
+    try:
+        if method == on_times.LEVELS:
+            if (transmitter.mode.repetition_time_s or 0.0) > limit.period_s / 10:
+                raise NotMeasured(f"method 2b cannot show the worst {seconds(limit.period_s)} of so slow a signal")
+            duty.judge_levels(transmitter, span, limit.max, **about)
+            return
+        window_s = limit.period_s if limit.period_s <= LONGEST_TRACED_S else on_times.OVERVIEW_S
+        for timing in _longest(on_times.timings(transmitter, method, span, window_s)):
+            duty.plot_timing(judge, timing)
+            if window_s == limit.period_s:
+                duty.judge_share(judge, "duty cycle", timing, window_s, limit.max, **about)
+            else:
+                duty.judge_long(transmitter, "duty cycle", timing, limit.period_s, limit.max, **about)
+    except NotMeasured as error:
+        judge.not_measured(str(error), span, quantity="duty cycle")
+
+
+def _for_information(transmitter: Transmitter, method: str) -> None:
+    try:
+        if method == on_times.LEVELS:
+            duty.judge_levels(transmitter, transmitter.operating_range(), None)
+            return
+        for timing in on_times.timings(transmitter, method, transmitter.band, on_times.OVERVIEW_S):
+            if timing.piece.reads_low:
+                raise NotMeasured(timing.piece.reads_low[0])
+            duty.plot_timing(transmitter.judge, timing)
+            duty.judge_share(transmitter.judge, "duty cycle", timing, on_times.OVERVIEW_S, None)
+    except NotMeasured as error:
+        transmitter.judge.not_applicable(
+            f"the limits set no duty cycle for this mode, and it was not measured: {error}"
+        )
+
+
+def _longest(timings: list[on_times.Timing]) -> list[on_times.Timing]:
+    """Of several recordings, those that show a repetition, and the longest."""
+    longest = max(timings, key=lambda timing: timing.bursts.duration_s)
+    return [timing for timing in timings if timing.period_s or timing is longest]
