@@ -8,8 +8,10 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench import directions, fixture, images, substitution
+from pytest_uwb.bench.crest import whole_peak_dbm
 from pytest_uwb.bench.requests import Gap, Method, Position, Request, Scene, Source, Taken
 from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.bench.stage import Substituting
 from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.declare.bench import BenchFile
@@ -55,7 +57,9 @@ class Bench:
 
     def has(self, role: str) -> bool:
         """Whether an instrument can be asked to measure."""
-        return role in self.declared.instruments and not self.on_file
+        # A scope that stands in for the analyser answers as a file does, and leaves these two at hand.
+        is_live = not self.on_file or (role in ("scope", "power_meter") and not self.mode.recordings)
+        return role in self.declared.instruments and is_live
 
     def with_device(self, state: State) -> "Bench":
         return replace(self, scene=replace(self.scene, state=state))
@@ -167,6 +171,8 @@ class Bench:
         piece = Piece(taken.span, *method.levels(trace), corrections, trace, request, path, (taken.evidence,))
         piece = replace(piece, corrections=taken.corrections + piece.corrections, reads_low=taken.reads_low)
         doubts = [*trace.doubts, *path.validity.doubts, *self.validity.get(method.role, Validity()).doubts]
+        if not isinstance(method, Substituting):  # then the device has no part in it
+            doubts += path.compression(piece.frequency_hz, whole_peak_dbm(piece, self.mode))
         if unmet := method.unmet(trace.settings):
             doubts.append(f"needs {method.needs(taken.span)}; the instrument had {' and '.join(unmet)}")
         piece = replace(piece, warnings=(*taken.warnings, *path.warnings)).doubting([*doubts, *_overdrive(piece)])

@@ -23,6 +23,7 @@ class Climate:
     warnings: list[str] = field(default_factory=list)
     _soaked: tuple[float | None, float | None] | None = None  # the temperature and the warm-up; None: not known
     _left_room: bool = False
+    _is_warm: bool = False  # the device has run for its warm-up time since it was last off
     _supply_v: tuple[float, float] | None = None  # as asked for, and as first measured
     _left_nominal: bool = False
     _refused: dict[tuple[str, float | None], str] = field(default_factory=dict)
@@ -38,6 +39,16 @@ class Climate:
         self._supply(condition)
         if self._soaked != (condition.temperature_c, condition.warm_up_s):
             self._once("chamber", condition.temperature_c, lambda: self._soak(condition, switch))
+        if condition.warm_up_s and not self._is_warm:
+            switch("transmit")
+            self.instruments.clock.sleep(condition.warm_up_s)
+            self._is_warm = True
+
+    def interrupt(self, taken_out: bool) -> None:
+        """A device that is switched off warms up again. One that leaves a hot or cold chamber soaks again."""
+        self._is_warm = False
+        if taken_out and self._left_room:
+            self._soaked = None
 
     def check(self) -> list[str]:
         """Read the actual values after a measurement. Returns why it was not made at its condition."""
@@ -140,10 +151,9 @@ class Climate:
             if clock.now_s() - began_s > LONGEST_RAMP_S or self._by_hand("chamber"):
                 raise NotMeasured(f"the chamber came to {celsius:.1f} °C, not {aim_c:g} °C")
             clock.sleep(POLL_S)
-        self.instruments.progress(f"soak at {aim_c:g} °C", self._soak_s + (condition.warm_up_s or 0.0))
+        self.instruments.progress(f"soak at {aim_c:g} °C", self._soak_s)
         clock.sleep(self._soak_s)
-        switch("transmit")
-        clock.sleep(condition.warm_up_s or 0.0)
+        self._is_warm = False
         self._soaked, self._left_room = (target_c, condition.warm_up_s), target_c is not None
 
     def _is_off_room(self) -> bool:

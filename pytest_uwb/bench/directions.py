@@ -64,6 +64,8 @@ def _is_open(bench: "Bench", path: CalibratedPath) -> bool:
 
 def unsearched(bench: "Bench", path: CalibratedPath) -> str:
     """What the bench cannot search, as a warning."""
+    if path.is_open and bench.on_file and bench.has("scope"):
+        return "the direction of the highest emission was not searched: that takes an analyser"
     if not _is_open(bench, path):
         return ""
     if not bench.has("turntable"):

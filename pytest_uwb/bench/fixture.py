@@ -67,12 +67,12 @@ def coupling(bench: "Bench", path: CalibratedPath, asked: Method | None = None) 
         modes = [mode for mode in bench.device.modes if not mode.recordings and mode.band and path.covered(mode.band)]
         for other in (_at_normal(bench, mode.name) for mode in modes):
             with suppress(NotMeasured):
-                _free_field(other, path, _reference(other, path))
+                other.floor(_free_field(other, path, _reference(other)).highest()[0])
         for other in (_at_normal(bench, mode.name) for mode in modes):
             with suppress(NotMeasured):
-                other.raw(_band(other, path), _reference(other, path), path)
+                other.raw(_band(other, path), _reference(other), path)
         normal = _at_normal(bench, bench.scene.mode)
-        bench.couplings[key] = _compared(normal, path, _reference(normal, path))
+        bench.couplings[key] = _compared(normal, path, _reference(normal))
     return bench.couplings[key]
 
 
@@ -88,7 +88,7 @@ def _band(bench: "Bench", path: CalibratedPath) -> Span:
     return band
 
 
-def _reference(bench: "Bench", path: CalibratedPath) -> Method:
+def _reference(bench: "Bench") -> Method:
     if (period_s := bench.period_s) is None:
         raise NotMeasured(f"mode {bench.mode.name} of the device file does not state repetition_time")
     if not bench.has("analyser"):

@@ -53,6 +53,8 @@ class Stage:
         if scene.state != "unpowered":  # the bench's own noise is the same at any condition of the device
             self._climate.set(scene.condition, lambda state: self.device_to(scene.mode, state))
             self._condition = scene.condition.name
+        else:
+            self._climate.interrupt(taken_out=substitutes)
         self._change("path", request.path, lambda: self._path(request.path))
         if substitutes:
             self._change("substitute", request.path, lambda: self._substitute(request.path))

@@ -118,6 +118,8 @@ def grid_hz(path: CalibratedPath, span: Span) -> Floats:
 
 def site_attenuated(bench: "Bench", piece: Piece) -> Piece:
     """For a path that has no table: with the site attenuation measured around the piece."""
+    if why := lacks(bench, piece.path):
+        raise NotMeasured(f"path {piece.path.name} states no site_attenuation, and {why}")
     at_hz = grid_hz(piece.path, piece.span)
     found = [attenuation_db(bench, piece.path, float(frequency_hz), piece.request) for frequency_hz in at_hz]
     values_db = [db for db, _ in found]
@@ -174,6 +176,8 @@ def _reassessed(bench: "Bench", piece: Piece, limit_dbm: float, top_dbm: float) 
     apart_hz = max(piece.span.width / (2 * MOST_TOPS), 10 * MHz)
     tops = highest(piece.frequency_hz, np.where(is_near, level_dbm, -np.inf), MOST_TOPS, apart_hz)
     try:
+        if piece.request.scene.condition.temperature_c is not None:
+            raise NotMeasured("the device stays in its chamber at an extreme temperature")
         return substituted(bench, piece, tops)
     except NotMeasured as error:
         if method == "substitution":

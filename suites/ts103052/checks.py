@@ -34,8 +34,9 @@ class Site:
 
     @property
     def paths(self) -> list[CalibratedPath]:
-        """Those that the device's results rest on; or else all."""
-        used = {result.path for result in self.judged}
+        """Those on which the device was measured; or else all."""
+        used = {entry.notes["request"]["path"] for entry in self.station.evidence.entries()}
+        used |= {one.path for source in self.station.recorded.values() for one in source.placed}
         return [path for path in self.bench.paths if not path.is_conducted and (path.name in used or not self.judged)]
 
     def voids(self, reason: str) -> bool:

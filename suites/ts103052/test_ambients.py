@@ -29,7 +29,7 @@ def test_ambients_and_floor(request: pytest.FixtureRequest, judge: Judge) -> Non
     """With the device off, ambients lie 10 dB under the limits and the noise floor 6 dB."""
     site = Site.of(request, judge)
     limits, reasons = list(_limits(site)), []
-    for path in (path for path in reversed(site.paths) if path.is_open):
+    for path in (path for path in site.paths if path.is_open):
         # Where paths overlap, the first one serves.
         left = path.declared.range.without(one.declared.range for one in site.paths[: site.paths.index(path)])
         wanted = [part for limit in limits for span in left if (part := limit.span.overlap(span))]
