@@ -35,7 +35,7 @@ def main() -> int:
         (few_s, few), (many_s, many) = run(folder, 20, 0), run(folder, 200, 0)
     print(f"20 devices: {one_s:.1f} s on one worker, {two_s:.1f} s on two: {one_s / two_s:.2f} times as fast")
     print(
-        f"in one process: {few_s:.1f} s; 200 take {many_s / few_s:.1f} times that, and {many / few:.2f} times the memory"
+        f"one process: {few_s:.1f} s; 200 take {many_s / few_s:.1f} times that, and {many / few:.2f} times the memory"
     )
     return int(one_s / two_s < MIN_SPEED_UP or many_s / few_s > MAX_TIME_GROWTH or many / few > MAX_MEMORY_GROWTH)
 

@@ -11,8 +11,16 @@ from pytest_uwb.commands.schemas import schemas
 from pytest_uwb.errors import InputError
 from pytest_uwb.plugin.hooks import outside_a_run
 from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.simulator.built_in import BUILT_IN
 
 STARTERS = Path(__file__).with_name("starters")
+RADAR_BENCH_HEAD = """\
+# yaml-language-server: $schema=schemas/bench.schema.json
+# A virtual chamber for radar. For a real one, replace each `resource` with a VISA resource name, or write
+# `driver: operator` for what a person does, and put in your own calibration figures. Then run: pytest-uwb check
+# Each frequency takes the first path that covers it. A mixer's `loss` is its conversion loss.
+# At extreme temperatures the device is measured through the fixture path.
+"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--radar", action="store_const", const="radar", dest="kind", help="a 76-77 GHz radar")
     kind.add_argument("--recordings", action="store_const", const="recordings", dest="kind", help="exported traces")
+
+
+def _radar_bench() -> dict[str, str]:
+    """The built-in one, with its tables."""
+    bench = BUILT_IN["virtual-radar"]
+    text = bench.read_text(encoding="utf-8")
+    tables = {file.name: file.read_text(encoding="utf-8") for file in bench.parent.glob("*.csv") if file.name in text}
+    return {"bench.yaml": RADAR_BENCH_HEAD + text.partition("\n")[2], **tables}
 
 
 def run(args: argparse.Namespace) -> int:
@@ -30,6 +46,8 @@ def run(args: argparse.Namespace) -> int:
         files |= {
             f"schemas/{name}.json": json.dumps(schema, indent=1) + "\n" for name, schema in schemas(extensions).items()
         }
+        if args.kind == "radar":
+            files |= _radar_bench()
         if args.kind == "recordings":
             files |= export_traces(STARTERS / "uwb", extensions)
         if taken := [name for name in files if (args.folder / name).exists()]:

@@ -16,7 +16,8 @@ from pytest_uwb.declare.model import beside
 from pytest_uwb.errors import InputError
 from pytest_uwb.report.files import read_record
 from pytest_uwb.run.setup import Setup
-from pytest_uwb.simulator.virtual_bench import MODELS, PREFIX
+from pytest_uwb.simulator.built_in import PREFIX
+from pytest_uwb.simulator.virtual_bench import MODELS
 from pytest_uwb.span import MHz
 from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.record import Record

@@ -4,9 +4,9 @@ import argparse
 import time
 from pathlib import Path
 
-from pytest_uwb.errors import InputError
 from pytest_uwb.run.setup import bench_named
-from pytest_uwb.simulator.virtual_bench import BUILT_IN, VirtualBench
+from pytest_uwb.simulator.built_in import BUILT_IN
+from pytest_uwb.simulator.virtual_bench import VirtualBench
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     bench = VirtualBench(bench_named(args.bench, Path()), args.eut)
     try:
-        try:
-            resources = bench.start(args.port)
-        except (OSError, OverflowError) as error:
-            raise InputError(f"cannot listen from port {args.port}: {error}") from None
+        resources = bench.start(args.port)
         print("\n".join(f"{role}: {resource}" for role, resource in resources.items()))
         print("The bench is simulated. Stop it with Ctrl-C.", flush=True)
         while True:

@@ -14,7 +14,7 @@ from pytest_uwb.bench.checksums import write_whole
 from pytest_uwb.plugin.cases import plain
 from pytest_uwb.run import inputs, locks
 from pytest_uwb.run.setup import BenchChoice, Setup
-from pytest_uwb.simulator.virtual_bench import BUILT_IN
+from pytest_uwb.simulator.built_in import BUILT_IN
 
 
 @dataclass(frozen=True)

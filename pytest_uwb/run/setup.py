@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
@@ -20,8 +21,11 @@ from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.captures import files_of
 from pytest_uwb.run.extensions import Extensions
-from pytest_uwb.simulator.virtual_bench import BUILT_IN, VirtualBench
+from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.suite import Suite
+
+if TYPE_CHECKING:
+    from pytest_uwb.simulator.virtual_bench import VirtualBench
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,9 @@ class Setup:
             dict.fromkeys(path.resolve() for path in (self.device_document.path, self.bench_document.path, *named))
         )
 
-    def virtual_bench(self) -> VirtualBench:
+    def virtual_bench(self) -> "VirtualBench":
+        from pytest_uwb.simulator.virtual_bench import VirtualBench  # half a second that recordings do not need
+
         return VirtualBench(self.bench_document.path, self.device_document.path)
 
     def conditions(self, suite: Suite, mode: Mode, extremes: bool) -> list[tuple[Condition, bool]]:
@@ -202,7 +208,7 @@ def _check_bench(setup: Setup) -> None:
 
 
 def _is_virtual(resource: str) -> bool:
-    return resource.lower().startswith("virtual::")
+    return resource.lower().startswith(PREFIX)
 
 
 def _files_in(value: object) -> Iterator[Path]:

@@ -9,6 +9,7 @@ from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.model import M, suggestion, validate
 from pytest_uwb.errors import InputError
+from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.simulator.device import DeviceSimulation
 from pytest_uwb.simulator.faults import Fault, FaultyServer
 from pytest_uwb.simulator.instruments.chambers import Espec, WatlowF4T
@@ -23,7 +24,8 @@ from pytest_uwb.simulator.instruments.supplies import E36312A, Hmp
 from pytest_uwb.simulator.server import HOST, Server
 from pytest_uwb.simulator.world import BenchSimulation, World
 
-BUILT_IN: dict[str, Path] = {file.stem: file for file in sorted(Path(__file__).with_name("benches").glob("*.yaml"))}
+__all__ = ["BUILT_IN", "MODELS", "VirtualBench"]
+
 MODELS: dict[str, type[VirtualInstrument]] = {
     "fsw": Fsw,
     "fsv": Fsv,
@@ -41,7 +43,6 @@ MODELS: dict[str, type[VirtualInstrument]] = {
     "espec": Espec,
     "watlow-f4t": WatlowF4T,
 }
-PREFIX = "virtual::"
 
 
 class Reality(BenchSimulation):

@@ -35,7 +35,8 @@ def test_the_example_package_adds_a_standard_and_a_driver(examples, tmp_path):
         (tmp_path / "bench.yaml").write_text(PATH + f"instruments: {{power_meter: {{resource: '{resource}'}}}}\n")
         (tmp_path / "test_driver.py").write_text(
             "from house_rules.meter import HouseMeter\nfrom pytest_uwb.api import assert_contract, connected\n"
-            f"def test_contract():\n    with connected(HouseMeter, {resource!r}) as driver:\n        assert_contract(driver)\n"
+            f"def test_contract():\n    with connected(HouseMeter, {resource!r}) as driver:\n"
+            "        assert_contract(driver)\n"
         )
         run, contract = (
             subprocess.run(

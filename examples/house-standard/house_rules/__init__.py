@@ -1,4 +1,4 @@
-"""A house standard of one clause, and a driver. The imports wait in the hooks, so that other pytest runs pay nothing."""
+"""A house standard of one clause, and a driver. Imports wait in the hooks, so other pytest runs pay nothing."""
 
 from pathlib import Path
 
