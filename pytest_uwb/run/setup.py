@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from pytest_uwb.bench.instruments import KINDS
 from pytest_uwb.bench.recorded import Placed, place
 from pytest_uwb.bench.requests import Condition
-from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.calibration.path import CalibratedFeed, CalibratedPath
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device, Mode
 from pytest_uwb.declare.document import Document, read_document
@@ -20,6 +20,7 @@ from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.captures import files_of
+from pytest_uwb.readers.pattern import read_pattern
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.suite import Suite
@@ -142,6 +143,11 @@ def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: dateti
     _load_limits(setup)
     _check_methods(setup)
     _check_bench(setup)
+    # These are read again where they are used. Here, bad input is found.
+    if bench.victim:
+        CalibratedFeed(bench.victim, "victim", today, ())
+    for pattern in (mode.pattern for mode in device.modes if mode.pattern):
+        read_pattern(pattern.file)
     return setup
 
 

@@ -40,6 +40,10 @@ class Station:
             self.validity[role].check(
                 f"the calibration of the {role.replace('_', ' ')}", entry.calibrated_until, setup.today
             )
+        if (victim := setup.bench.victim) and "generator" in self.validity:
+            dates = [victim.antenna.calibrated_until] * bool(victim.antenna.gain)
+            for until in dates + [element.calibrated_until for element in victim.chain]:
+                self.validity["generator"].check("the calibration of a part of the victim's feed", until, setup.today)
         if "scope" in self.validity:  # with the software receiver, it stands in for a missing analyser
             self.validity.setdefault("analyser", self.validity["scope"])
         self._stack = ExitStack()

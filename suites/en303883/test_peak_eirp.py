@@ -1,11 +1,11 @@
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Spectrum
-from pytest_uwb.methods.peaks import on_share, peak_power
+from pytest_uwb.methods.peaks import peak_power
 from pytest_uwb.methods.power import metered
 
 from .limits import UwbLimits
-from .power import DECLARED_DUTY, chosen, duty, mean_eirp
+from .power import chosen, duty, mean_eirp
 from .transmitter import Transmitter
 
 
@@ -28,7 +28,7 @@ def _peak_eirp(transmitter: Transmitter) -> Spectrum:
         span = transmitter.band.hull(transmitter.permitted or transmitter.band)
         direct = peak_power(bench, span, mode, method).noting(method=method)
     is_whole = direct.pieces and not direct.gaps and not any(piece.reads_low for piece in direct.pieces if piece.covers)
-    if is_whole or on_share(mode)[0] is None:
+    if is_whole:
         return direct
     try:
         derived = _from_mean(transmitter, chosen(transmitter, "5.3.1.3", "5.3.1.4"))
@@ -39,8 +39,8 @@ def _peak_eirp(transmitter: Transmitter) -> Spectrum:
 
 def _from_mean(transmitter: Transmitter, mean_method: str) -> Spectrum:
     """5.3.3.4."""
-    duty_db, why = duty(transmitter.mode)
+    duty_db, why, origin = duty(transmitter)
     by_analyser = "the mean is an analyser's channel power, not a meter's reading" if mean_method == "5.3.1.3" else ""
     mean = mean_eirp(transmitter, mean_method).noting(warning=by_analyser)
     peak = mean.each(lambda piece: piece.plus("duty cycle (formula 11)", "5.3.3.4", -duty_db))
-    return peak.noting(method="5.3.3.4", warning=DECLARED_DUTY, reads_low=why and f"{why}, so this is a lower bound")
+    return peak.noting(method="5.3.3.4", warning=origin, reads_low=why and f"{why}, so this is a lower bound")
