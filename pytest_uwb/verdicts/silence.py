@@ -41,7 +41,8 @@ def silence(bench: Bench, mode: Mode, judged: Spectrum, limit_dbm: float | None)
         return None
     bench = bench.with_device("transmit").again(0)
     spectra = [judged.within(mode.band)] if all(p.request.scene.state == "transmit" for p in judged.pieces) else []
-    if bench.on_file or bench.has("analyser"):
+    states = {recording.state for recording in mode.recordings}
+    if "unpowered" in states if states else bench.on_file or bench.has("analyser"):
         search = replace(search_sweep(mode), any_trace_mode=bench.on_file)
         spectra.insert(0, bench.measure(mode.band, search))
         spectra += [bench.measure(mode.band, replace(search, detector="rms"))] if bench.on_file else []
