@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -13,6 +14,7 @@ from pytest_uwb.bench.roles import Analyser
 from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.span import GHz, MHz, Span
 
+from .flags import Flag
 from .scpi import OUT_OF_RANGE, Operation, Refused, Scpi, disagreements
 from .setting import SPECIAL, Setting, Value, number, whole, word
 
@@ -32,16 +34,6 @@ POINT_LIMITS = (100001, 40001, 32001, 20001, 10001, 1001)
 PLAUSIBLE_DBM = (-300.0, 100.0)
 
 Replies = Mapping[Setting, str]
-
-
-@dataclass(frozen=True)
-class Flag:
-    """Status bits that void a trace."""
-
-    register: str
-    bits: int
-    doubt: str = ""  # none: an overload
-    latched: bool = True  # False: only its state after the sweep counts
 
 
 @dataclass(frozen=True)
@@ -65,6 +57,7 @@ class SweptAnalyser(Scpi, Analyser):
     trigger_source: ClassVar[Setting]
     trigger_sources: ClassVar[Mapping[str, str]]
     trigger_level: ClassVar[Setting]
+    trigger_output: ClassVar[Mapping[Setting, Value]]  # passes a level trigger on to another analyser
     also_read: ClassVar[tuple[Setting, ...]]
     trace_modes: ClassVar[Mapping[str, str]] = {"clear-write": "WRIT", "max-hold": "MAXH", "average": "AVER"}
 
@@ -110,6 +103,8 @@ class SweptAnalyser(Scpi, Analyser):
         self._widest: dict[tuple[Setting, bool, bool], float] = {}
         self.reset()
         self._prepare()
+        with suppress(Refused):  # a reset keeps other software's transition filters, which could hide a brief overload
+            self.send("STAT:PRES")
         self.frequency_range = Span(LOWEST_HZ, number(self.read([STOP])[STOP]))  # a reset selects the full span
         self.max_points = next((points for points in POINT_LIMITS if self.takes(POINTS, points)), self.min_points)
         self._input: _Input | None = _Input(None, self.frequency_range, {})
@@ -130,11 +125,17 @@ class SweptAnalyser(Scpi, Analyser):
             replies = self._set_one_by_one({VBW: 3 * rbw_hz} | _timing(wanted), wanted)
         if wanted.mixer:
             self._identify_signals(wanted, values)
+            replies = self.read(self._shown())  # a second sweep can change the times
         self._settings = self._in_force(replies)
         self._limit_s = self._allowed_s(self._settings, replies)
         return self._settings
 
     def trigger(self, source: Literal["free-run", "level", "external"], level_dbm: float = 0.0) -> None:
+        if self._sweep:  # it may be waiting for a trigger that will not come now
+            self._sweep = None
+            self.send(self.abort, "*CLS")
+        if source == "level":
+            self.insist_if_fitted(self.trigger_output)
         chosen: dict[Setting, Value] = {self.trigger_source: self.trigger_sources[source]}
         self.insist(chosen | ({self.trigger_level: round(level_dbm)} if source == "level" else {}))
         self.held = self.held | chosen
@@ -152,11 +153,11 @@ class SweptAnalyser(Scpi, Analyser):
         if sweep is None or self._settings is None:
             raise self.problem("fetch() needs a start() first")
         self.finish(sweep)
-        status = [_register(flag, part) for flag in self.flags for part in ("COND", "EVEN")]
+        status = [part for flag in self.flags for part in flag.parts]
         held = self.held | (self._input.held if self._input else {}) | self._signal_id
         replies = self.read(dict.fromkeys([*status, *self._shown(), *held]))
         settings = self._in_force(replies)
-        raised = [flag for flag in self.flags if _is_raised(flag, replies)]
+        raised = [flag for flag in self.flags if flag.is_raised(replies)]
         doubts = [flag.doubt for flag in raised if flag.doubt] + disagreements(held, replies)
         if settings != self._settings:
             doubts.append("the analyser's settings changed during the sweep")
@@ -290,12 +291,3 @@ def _kind(bandwidth: Setting, wanted: Settings) -> tuple[Setting, bool, bool]:
 
 def _named(reply: str, names: Mapping[str, str]) -> str:
     return next((name for name, keyword in names.items() if keyword == word(reply)), word(reply))
-
-
-def _register(flag: Flag, part: str) -> Setting:
-    return Setting(f"{flag.register}:{part}")
-
-
-def _is_raised(flag: Flag, replies: Replies) -> bool:
-    parts = ("COND", "EVEN") if flag.latched else ("COND",)
-    return any(whole(replies[_register(flag, part)]) & flag.bits for part in parts)

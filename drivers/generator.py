@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from pytest_uwb.bench.roles import Generator
 
-from .scpi import Scpi
+from .scpi import Refused, Scpi
 from .setting import Setting, Value, number
 
 PULSE = Setting("PULM:STAT")
@@ -57,7 +57,16 @@ class SignalGenerator(Scpi, Generator):
     def output(self, on: bool) -> None:
         if on and not self._is_prepared:
             raise self.problem("the output stays off until a signal has been prepared")
-        self.insist({self.switch: on})
+        if on:
+            try:
+                self.send_slow(self.switch.command(True))  # until the level has settled
+            except Refused:  # unlevelled, say: it is on, but nobody will expect that
+                self.output(False)
+                raise
+            self.insist_unchanged({self.switch: True})
+        else:
+            self.link.write("*CLS")  # an old error must not make it seem to have stayed on
+            self.insist({self.switch: False})
 
     def _pulse(self, width_s: float, period_s: float) -> None:
         if not 0 < width_s < period_s:
@@ -71,10 +80,12 @@ class SignalGenerator(Scpi, Generator):
     def _play(self, name: str) -> None:
         if not re.fullmatch(r"[\w .:/\\+-]+", name):
             raise self.problem(f"{name!r} is not a waveform's name")
-        selected = self.read([self.waveform], after={self.waveform: self.waveform_memory + name})[self.waveform]
+        self.send_slow(self.waveform.command(self.waveform_memory + name))  # a long one takes a while to load
+        selected = self.read([self.waveform])[self.waveform]
         if _stem(selected) != _stem(name):
             raise self.problem(f"the waveform is {selected}, not {name}")
-        self.insist({self.arb: True})
+        self.send_slow(self.arb.command(True))
+        self.insist_unchanged({self.arb: True})
 
 
 def _stem(path: str) -> str:

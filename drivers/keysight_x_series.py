@@ -9,7 +9,8 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.traces import Settings
 from pytest_uwb.span import GHz, Span
 
-from .analyser import LEVEL_OFFSET, Flag, Replies, SweptAnalyser
+from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
+from .flags import Flag
 from .scpi import KEYSIGHT
 from .setting import Setting, Value, word
 
@@ -69,14 +70,20 @@ class KeysightXSeries(SweptAnalyser):
     trace_mode = Setting("TRAC1:TYPE")
     count = Setting("AVER:COUN", sure=1)  # it applies to max hold too, and is 100 after a reset
     attenuation = Setting("POW:ATT", sure=10)
-    reference_level = Setting("DISP:WIND:TRAC1:Y:RLEV", confirmed=False, sure=-10)
+    reference_level = Setting("DISP:WIND:TRAC:Y:RLEV", confirmed=False, sure=-10)
     reference_detector = Setting("DET:TRAC2")
     reference_mode = Setting("TRAC2:TYPE")
     signal_id_switch = Setting("SID")
     signal_id_mode = {Setting("SID:MODE", confirmed=False): "ISH"}  # image shift; never image suppress
     trigger_source, trigger_level = Setting("TRIG:RF:SOUR"), Setting("TRIG:VID:LEV")
     trigger_sources = {"free-run": "IMM", "level": "VID", "external": "EXT1"}
+    trigger_output = {Setting("TRIG1:OUTP", confirmed=False): "HSWP"}  # high while it sweeps
     also_read = (WIDTH, AVERAGING, SWEEP_TYPE)
+
+    def reset(self) -> None:
+        # A reset may reach only the mode that is running, and each mode has commands of its own.
+        self.send_slow("*CLS", MODE.command("SA"))
+        super().reset()
 
     def _prepare(self) -> None:
         self._has_inputs = self.knows(INPUT.question)
@@ -84,7 +91,7 @@ class KeysightXSeries(SweptAnalyser):
             # A reset keeps the input, and has selected the mixer's span.
             self._use_rf_input()
             self.reset()
-        self.send_slow(MODE.command("SA"), "CONF:SAN")
+        self.send_slow("CONF:SAN")
         self.insist_unchanged({MODE: "SA"})
         self.insist(HELD | {Setting("SWE:TYPE:AUTO"): False, SWEEP_TYPE: "SWE"})
         self.held = HELD | self.insist_if_fitted(OPTIONAL)

@@ -98,6 +98,7 @@ class Rotary(Axis, Turntable):
 class Tower(Axis, Mast):
     unit = " cm"
     polarisations: ClassVar[dict[float, Polarisation]]  # by the reply to P?
+    _proven: Polarisation | None = None  # sent, waited for and read back
 
     def position(self) -> float:
         return self._where() / 100
@@ -111,13 +112,15 @@ class Tower(Axis, Mast):
         return self._move(height_m * 100) / 100
 
     def polarise(self, polarisation: Polarisation) -> None:
-        before = self.polarisation()
+        # The first reply alone proves nothing: were its code the other way round, it would agree before every swing.
+        is_there = self._proven == polarisation == self.polarisation()
+        self._proven = None
         self._send("PH" if polarisation == "horizontal" else "PV")
-        if before == polarisation and not self._is_busy():
-            return
-        self.clock.sleep(SWING_S)
-        if not self._wait(lambda: self.polarisation() == polarisation, SPARE_S):
-            raise InstrumentError(f"the mast did not turn the antenna to {polarisation}")
+        if not is_there or self._is_busy():
+            self.clock.sleep(SWING_S)
+            if not self._wait(lambda: self.polarisation() == polarisation, SPARE_S):
+                raise InstrumentError(f"the mast did not turn the antenna to {polarisation}")
+        self._proven = polarisation
 
 
 def figure(link: Link, query: str) -> float:

@@ -12,7 +12,7 @@ from pytest_uwb.bench.roles import PowerMeter
 from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.span import Span, seconds
 
-from .scpi import Scpi, disagreements
+from .scpi import Operation, Scpi, disagreements
 from .setting import Setting, Value, number, whole
 
 FREQUENCY = Setting("SENS:FREQ")
@@ -51,13 +51,13 @@ class Sensor(Scpi, PowerMeter):
         vbw_hz = None
         if detector == "rms":
             time_s = self._prepare_mean(duration_s)
-            self._run(time_s)
+            self.finish(self._start(time_s))
             watts = number(self.ask("FETC?")[0].split(",")[0])
         else:
             once_s, vbw_hz = self._prepare_peak(min(duration_s, LONGEST_PEAK_S))
             repeats, watts = math.ceil(duration_s / once_s * (1 - 1e-9)), -math.inf
             for _ in range(repeats):
-                self._run(once_s)
+                self._watch(once_s)
                 watts = max(watts, self._peak_watts())
             time_s = once_s * repeats
         if abs(watts) > MOST_WATTS:
@@ -84,9 +84,12 @@ class Sensor(Scpi, PowerMeter):
             raise self.problem(f"it averages over {seconds(time_s)}, but {seconds(duration_s)} is needed")
         return time_s
 
-    def _run(self, time_s: float) -> None:
+    def _start(self, time_s: float) -> Operation:
         # A chopped sensor measures each aperture twice.
-        self.finish(self.begin(["*CLS", "INIT:IMM"], time_s, 4 * time_s + 1))
+        return self.begin(["*CLS", "INIT:IMM"], time_s, 4 * time_s + 1)
+
+    def _watch(self, time_s: float) -> None:
+        self.finish(self._start(time_s))
 
     def _time_s(self, setting: Setting, wanted_s: float) -> float:
         self.set_nearest(setting, wanted_s)

@@ -6,7 +6,8 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.traces import Settings
 from pytest_uwb.span import Span
 
-from .analyser import LEVEL_OFFSET, Flag, Replies, SweptAnalyser
+from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
+from .flags import Flag
 from .scpi import ROHDE_SCHWARZ
 from .setting import Setting, Value, number, word
 
@@ -60,7 +61,8 @@ class RsFsw(SweptAnalyser):
     signal_id_switch = Setting("MIX:SIGN")  # never AUTO or ALL
     trigger_source, trigger_level = Setting("TRIG:SOUR"), Setting("TRIG:LEV:IFP")
     trigger_sources = {"free-run": "IMM", "level": "IFP", "external": "EXT"}
-    also_read = (FILTER, SWEEP_TYPE_USED)
+    trigger_output = {Setting("OUTP:TRIG2:DIR"): "OUTP", Setting("OUTP:TRIG2:OTYP"): "DEV"}
+    also_read = (FILTER,)
 
     def _prepare(self) -> None:
         # Selecting the mode can open a second channel, so it is selected only if the reset has not done it.
@@ -70,9 +72,10 @@ class RsFsw(SweptAnalyser):
         self.insist(HELD | {Setting("DET:AUTO"): False, Setting("INP:ATT:AUTO"): False, SWEEP_TYPE: "SWE"})
         self.held = HELD | self.insist_if_fitted(OPTIONAL)
         self._has_mixer_ports = bool(self.insist_if_fitted({MIXER: False}))
-        # The older FSV is not known to have these two.
+        # The older FSV is not known to have these three.
         self.flags = (*POWER_FLAGS, TIME_FLAG) if self.knows(f"{TIME_FLAG.register}:COND?") else POWER_FLAGS
         self._estimates = self.knows(DURATION.question)
+        self._sweep_type = SWEEP_TYPE_USED if self.knows(SWEEP_TYPE_USED.question) else SWEEP_TYPE
 
     def _switch_transducers_off(self) -> None:
         for table in self._tables(TRANSDUCERS):
@@ -101,7 +104,7 @@ class RsFsw(SweptAnalyser):
             self.insist({MIXER: False})
 
     def _shown(self) -> list[Setting]:
-        return super()._shown() + [DURATION] * self._estimates
+        return super()._shown() + [self._sweep_type] + [DURATION] * self._estimates
 
     def _allowed_s(self, settings: Settings, replies: Replies) -> float:
         """The maker's rule is twice its estimate, plus a second."""
@@ -116,7 +119,7 @@ class RsFsw(SweptAnalyser):
     def _interpreted(self, settings: Settings, replies: Replies) -> Settings:
         if word(replies[FILTER]) not in (("PULS", "CISP") if settings.detector == "quasi-peak" else ("NORM",)):
             raise self.problem(f"the filter type is {replies[FILTER]}, which does not suit {settings.detector}")
-        if settings.span.width and word(replies[SWEEP_TYPE_USED]) != "SWE":
+        if settings.span.width and word(replies[self._sweep_type]) != "SWE":
             raise self.problem("it uses FFT at these settings, where a point's dwell is not the sweep time's share")
         return settings
 

@@ -9,7 +9,9 @@ from .setting import Setting, Value, number, whole
 FUNCTION = Setting("SENS:FUNC", quoted=True)
 TRACE_POINTS = Setting("SENS:TRAC:POIN", sure=100)
 TRACE_TIME = Setting("SENS:TRAC:TIME", sure=0.01)
-TRACE_AVERAGING = Setting("SENS:TRAC:AVER:STAT", confirmed=False)
+TRACE_AVERAGING = Setting("SENS:TRAC:AVER:STAT")
+REAL_TIME = Setting("SENS:TRAC:REAL")  # off, a chopped sensor averages two traces, and a lone burst loses 3 dB
+SMOOTHING = Setting("SENS:POW:AVG:SMO:STAT", confirmed=False)  # it weights the aperture, so bursts count unequally
 FEED = Setting("CALC:FEED", confirmed=False, quoted=True)
 
 CORRECTIONS: dict[Setting, Value] = {
@@ -39,8 +41,11 @@ class RsNrp(Sensor):
         self.reset()
         self.held = HELD | CORRECTIONS
         self.insist(self.held | AVERAGING)
+        self.insist_if_fitted({SMOOTHING: False})
         # Averaged traces would lower the peaks, so a sensor that cannot show that this is off measures none.
         self.has_peak = self.takes(FUNCTION, "XTIM:POW") and self.takes(TRACE_AVERAGING, False)
+        if self.has_peak:
+            self.insist_if_fitted({REAL_TIME: True})
         self._has_peak_feed = self.has_peak and self.takes(FEED, "POW:PEAK:TRAC")
 
     def _prepare_mean(self, duration_s: float) -> float:

@@ -71,8 +71,9 @@ def word(reply: str) -> str:
 
 def agrees(value: Value, reply: str, rounding: float = 1e-9) -> bool:
     if isinstance(value, str):
-        # Some instruments answer with the long form, in capitals.
-        return word(reply) == value or bool(re.fullmatch(f"{re.escape(value)}[A-Z]*", reply.strip("\"' "), re.I))
+        # Some instruments answer with the long form, in capitals. A shorter keyword has none: band U is not USER.
+        ending = "[A-Z]*" if len(value) >= 3 else ""
+        return word(reply) == value or bool(re.fullmatch(re.escape(value) + ending, reply.strip("\"' "), re.I))
     try:
         read = float({"ON": "1", "OFF": "0"}.get(word(reply), reply))
     except ValueError:

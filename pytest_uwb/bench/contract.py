@@ -112,6 +112,17 @@ def _analyser_checks(analyser: Analyser) -> Checks:
     yield "zero span", partial(sweep, 0.0)
     yield "quasi-peak" + OPTIONAL, partial(sweep, 0.0, detector="quasi-peak", rbw_hz=120 * kHz)
     yield "widest RBW", partial(sweep, 0.0, rbw_hz=GHz, vbw_hz=None)
+    yield "triggers" + OPTIONAL, partial(_triggers, analyser)
+
+
+def _triggers(analyser: Analyser) -> None:
+    """Only that they can be selected: no signal is there to fire them."""
+    try:
+        analyser.trigger("level", -30.0)
+        analyser.trigger("external")
+    finally:
+        if analyser.link.is_open:
+            analyser.trigger("free-run")
 
 
 def _sweep(analyser: Analyser, wanted: Settings) -> str:

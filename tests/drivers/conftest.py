@@ -177,7 +177,7 @@ def scripted(clock):
 
 def _analyser(scripted, identity, headers, state):
     shared = "FREQ:STAR FREQ:CENT FREQ:OFFS BAND:AUTO BAND:TYPE AVER:TYPE SWE:TYPE SWE:TIME:AUTO UNIT:POW FORM"
-    shared += " INIT:CONT INST:SEL DISP:WIND:TRAC:Y:RLEV:OFFS"
+    shared += " INIT:CONT INST:SEL DISP:WIND:TRAC:Y:RLEV:OFFS TRIG:LEV:IFP TRIG:VID:LEV"
     preset = {"FREQ:STOP": 26.5e9, "FREQ:SPAN": 26.5e9, "BAND": 3e6, "BAND:VID": 3e6, "SWE:POIN": 1001}
     script = scripted(identity, f"{shared} {headers}", preset | {"SWE:TIME": 0.08} | state)
 
@@ -210,7 +210,7 @@ def x_series(scripted):
     script = _analyser(
         scripted,
         "Keysight Technologies,N9040B,US57210121,A.19.55",
-        "CONF:SAN DET:TRAC1 TRAC1:TYPE POW:ATT DISP:WIND:TRAC1:Y:RLEV TRIG:RF:SOUR BAND:SHAP SWE:TYPE:AUTO INIT:IMM"
+        "CONF:SAN DET:TRAC1 TRAC1:TYPE POW:ATT DISP:WIND:TRAC:Y:RLEV TRIG:RF:SOUR BAND:SHAP SWE:TYPE:AUTO INIT:IMM"
         " POW:GAIN:STAT STAT:QUES:INT:COND STAT:QUES:INT:EVEN STAT:QUES:INT:UNC:COND STAT:QUES:INT:UNC:EVEN",
         {"AVER:COUN": 100, "AVER:TYPE": "LOG", "FORM:BORD": "NORM", "CORR:SA:GAIN": 20, "CORR:CSET:ALL": 1},
     )
@@ -249,11 +249,13 @@ def nrp(scripted):
 
 @pytest.fixture
 def u2000x(scripted):
-    return scripted(
+    script = scripted(
         "Keysight Technologies,U2042XA,MY00000001,A1.02.01",
         f"{SENSOR} DET:FUNC SWE:APER CALC2:FEED UNIT2:POW SENS:SWE1:OFFS:TIME SENS:SWE1:TIME",
         {"SENS:CORR:GAIN2:STAT": 1, "FETC": "+1.0E-04", "FETC2": "+1.0E-02"},
     )
+    script.on["INIT:IMM"] = lambda _: setattr(script, "busy_s", float(script.state["SENS:SWE1:TIME"]))
+    return script
 
 
 @pytest.fixture(params=["nrp", "u2000x"])

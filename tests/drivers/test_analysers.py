@@ -39,7 +39,7 @@ def test_x_series_transcript(connect, x_series):
     trace = sweep(analyser)
     assert "|".join(x_series.commands) == (
         "FREQ:STAR 6000000000|FREQ:STOP 7000000000|TRAC1:TYPE MAXH|DET:TRAC1 AVER|AVER:TYPE RMS|BAND:TYPE DB3|"
-        "BAND 1000000|BAND:VID 3000000|SWE:POIN 1001|AVER:COUN 3|POW:ATT 20|DISP:WIND:TRAC1:Y:RLEV 10|SWE:TIME 1.001|"
+        "BAND 1000000|BAND:VID 3000000|SWE:POIN 1001|AVER:COUN 3|POW:ATT 20|DISP:WIND:TRAC:Y:RLEV 10|SWE:TIME 1.001|"
         "*CLS|TRAC1:TYPE MAXH|INIT:IMM|*OPC"
     )
     assert trace.settings == replace(MEAN, vbw_hz=math.inf)
@@ -212,4 +212,27 @@ def test_a_reply_out_of_step_ends_the_link(connect, fsw):
     analyser = connect(fsw)
     fsw.errors.append("1")
     with pytest.raises(LinkError, match="out of step"):
+        analyser.configure(MEAN)
+
+
+def test_an_x_series_in_another_mode_is_reset_in_swept_sa(connect, x_series):
+    x_series.state |= {"INST:SEL": "BASIC", "FREQ:STOP": 1e9}
+    x_series.on["*RST"] = lambda _: x_series.state.update(
+        {"FREQ:STOP": 26.5e9} if x_series.state["INST:SEL"] == "SA" else {}
+    )
+    assert connect(x_series).frequency_range.high == 26.5e9
+
+
+def test_the_status_filters_are_preset(connect, either_analyser):
+    either_analyser.state["STAT:PRES"] = None
+    connect(either_analyser)
+    assert "STAT:PRES" in either_analyser.commands
+
+
+def test_an_fsv_that_cannot_tell_the_sweep_type_in_use_is_asked_the_one_set(connect, fsw):
+    del fsw.state["SWE:TYPE:USED"]
+    analyser = connect(fsw)
+    assert analyser.configure(MEAN) == MEAN
+    fsw.state["SWE:TYPE"] = "FFT"
+    with pytest.raises(InstrumentError, match="FFT"):
         analyser.configure(MEAN)

@@ -35,7 +35,7 @@ def test_smw_transcript(connect, smw):
     generator.prepare(3.1e9, -12.5, (100e-9, 1e-3))
     generator.output(True)
     generator.make_safe()
-    assert "|".join(smw.commands) == (
+    assert "|".join(smw.commands).replace("*CLS|", "") == (
         "OUTP:STAT OFF|PULM:STAT OFF|BB:ARB:STAT OFF|SOUR:FREQ:CW 3100000000|SOUR:POW:POW -12.5|PULM:SOUR INT|"
         "PULM:MODE SING|PULM:TRIG:MODE AUTO|PULM:PER 0.001|PULM:WIDT 1e-07|PULM:STAT ON|OUTP:STAT ON|OUTP:STAT OFF"
     )
@@ -45,7 +45,7 @@ def test_mxg_transcript(connect, mxg):
     generator = connect(mxg)
     mxg.sent.clear()
     generator.prepare(3.1e9, -12.5, (100e-9, 1e-6))
-    assert "|".join(mxg.commands) == (
+    assert "|".join(mxg.commands).replace("*CLS|", "") == (
         "OUTP OFF|PULM:STAT OFF|RAD:ARB:STAT OFF|FREQ 3100000000|POW -12.5|PULM:SOUR INT|PULM:SOUR:INT FRUN|"
         "PULM:INT:PWID 1e-07|PULM:INT:PER 1e-06|PULM:STAT ON|OUTP:MOD ON|POW:ALC OFF"
     )
@@ -95,3 +95,32 @@ def test_a_name_cannot_carry_a_command(connect, either):
 def test_the_contract_holds_with_rf_off(connect, either):
     assert_contract(connect(either))
     assert not {"OUTP ON", "OUTP:STAT ON"} & set(either.commands)
+
+
+def test_an_output_that_comes_on_with_an_error_goes_off_again(connect, mxg):
+    def switch(value):
+        mxg.state["OUTP"] = value
+        mxg.errors += ['501,"Unleveled"'] * (value == "ON")
+
+    generator = connect(mxg)
+    generator.prepare(3.1e9, 15)
+    mxg.on["OUTP"] = switch
+    with pytest.raises(InstrumentError, match="Unleveled"):
+        generator.output(True)
+    assert mxg.state["OUTP"] == "OFF"
+
+
+def test_an_old_error_does_not_fail_the_switching_off(connect, mxg):
+    generator = connect(mxg)
+    mxg.on["*CLS"] = lambda _: mxg.errors.clear()
+    mxg.state["OUTP"], mxg.errors = 1, ['501,"Unleveled"']
+    generator.make_safe()
+    assert mxg.state["OUTP"] == 0
+
+
+def test_loading_and_settling_are_waited_for(connect, smw):
+    generator = connect(smw)
+    generator.prepare(3.1e9, -5, waveform="burst")
+    generator.output(True)
+    for command in ('BB:ARB:WAV:SEL "burst"', "BB:ARB:STAT ON", "OUTP:STAT ON"):
+        assert smw.sent[smw.sent.index(command) + 1] == "*OPC?"

@@ -86,3 +86,16 @@ def test_an_analyser_without_the_option_says_so_and_carries_on(connect, fsw):
     with pytest.raises(InstrumentError, match="B21"):
         analyser.configure(W_BAND)
     assert analyser.configure(DIRECT) == DIRECT
+
+
+def test_the_user_band_is_not_taken_for_band_u(connect, fsw):
+    fsw.state["MIX:HARM:BAND"] = "USER"
+    fsw.ignore("MIX:HARM:BAND")
+    with pytest.raises(InstrumentError, match="reads USER, not U"):
+        connect(fsw).configure(replace(W_BAND, mixer="u"))
+
+
+def test_a_sweep_time_that_signal_identification_changes_is_stated(connect, x_series):
+    x_series.on["SID"] = lambda value: x_series.state.update({"SID": value, "SWE:TIME": 2.0})
+    trace = sweep(connect(x_series), W_BAND)
+    assert (trace.settings.sweep_time_s, trace.doubts) == (2.0, ())

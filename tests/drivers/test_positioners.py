@@ -43,7 +43,7 @@ def motor(request, clock):
 
 def test_a_turn_is_waited_for_although_busy_rises_late(connect, motor, clock):
     assert connect(motor, motor.maker, "turntable", channel=3).turn_to(190) == 190
-    assert 9.5 <= clock.now_s() < 10
+    assert 9.5 <= clock.now_s() <= 11.5  # it is asked at least every 2 s
     if motor.maker == "ets-2090":
         assert {"N2", "SK 190.0"} <= set(motor.sent)
     else:
@@ -97,3 +97,13 @@ def test_the_contract_holds_without_a_move(connect, motor, role):
     assert_contract(connect(motor, motor.maker, role))
     assert (motor.origin, motor.target, motor.horizontal) == (100, 100, True)
     assert "ST" in motor.sent[-3:]
+
+
+@pytest.mark.parametrize("polarisation", ["horizontal", "vertical"])
+def test_a_polarisation_code_that_is_the_other_way_round_is_found(connect, motor, polarisation):
+    def reversed_code(line, connection):
+        reply = motor(line, connection)
+        return 1 - reply if line == "P?" else reply
+
+    with pytest.raises(InstrumentError, match="did not turn"):
+        connect(reversed_code, motor.maker, "mast").polarise(polarisation)

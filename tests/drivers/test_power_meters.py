@@ -91,3 +91,23 @@ def test_the_nrp_is_polled_until_it_stops_measuring(connect, nrp, clock):
     nrp.state["STAT:OPER:COND"] = lambda: 16 * (clock.now_s() < 0.25)
     connect(nrp).measure(6.5e9, "rms", 0.1)
     assert 0.25 <= clock.now_s() < 0.3
+
+
+def test_an_nrp_neither_smooths_its_aperture_nor_averages_two_chopped_traces(connect, nrp):
+    nrp.state |= {"SENS:POW:AVG:SMO:STAT": 1, "SENS:TRAC:REAL": 0}
+    connect(nrp)
+    assert (nrp.state["SENS:POW:AVG:SMO:STAT"], nrp.state["SENS:TRAC:REAL"]) == (0, 1)
+
+
+def test_a_u2000x_averages_through_the_edges_of_bursts(connect, u2000x):
+    u2000x.state |= {"SENS:AVER:STAT": 0, "SENS:AVER:SDET": 1}
+    connect(u2000x)
+    assert (u2000x.state["SENS:AVER:STAT"], u2000x.state["SENS:AVER:SDET"]) == (1, 0)
+
+
+@pytest.mark.parametrize("busy_s", [0.0, 0.05])
+def test_a_gate_that_reads_back_but_is_not_used_gives_no_peak(connect, u2000x, busy_s):
+    u2000x.ignore("INIT:IMM")
+    u2000x.busy_s = busy_s
+    with pytest.raises(InstrumentError, match="before its gate of 1 s"):
+        connect(u2000x).measure(6.5e9, "peak", 1.0)
