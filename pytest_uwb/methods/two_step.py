@@ -8,7 +8,7 @@ import numpy as np
 from pytest_uwb.arrays import to_db
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep, ZeroSpan
+from pytest_uwb.bench.sweeps import SETTLING, Sweep, ZeroSpan
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import bin_edges, runs
@@ -18,7 +18,8 @@ from pytest_uwb.methods.peaks import FINE_STEP, peak_sweep
 from pytest_uwb.span import Span, us
 
 BETWEEN_POINTS_DB = 3.0  # the most that a short burst loses by falling half an RBW from the filter
-MOST_POINTS = 600  # of one trace, in step 2
+MOST_POINTS = 200  # of one trace, in zero span
+AFTER_A_FAILURE = 10  # more points, to find the worst
 LINE_DB = 3.0  # above the points two to either side
 POINTS_IN_BURST = 10
 
@@ -50,6 +51,10 @@ def burst_method(mode: Mode, rbw_hz: float) -> ZeroSpan:
 
 def settled(bench: Bench, peaks: Spectrum, mode: Mode, limit_dbm: float, rbw_hz: float, method: str) -> Spectrum:
     """The pre-scan, with each bin that may be over the limit replaced by its RMS power. What is left stays a bound."""
+    if not bench.on_file:
+        peaks = sum(
+            (_swept(bench, piece, mode, limit_dbm, rbw_hz, method) for piece in peaks.pieces), Spectrum(gaps=peaks.gaps)
+        )
     step_two = _from_recordings if bench.on_file else _measured
     rms = Spectrum(
         tuple(one for piece in peaks.pieces for one in step_two(bench.on(piece.path), piece, mode, limit_dbm, rbw_hz))
@@ -57,6 +62,8 @@ def settled(bench: Bench, peaks: Spectrum, mode: Mode, limit_dbm: float, rbw_hz:
     left = peaks.without(piece.span for piece in rms.pieces if piece.covers)
 
     def bounded(piece: Piece) -> Piece:
+        if piece.settings.detector == "rms":
+            return piece
         top_hz = float(piece.frequency_hz[np.argmax(piece.level_dbm)])
         needs = burst_method(mode, rbw_hz).needs(Span(top_hz, top_hz))
         advice = f"; the RMS value needs {needs}" if piece.level_dbm.max() > limit_dbm - BETWEEN_POINTS_DB else ""
@@ -65,11 +72,31 @@ def settled(bench: Bench, peaks: Spectrum, mode: Mode, limit_dbm: float, rbw_hz:
     return left.each(bounded) + rms.noting(method=method)
 
 
+def _swept(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: float, method: str) -> Spectrum:
+    """Where too many points are over the limit to visit each, as under a high floor: an RMS sweep in their place.
+
+    Held over every phase, a point that lasts half a burst lies wholly inside one at some time.
+    """
+    dwell_s = (mode.burst_s or 0.0) / 2
+    if (piece.level_dbm > limit_dbm).sum() <= MOST_POINTS or dwell_s < SETTLING / rbw_hz or piece.doubts:
+        return Spectrum((piece,))
+    sweep = Sweep(
+        detector="rms", rbw_hz=rbw_hz, dwell_s=dwell_s, max_step=1, hold=True, period_s=mode.repetition_time_s
+    )
+    rms = held(bench.on(piece.path), piece.span, sweep).within(piece.span)
+    why = "too many points for zero span: an RMS sweep that dwells for half the declared burst stands in"
+    return Spectrum((piece,)) if rms.gaps else rms.noting(method=method, warning=why)
+
+
 def _measured(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: float) -> list[Piece]:
     level, edges = piece.level_dbm, bin_edges(piece.frequency_hz)
     suspects = [at for at in np.argsort(-level) if level[at] > limit_dbm - BETWEEN_POINTS_DB]
     found: list[Piece] = []
-    for at in suspects[: 0 if piece.doubts else MOST_POINTS]:
+    # With more points over the limit than can be visited, none of this can give a pass. It can still show a failure.
+    left = 0 if piece.doubts else AFTER_A_FAILURE if (level > limit_dbm).sum() > MOST_POINTS else MOST_POINTS
+    for at in suspects:
+        if (left := left - 1) < 0:
+            break
         flanks = level[[max(at - 2, 0), min(at + 2, len(level) - 1)]]
         is_line = level[at] >= level[max(at - 1, 0) : at + 2].max() and level[at] > flanks.min() + LINE_DB
         own = Span(float(edges[at]), float(edges[at + 1])).overlap(piece.span) or piece.span
@@ -83,9 +110,8 @@ def _measured(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: 
         except NotMeasured:
             break
         found.append(replace(rms, span=own, evidence=rms.evidence + piece.evidence))
-        # A clear failure above all that is left settles the result.
-        if rms.level_dbm[0] > max(limit_dbm, level[at] - 1) and not rms.reads_high:
-            break
+        if rms.level_dbm[0] > limit_dbm and not rms.reads_high:
+            left = min(left, AFTER_A_FAILURE if rms.level_dbm[0] < level[at] - 1 else 0)
     return found
 
 

@@ -8,7 +8,7 @@ from pytest_uwb.arrays import to_db
 from pytest_uwb.methods import density
 from pytest_uwb.methods.edges import Edges, edges
 from pytest_uwb.methods.stand_ins import with_stand_ins
-from pytest_uwb.verdicts.masks import Mask
+from pytest_uwb.verdicts.masks import Limit, Mask
 
 from . import domains, other_emissions
 from .limits import UwbLimits
@@ -111,7 +111,12 @@ class Transmitter:
                 break
             wider = window.widened(window.width)
             window = Span(max(wider.low, domains.F_LOWER_HZ), wider.high)
-        return found
+        if self.permitted is None or self.permitted.holds(found.span):
+            return found
+        # A clock spur is no edge of the transmitter (annex D).
+        outside = Mask(tuple(Limit(span, found.threshold_dbm) for span in found.span.without([self.band])))
+        own, others = other_emissions.split(self.bench, found.spectrum, outside)
+        return edges(self.bench, own, self.band, self.limits.x_db) if others.pieces else found
 
     def note_x_db(self) -> None:
         if "x_db" in self.limits.unconfirmed:

@@ -183,6 +183,12 @@ def test_a_clock_spur_is_judged_by_table_d1_instead_of_the_mask(simulated, power
     assert any("5.4" in warning for warning in run.one("mean_psd")["warnings"])
 
 
+@pytest.mark.parametrize(("source", "verdict"), [("digital", "pass"), ("transmitter", "fail")])
+def test_only_the_transmitters_spur_is_an_edge_of_the_operating_range(simulated, source, verdict):
+    run = simulated([ofdm(-45), cw(-50, "6.25 GHz", source=source)], "--clause=5.2", limits=MEAN)
+    assert run.one("ofr", quantity="f_L")["verdict"] == verdict
+
+
 def test_a_spur_of_the_transmitter_is_no_other_emission(simulated):
     emitters = [ofdm(-55), cw(-35), cw(-35, "6.45 GHz", source="digital")]
     run = simulated(emitters, "-m", "mean_psd or other_emissions", limits=MEAN)

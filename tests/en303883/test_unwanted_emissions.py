@@ -37,6 +37,16 @@ def test_a_peak_over_the_limit_passes_if_its_rms_is_under(simulated):
     assert run.code == 0, run.output
 
 
+@pytest.mark.parametrize(("spur", "verdict"), [(-50, "pass"), (-29.5, "fail")])
+def test_a_floor_whose_peaks_are_over_the_limit_is_swept_in_rms(simulated, small_bench, spur, verdict):
+    bench = small_bench()
+    horn = bench["paths"][0]
+    bench["paths"] = [horn | {"range": ["30 MHz", "25 GHz"]}, horn | {"name": "bare", "chain": [{"loss": "6 dB"}]}]
+    emitters = [OFDM, cw(spur, "25.5 GHz", burst={"length": "50 µs", "period": "200 µs"})]
+    last = simulated(emitters, "-munwanted", limits=LIMITS, mode=MODE, bench=bench).results()[-1]
+    assert (last["verdict"], last["method"], last["path"]) == (verdict, "5.5.3.3", "bare")
+
+
 def test_the_domains_follow_from_the_measured_range(simulated):
     run = simulated([OFDM], "-munwanted", limits=LIMITS, mode=MODE)
     # 2.5 times the width of 202 MHz either side of the centre.
