@@ -4,6 +4,7 @@ Only YAML's structure is used. Scalars stay text, so serial 0012 and clause 5.10
 ever constructed, so no file can run code.
 """
 
+import functools
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,12 +49,18 @@ class _Loader(yaml.SafeLoader):
         return node
 
 
+@functools.lru_cache(maxsize=16)  # many devices share one bench file and one profile
+def _composed(text: str) -> yaml.Node | None:
+    root: yaml.Node | None = yaml.compose(text, _Loader)
+    return root
+
+
 def read_document(path: Path) -> Document:
     text = read_text(path, MAX_BYTES)
     # A tab after the indentation is only a space to the writer, but PyYAML stops at it.
     text = re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|^[ \t]+$", " ", text).replace("\u00a0", " ")
     try:
-        root = yaml.compose(text, _Loader)
+        root = _composed(text)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         hint = " (indent with spaces, not tabs)" if "\\t" in str(error.problem) else ""

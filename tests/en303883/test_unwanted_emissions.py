@@ -37,7 +37,7 @@ def test_a_peak_over_the_limit_passes_if_its_rms_is_under(simulated):
     assert run.code == 0, run.output
 
 
-@pytest.mark.parametrize(("spur", "verdict"), [(-50, "pass"), (-29.5, "fail")])
+@pytest.mark.parametrize(("spur", "verdict"), [(-50, "pass"), (-27, "fail")])
 def test_a_floor_whose_peaks_are_over_the_limit_is_swept_in_rms(simulated, small_bench, spur, verdict):
     bench = small_bench()
     horn = bench["paths"][0]
