@@ -11,7 +11,7 @@ from pytest_uwb.methods import two_step
 from pytest_uwb.methods.peaks import peak_sweep
 
 SPARE_RBWS = 3  # either side of a stretch that is too high
-MOST_TUNINGS = 3000
+WIDEST_RBWS = 1500  # of a stretch in zero span
 ENOUGH_TUNINGS = 10  # of the highest peaks, once one of them is over the limit
 
 
@@ -47,7 +47,7 @@ def _stretches(peaks: Spectrum, threshold_dbm: float, spare_hz: float, join_hz: 
 
 
 def in_zero_span(
-    bench: Bench, span: Span, mode: Mode, method: ZeroSpan, limit_dbm: float, most: int = MOST_TUNINGS
+    bench: Bench, span: Span, mode: Mode, method: ZeroSpan, limit_dbm: float, most: int | None = None
 ) -> Spectrum:
     """A span, one frequency at a time, from its highest peak downwards. Each reading stands for one RBW."""
     found = bench.measure(span, method) if bench.on_file else _tuned(bench, span, mode, method, limit_dbm, most)
@@ -55,13 +55,15 @@ def in_zero_span(
     return Spectrum(tuple(pieces)) + Spectrum(gaps=found.gaps)
 
 
-def _tuned(bench: Bench, span: Span, mode: Mode, method: ZeroSpan, limit_dbm: float, most: int) -> Spectrum:
+def _tuned(bench: Bench, span: Span, mode: Mode, method: ZeroSpan, limit_dbm: float, most: int | None) -> Spectrum:
     fine = bench.measure(span, peak_sweep(bench, mode, method.rbw_hz, (1.0, 2 * method.rbw_hz))).within(span)
     if not fine.pieces:
         return fine
     frequency_hz, level_dbm = fine.stitched()
-    pieces, is_over = list[Piece](), False
-    for at in highest(frequency_hz, level_dbm, most, TUNINGS_APART * method.rbw_hz):
+    pieces, gaps, is_over = list[Piece](), fine.gaps, False
+    if span.width > WIDEST_RBWS * method.rbw_hz:  # it cannot pass then, but its highest peaks can fail
+        most, gaps = ENOUGH_TUNINGS, (Gap(span, f"needs more than {WIDEST_RBWS} filter widths to be tuned one by one"),)
+    for at in highest(frequency_hz, level_dbm, most or len(level_dbm), TUNINGS_APART * method.rbw_hz):
         found = bench.measure(Span(*[min(max(float(frequency_hz[at]), span.low), span.high)] * 2), method)
         if found.gaps:
             return Spectrum(tuple(pieces), (Gap(span, found.gaps[0].reason),))
@@ -69,4 +71,4 @@ def _tuned(bench: Bench, span: Span, mode: Mode, method: ZeroSpan, limit_dbm: fl
         is_over |= bool(pieces[-1].level_dbm[0] > limit_dbm)
         if is_over and len(pieces) >= ENOUGH_TUNINGS:
             break
-    return Spectrum(tuple(pieces), fine.gaps)
+    return Spectrum(tuple(pieces), gaps)

@@ -1,6 +1,7 @@
 import pytest
 
-from pytest_uwb.api import Device, Judge, Mode, Spectrum
+from pytest_uwb.api import Device, Judge, Mode, Span, Spectrum
+from pytest_uwb.span import merged
 
 from .average import mean_density
 from .emission import Emission
@@ -18,4 +19,12 @@ def test_average_density(device: Device, mode: Mode, limits: ItuLimits, judge: J
     spectrum = Spectrum()
     for span, limit_dbm in emission.stretches(mask):
         spectrum += mean_density(bench, span, mode, limit_dbm, limits.bandwidth_conversion)
-    assert judge.mask(emission.as_set_up(spectrum), mask, "Average e.i.r.p. spectral density")
+    judge.mask(emission.as_set_up(spectrum), mask, "Average e.i.r.p. spectral density")
+
+    # A result shows its worst point, which need not lie where the floor was subtracted.
+    radiometric = merged(piece.span for piece in spectrum.pieces if piece.net_of_floor)
+    for result in judge.results:
+        if spans := [span for span in radiometric if result.range_hz and span.overlap(Span(*result.range_hz))]:
+            where = spans[0].hull(spans[-1])
+            result.warnings.append(f"the noise floor is too high for a direct reading in {where}, so 2.6 was used")
+    assert judge

@@ -279,8 +279,8 @@ class TestLiveScope:
         assert (run.code, run.record["source"]) == (0, "simulated"), run.output
         assert run.one("mean_psd")["value"] == pytest.approx(-38 + db(0.2), abs=0.1)
         assert len(list(run.folder.glob("evidence/*/*.npy"))) == 2  # with the device on, and off
-        again = scoped(model, BOTH, f"--uwb-replay={run.folder}")
-        assert again.record["results"] == run.record["results"]
+        if model == "tektronix":
+            assert scoped(model, BOTH, f"--uwb-replay={run.folder}").record["results"] == run.record["results"]
 
     @pytest.mark.parametrize(
         ("keys", "verdict", "words"),

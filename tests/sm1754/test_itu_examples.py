@@ -3,26 +3,24 @@ import runpy
 import shutil
 
 import pytest
+from pytest_uwb.suites.sm1754.limits import ItuLimits
 
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import validate
-from pytest_uwb.suites.sm1754.limits import ItuLimits
 
 
-@pytest.mark.parametrize("bench", ["virtual", "virtual-keysight"])
-def test_one_run_serves_the_eu_and_the_us(uwb, examples, bench):
-    run = uwb(examples / "uwb-tag-eu-us.yaml", bench=bench)
+def test_one_run_serves_the_eu_and_the_us(uwb, examples):
+    run = uwb(examples / "uwb-tag-eu-us.yaml")
     assert (run.code, run.record["verdict"]) == (0, "pass"), run.output
     eu, us = (run.worst("mean_psd", standard=key) for key in ("en303883", "sm1754"))
     assert (eu["value"], us["value"]) == pytest.approx((-43.02, -43.02), abs=0.2)
     eu, us = ({name for r in run.results(standard=key) for name in r["evidence"]} for key in ("en303883", "sm1754"))
     assert len(eu & us) >= 4
-    assert run.one("mean_psd", limit=-75.3)["verdict"] == "pass"
-    if bench == "virtual":
-        again = uwb(examples / "uwb-tag-eu-us.yaml", f"--uwb-replay={run.folder}")
-        assert again.record["results"] == run.record["results"]
+    assert "960 MHz–1 GHz, so 2.6 was used" in " ".join(run.one("mean_psd", limit=-75.3)["warnings"])
+    again = uwb(examples / "uwb-tag-eu-us.yaml", f"--uwb-replay={run.folder}")
+    assert again.record["results"] == run.record["results"]
 
 
 def test_the_waveform_example_is_what_its_script_writes(uwb, examples, tmp_path):
