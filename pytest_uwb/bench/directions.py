@@ -114,7 +114,9 @@ def probe(bench: "Bench", path: CalibratedPath) -> Method:
     if not bench.has("analyser"):
         return Power(detector="rms", duration_s=period_s or 20 * ms)
     if bench.scene.state != "transmit":  # such emissions are weak lines
-        return Sweep(detector="peak", rbw_hz=100 * kHz, step=_bin_hz(path) / (100 * kHz))
+        step = _bin_hz(path) / (100 * kHz)
+        # In a narrow bin, the coupled time leaves the noise so rough that it would pass for emissions.
+        return Sweep(detector="peak", rbw_hz=100 * kHz, step=step, dwell_s=ms if step <= 10 else None)
     dwell_s = period_s * math.ceil(ms / period_s - 1e-9) if period_s else ms
     return Sweep(detector="rms", rbw_hz=_bin_hz(path), rbw_range_hz=(1.0, 1 * GHz), dwell_s=dwell_s, step=0.5)
 
