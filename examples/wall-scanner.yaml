@@ -28,6 +28,6 @@ simulation:
         burst: {length: 360 µs, period: 1.94 ms}
   common:
     # Over the mask, but it stays with the transmitter disabled, so annex D judges it as another emission.
-    - {type: cw, frequency: 1.92 GHz, power: -45 dBm, source: digital, antenna: {pattern: isotropic}}
+    - {type: cw, frequency: 3.2 GHz, power: -45 dBm, source: digital, antenna: {pattern: isotropic}}
   antenna: {pattern: beam, exponent: 2, floor: -20 dB}
   lbt: {check_time: 12.3 s, threshold: -9 dBm, reaction: 5 ms, silence: 12.5 s}

@@ -53,15 +53,14 @@ class Avoidance:
         self.point = victims.watched(transmitter, span, self.victim_hz, column.bandwidth_hz / 8)
         near = self.point.widened(2 * MHz)
         self.full, at = transmitter.best_density(near, Mask()).within(near).whole().highest()
-        self.full_dbm = float(self.full.level_dbm[at])
-        self.offset_db = self.full_dbm - float(
-            bench.measure_one(self.point, self._look(3 * self.period_s)).level_dbm[0]
-        )
+        peak_dbm = float(bench.measure_one(self.point, self._look(3 * self.period_s)).level_dbm[0])
+        self.offset_db = float(self.full.level_dbm[at]) - peak_dbm
+        top, at = transmitter.best_density(span, Mask()).within(span).whole().highest()
+        self.full_dbm = float(top.level_dbm[at])
         # Table 5 limits the peak too, and that falls with the mean.
-        peak, top = peak_density(bench, near, transmitter.mode).whole().highest()
-        self.nim_dbm = min(
-            column.zones[0].max_dbm, round(self.full_dbm + column.peak_dbm - float(peak.level_dbm[top]), 2)
-        )
+        peak, at = peak_density(bench, span, transmitter.mode).whole().highest()
+        by_peak_dbm = round(self.full_dbm + column.peak_dbm - float(peak.level_dbm[at]), 2)
+        self.nim_dbm = min(column.zones[0].max_dbm, by_peak_dbm)
 
     @staticmethod
     def _look(duration_s: float) -> ZeroSpan:

@@ -75,7 +75,12 @@ class Listening:
         self.judge.plot(f"{quantity.capitalize()}, at {self.point}", "s", "dBm", *lines)
         unsure = too_slow(error_s, value_s, limit_s)
         fields = {"reads_high": unsure, "reads_low": unsure, "range_hz": (self.span.low, self.span.high), **fields}
-        fields |= {"uncertainty": float(piece.trace.x[1]) / 2 + error_s, "basis": piece, "limit_source": SOURCE}
+        fields = {
+            "uncertainty": float(piece.trace.x[1]) / 2 + error_s,
+            "basis": piece,
+            "limit_source": SOURCE,
+            **fields,
+        }
         self.judge.value(quantity, value_s, "s", frequency_hz=self.victim_hz, **fields)
         if isinstance(piece.request.method, Trial) and piece.request.method.victim:
             raised = f", {self.threshold_dbm - self.band.threshold_dbm:.1f} dB more by note 1" * (
@@ -115,6 +120,7 @@ class Listening:
             0.0,
             0.0,
             most=0.0,
+            uncertainty=0.0,
             method="5.10.3.3",
         )
 

@@ -68,6 +68,10 @@ def is_swept(transmitter: Transmitter) -> bool:
     return transmitter.mode.signal in ("fmcw", "stepped") and transmitter.band.width > WIDEST_HZ
 
 
+def _is_part(transmitter: Transmitter, span: Span) -> bool:
+    return not (span.holds(transmitter.band) or span.holds(transmitter.operating_range()))
+
+
 def chosen_method(transmitter: Transmitter) -> str:
     """The one that the mode names, or else the first that suits the signal and the bench."""
     has, mode = transmitter.bench.has, transmitter.mode
@@ -82,7 +86,7 @@ def chosen_method(transmitter: Transmitter) -> str:
 
 def timings(transmitter: Transmitter, method: str, span: Span, window_s: float) -> list[Timing]:
     """The transmitter's times within a span: one from a live bench, or one from each recording."""
-    is_part = is_swept(transmitter) and not span.holds(transmitter.band)
+    is_part = is_swept(transmitter) and _is_part(transmitter, span)
     if method == TWO_ANALYSERS:
         found, method = [_synchronised(transmitter, span, window_s)], SUB_BAND if is_part else method
     elif method in (SCOPE, DIODE):
@@ -115,7 +119,9 @@ def in_zero_span(transmitter: Transmitter, span: Span, window_s: float, drop_db:
         if pieces := [piece for spectrum in spectra for piece in spectrum.pieces]:
             return [read(transmitter, piece, drop_db) for piece in pieces]
         raise NotMeasured(f"needs a zero-span recording in {span}, with its RBW and its detector")
-    point, rbw_hz = _strongest(transmitter, span), min(WIDEST_HZ, max(span.width, MHz))
+    rbw_hz = min(WIDEST_HZ, max(span.width, MHz)) if _is_part(transmitter, span) else WIDEST_HZ
+    fits = transmitter.mode.signal in ("fmcw", "stepped") and span.width <= rbw_hz
+    point = Span(span.centre, span.centre) if fits else _strongest(transmitter, span)
     long_s = max(2 * window_s, PERIODS * (period_s or 0.0))
     overview = read(transmitter, bench.measure_one(point, look(long_s, rbw_hz)), drop_db)
     if period_s is None or PERIODS * period_s > long_s / 2 or overview.piece.doubts:

@@ -9,6 +9,8 @@ from . import duty, on_times
 from .limits import UwbLimits
 from .transmitter import Transmitter
 
+PATIENCE = 15
+
 
 @pytest.mark.clause(id="C", needs=("band",))
 @pytest.mark.duty_cycle
@@ -19,6 +21,8 @@ def test_repetition_time(device: Device, mode: Mode, limits: UwbLimits, judge: J
         if not judge.bench.has("analyser"):
             raise NotMeasured("that takes a live analyser")
         (timing,) = on_times.in_zero_span(transmitter, transmitter.band, on_times.OVERVIEW_S)
+        if timing.piece.doubts:  # it may have paused all the while
+            (timing,) = on_times.in_zero_span(transmitter, transmitter.band, PATIENCE * on_times.OVERVIEW_S)
         if doubts := [*timing.piece.reads_high, *timing.piece.reads_low]:
             raise NotMeasured(doubts[0])
     except NotMeasured as error:

@@ -37,7 +37,9 @@ def _total(judge: Judge, pattern: scan.Pattern, span: Span, limit_dbm: float) ->
     at = int(np.argmax(total_mw))
     scan.plot(judge, pattern.sphere, float(pattern.strongest.frequency_hz[at]), at, "dBm/MHz")
     over = "half sphere" if pattern.sphere.is_half else "sphere"
-    return pattern.piece(total_mw, span, limit_dbm, f"from this direction to the {over} (formula 21)", "5.6.2.2")
+    piece = pattern.piece(total_mw, span, limit_dbm, f"from this direction to the {over} (formula 21)", "5.6.2.2")
+    bound = "a constant pattern's total is worked out with its bursts at full power, which is an upper bound"
+    return piece.noting(reads_high=bound if pattern.added_by_scanning_db else "")
 
 
 def _for_information(transmitter: Transmitter) -> None:

@@ -2,7 +2,7 @@
 # Above it they rise by 20·log10(h / 1 km): state them in a file that extends this one.
 name: EU on board aircraft
 source: Decision (EU) 2019/785 as adopted, annex 4
-extends: eu-generic
+extends: _eu.yaml
 mean_psd:
   - {range: [0 Hz, 1.6 GHz], max: -90 dBm/MHz}
   - {range: [1.6 GHz, 2.7 GHz], max: -85 dBm/MHz}

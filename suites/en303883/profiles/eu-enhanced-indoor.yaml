@@ -2,7 +2,7 @@
 # Not checked: a portable exceeds -41.3 dBm/MHz only in a network that indoor infrastructure runs.
 name: EU enhanced indoor
 source: Latvian Cabinet Regulation 3/2023, items 11.3.3 and 11.4
-extends: eu-generic
+extends: _eu.yaml
 mean_psd:
   - {range: [0 Hz, 1.6 GHz], max: -90 dBm/MHz}
   - {range: [1.6 GHz, 2.7 GHz], max: -85 dBm/MHz}

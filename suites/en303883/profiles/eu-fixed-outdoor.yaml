@@ -1,7 +1,7 @@
 # A class added in 2024. The figures are from a national restatement; Decision (EU) 2024/1467 itself was not read.
 name: EU fixed outdoor location or sensing, antenna up to 2.5 m high
 source: Latvian Cabinet Regulation 3/2023, items 11.3.3 and 11.4
-extends: eu-generic
+extends: _eu.yaml
 mean_psd:
   - {range: [0 Hz, 1.6 GHz], max: -90 dBm/MHz}
   - {range: [1.6 GHz, 2.7 GHz], max: -85 dBm/MHz}

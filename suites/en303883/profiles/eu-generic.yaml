@@ -1,12 +1,6 @@
 name: EU generic UWB
 source: Decision (EU) 2019/785 as adopted, annex 1 and article 2
-scope: operating-range
-edges: lower-segment
-min_bandwidth: 50 MHz
-# The decision gives no level for the bandwidth. This is the default of EN 303 883-1 5.2.1; the product standard,
-# which was not read, may say 10 or 13 dB.
-x_db: 23 dB
-unconfirmed: [x_db]
+extends: _eu-ldc.yaml
 mean_psd:
   - {range: [0 Hz, 1.6 GHz], max: -90 dBm/MHz}
   - {range: [1.6 GHz, 2.7 GHz], max: -85 dBm/MHz}
@@ -31,11 +25,3 @@ peak_psd:
   - {range: [3.1 GHz, 4.8 GHz], max: 0 dBm/50 MHz, requires: [ldc]}
   - {range: [3.1 GHz, 4.8 GHz], max: 0 dBm/50 MHz, requires: [daa]}
   - {range: [8.5 GHz, 9 GHz], max: 0 dBm/50 MHz, requires: [daa]}
-# The decision leaves these to the product standards, which were not read.
-ldc:
-  source: Dutch licence-exemption regulation of 2008 (revoked), annexes 8 and 9
-  longest_burst: 5 ms
-  mean_off: 38 ms
-  per_second: 5 %
-  per_hour: 0.5 %
-  unconfirmed: [mean_off]

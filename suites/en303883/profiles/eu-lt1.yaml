@@ -1,6 +1,6 @@
 name: EU location tracking, type 1
 source: Decision (EU) 2019/785 as adopted, annex 2
-extends: eu-generic
+extends: _eu.yaml
 mean_psd:
   - {range: [0 Hz, 1.6 GHz], max: -90 dBm/MHz}
   - {range: [1.6 GHz, 2.7 GHz], max: -85 dBm/MHz}

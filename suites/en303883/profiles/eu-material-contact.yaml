@@ -1,7 +1,7 @@
 # For devices that are not fixed. They are measured on a representative sample of the material.
 name: EU material sensing, in contact
 source: Decision (EU) 2019/785 as adopted, annex 5
-extends: eu-generic
+extends: _eu-ldc.yaml
 mean_psd:
   - {range: [0 Hz, 1.73 GHz], max: -85 dBm/MHz}
   - {range: [1.73 GHz, 2.2 GHz], max: -65 dBm/MHz}

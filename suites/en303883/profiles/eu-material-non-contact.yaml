@@ -2,7 +2,7 @@
 # Two texts differ on whether LBT raises 2.7–2.9 GHz, so here it does not.
 name: EU material sensing, without contact
 source: Decision (EU) 2019/785 as adopted, annex 5
-extends: eu-generic
+extends: _eu-ldc.yaml
 mean_psd:
   - {range: [0 Hz, 1.73 GHz], max: -85 dBm/MHz}
   - {range: [1.73 GHz, 2.2 GHz], max: -70 dBm/MHz}

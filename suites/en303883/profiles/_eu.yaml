@@ -1,0 +1,9 @@
+# What every EU class shares.
+source: Decision (EU) 2019/785 as adopted, article 2
+scope: operating-range
+edges: lower-segment
+min_bandwidth: 50 MHz
+# The decision gives no level for the bandwidth. This is the default of EN 303 883-1 5.2.1; the product standard,
+# which was not read, may say 10 or 13 dB.
+x_db: 23 dB
+unconfirmed: [x_db]

@@ -1,0 +1,64 @@
+"""The bundled profiles, and the examples that use their mitigations."""
+
+import numpy as np
+import pytest
+from pytest_uwb.suites.en303883 import SUITE
+
+from pytest_uwb.declare.limits import load_limits
+from pytest_uwb.verdicts.masks import Mask
+from pytest_uwb.verdicts.mitigations import Mitigations
+
+
+def limits_of(profile):
+    return load_limits(SUITE.limits, SUITE.profiles[profile], SUITE.profiles, [])
+
+
+@pytest.mark.parametrize("profile", SUITE.profiles)
+def test_a_profile_limits_every_frequency(profile):
+    limits = limits_of(profile)
+    for table in (limits.mean_psd, limits.peak_psd):
+        assert np.isfinite(Mask.of(table).at(np.arange(0.1e9, 12e9, 5e6))).all()
+
+
+@pytest.mark.parametrize(
+    ("profile", "declared", "ghz", "mean", "peak"),
+    [
+        ("eu-lt1", ["ldc", "daa"], 4.0, -70, -30),
+        ("eu-lt1", ["daa"], 8.7, -41.3, 0),
+        ("eu-vehicle", [], 7.0, -53.3, -13.3),
+        ("eu-vehicle", ["tpc"], 7.0, -41.3, 0),
+        ("eu-vehicle", ["tpc"], 4.0, -70, -30),
+        ("eu-vehicle", ["tpc", "daa"], 4.0, -41.3, 0),
+        ("eu-vehicle-access", ["ldc"], 4.0, -70, -30),
+        ("eu-vehicle-access", ["ldc", "trigger-before-transmit"], 4.0, -41.3, 0),
+        ("eu-aircraft", [], 6.66, -62.3, -21),
+        ("eu-aircraft", [], 7.5, -71.3, 0),
+        ("eu-material-contact", ["lbt"], 2.8, -50, -10),
+        ("eu-material-contact", ["lbt"], 1.5, -70, -45),
+        ("eu-material-non-contact", ["lbt"], 2.8, -70, -45),
+        ("eu-material-non-contact", [], 5.7, -65, -40),
+        ("eu-v2x-fixed", [], 7.0, -41.3, 0),
+        ("eu-fixed-outdoor", ["daa"], 8.7, -65, -25),
+        ("eu-enhanced-indoor", [], 7.0, -31.3, 10),
+    ],
+)
+def test_a_mitigation_raises_the_mask_only_where_the_profile_allows(profile, declared, ghz, mean, peak):
+    limits, standing = limits_of(profile), Mitigations(declared).standing()
+    at = np.array([ghz * 1e9])
+    assert [Mask.of(table, standing).at(at)[0] for table in (limits.mean_psd, limits.peak_psd)] == [mean, peak]
+
+
+@pytest.mark.parametrize(
+    ("example", "passed"),
+    [
+        ("low-band-sensor", {"daa", "duty_cycle"}),
+        ("vehicle-sensor", {"tpc", "indirect"}),
+        ("wall-scanner", {"lbt", "trp", "duty_cycle", "other_emissions"}),
+    ],
+)
+def test_an_example_passes_with_nothing_unmeasured(uwb, examples, example, passed):
+    run = uwb(examples / f"{example}.yaml")
+    assert (run.code, run.record["verdict"]) == (0, "pass"), run.output
+    assert passed <= {result["measurand"] for result in run.results(verdict="pass")}
+    assert any("the limit is raised by" in text for result in run.results("mean_psd") for text in result["warnings"])
+    assert not any("(table 5)" in text for result in run.results("daa") for text in result["warnings"])
