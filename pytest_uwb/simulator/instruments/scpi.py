@@ -1,5 +1,6 @@
 """What every SCPI instrument has: a command tree, settings, an error queue, and the bench's own SIM: commands."""
 
+import functools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -45,6 +46,7 @@ class ScpiInstrument(VirtualInstrument):
         self.busy_until_s = 0.0
         self._presets: dict[str, Any] = {}
         self._commands: list[_Command] = []
+        self._matching = functools.lru_cache(maxsize=512)(self._commands_named)
         self._errors: list[str] = []
         self._events = 0
         self._reports_completion = self._after_control = False
@@ -126,14 +128,16 @@ class ScpiInstrument(VirtualInstrument):
 
     def _execute(self, header: str, text: str) -> Reply | None:
         name = header.removesuffix("?")
-        for command in self._commands:
-            if command.header.fullmatch(name):
-                if name != header and command.query:
-                    return command.query(text)
-                if name == header and command.write:
-                    command.write(text)
-                    return None
+        for command in self._matching(name):
+            if name != header and command.query:
+                return command.query(text)
+            if name == header and command.write:
+                command.write(text)
+                return None
         raise ScpiError(-113)
+
+    def _commands_named(self, name: str) -> list[_Command]:
+        return [command for command in self._commands if command.header.fullmatch(name)]
 
     def _encoded(self, reply: Reply) -> bytes:
         if isinstance(reply, bytes):
