@@ -83,7 +83,7 @@ def test_positioners_take_virtual_time(drive, model):
     for role, field in (("turntable", "azimuth_deg"), ("elevation", "elevation_deg")):
         axis = drive(role, "", f"{role}: {model}", driver=model)
         assert axis.turn_to(60) == 60
-        assert 5 <= axis.clock.now_s() < 6
+        assert 5 <= axis.clock.now_s() < 7.5  # the driver polls every 2 s at most
         assert getattr(axis.world.timeline.scene, field).at(axis.clock.now_s()) == 60
     mast = drive("mast", "", f"mast: {model}", driver=model)
     assert mast.raise_to(2.5) == 2.5
