@@ -115,9 +115,12 @@ def in_zero_span(transmitter: Transmitter, span: Span, window_s: float, drop_db:
     bench, period_s = transmitter.bench, transmitter.mode.repetition_time_s
     if bench.on_file:
         any_look = replace(look(window_s), rbw_range_hz=(1.0, math.inf), any_trace_mode=True)
-        spectra = [bench.measure(span, replace(any_look, detector=one)) for one in ("peak", "rms", "sample")]
-        if pieces := [piece for spectrum in spectra for piece in spectrum.pieces]:
-            return [read(transmitter, piece, drop_db) for piece in pieces]
+        pieces: dict[tuple[str, ...], Piece] = {}  # one for each file: a waveform answers with every detector
+        for detector in ("peak", "rms", "sample"):
+            for piece in bench.measure(span, replace(any_look, detector=detector)).pieces:
+                pieces.setdefault(piece.evidence, piece)
+        if pieces:
+            return [read(transmitter, piece, drop_db) for piece in pieces.values()]
         raise NotMeasured(f"needs a zero-span recording in {span}, with its RBW and its detector")
     rbw_hz = min(WIDEST_HZ, max(span.width, MHz)) if _is_part(transmitter, span) else WIDEST_HZ
     fits = transmitter.mode.signal in ("fmcw", "stepped") and span.width <= rbw_hz
