@@ -187,7 +187,7 @@ class Bench:
     def _no_path(self, span: Span, paths: Sequence[CalibratedPath]) -> str:
         causes = [cause for path in paths if (cause := path.shortfall(span))]
         kind = "fixture" if paths and all(path.method == "fixture" for path in paths) else "path"
-        return f"no {kind} of the bench covers {span}" + (f": {'; '.join(causes)}" if causes else "")
+        return (f"{'; '.join(causes)}, so " if causes else "") + f"no {kind} of the bench covers {span}"
 
 
 def _overdrive(piece: Piece) -> list[str]:
