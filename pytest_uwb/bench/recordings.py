@@ -132,4 +132,6 @@ def _stretches(frequency_hz: Floats, rbw_hz: float | None) -> list[slice]:
     steps = np.diff(frequency_hz)
     near = np.minimum(np.r_[steps[1:], np.inf], np.r_[np.inf, steps[:-1]])
     holes = np.flatnonzero((steps > HOLE * near) & (steps > (rbw_hz or 0) * 1.01)) + 1
+    if rbw_hz and steps.max() > 1.2 * steps.min():  # a logarithmic axis: its fine part must not speak for the rest
+        holes = np.union1d(holes, np.flatnonzero(np.diff(steps > rbw_hz * 1.01)) + 2)
     return [slice(start, stop) for start, stop in pairwise([0, *holes, len(frequency_hz)]) if stop - start > 1]

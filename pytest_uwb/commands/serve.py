@@ -4,7 +4,10 @@ import argparse
 import time
 from pathlib import Path
 
-from pytest_uwb.run.setup import bench_named
+from pytest_uwb.declare.device import Device
+from pytest_uwb.declare.document import read_document
+from pytest_uwb.declare.model import validate
+from pytest_uwb.run.setup import bench_named, virtual_bench_for
 from pytest_uwb.simulator.built_in import BUILT_IN
 from pytest_uwb.simulator.virtual_bench import VirtualBench
 
@@ -13,12 +16,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--eut", type=Path, required=True, metavar="FILE", help="a device file with a simulation: block"
     )
-    parser.add_argument("--bench", default="virtual", metavar="FILE", help=f"a bench file, or {', '.join(BUILT_IN)}")
+    parser.add_argument("--bench", metavar="FILE", help=f"a bench file, or {', '.join(BUILT_IN)}")
     parser.add_argument("--port", type=int, default=5025, help="the first port on 127.0.0.1; 0 takes free ones")
 
 
 def run(args: argparse.Namespace) -> int:
-    bench = VirtualBench(bench_named(args.bench, Path()), args.eut)
+    file = (
+        bench_named(args.bench, Path()) if args.bench else virtual_bench_for(validate(Device, read_document(args.eut)))
+    )
+    bench = VirtualBench(file, args.eut)
     try:
         resources = bench.start(args.port)
         print("\n".join(f"{role}: {resource}" for role, resource in resources.items()))

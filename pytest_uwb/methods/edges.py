@@ -10,6 +10,7 @@ from pytest_uwb.measurands.spectrum import bandwidth
 from pytest_uwb.span import Span, hertz
 
 CLEAR_OF_FLOOR_DB = 3.0  # a threshold nearer to the floor is crossed by noise
+HEARD_DB = 10.0  # above the floor, or above the lowest quarter of the trace where no floor is known
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Edges:
     top: Piece
     doubts: tuple[str, ...] = ()  # why this is no measurement
     runs_off: bool = False  # the emission itself, not noise, goes on past the trace
+    heard: Span | None = None  # the outermost points that are over the threshold and clear of the noise
 
     def uncertainty_hz(self, bench: Bench, frequency_hz: float) -> float:
         """Half a step between points, and the analyser's reference if the bench file states it."""
@@ -56,4 +58,7 @@ def edges(bench: Bench, spectrum: Spectrum, band: Span, drop_db: float) -> Edges
         elif any(gap.span.holds(Span(edge_hz, edge_hz)) for gap in spectrum.gaps):
             doubts.append(f"the edge near {hertz(edge_hz)} lies in a range that was not measured")
     top = spectrum.highest()[0]
-    return Edges(span, found.peak_hz, found.threshold_dbm, spectrum, top, tuple(dict.fromkeys(doubts)), runs_off)
+    noise_dbm = np.where(np.isfinite(floor_dbm), floor_dbm, np.quantile(level_dbm[np.isfinite(level_dbm)], 0.25))
+    clear_hz = frequency_hz[level_dbm >= np.maximum(found.threshold_dbm, noise_dbm + HEARD_DB)]
+    heard = Span(float(clear_hz[0]), float(clear_hz[-1])) if len(clear_hz) else None
+    return Edges(span, found.peak_hz, found.threshold_dbm, spectrum, top, tuple(dict.fromkeys(doubts)), runs_off, heard)

@@ -25,7 +25,9 @@ def with_stand_ins(
     narrower = replace(asked, rbw_range_hz=(1.0, asked.rbw_hz))
     if convert:
         spectrum = spectrum.filled(lambda gap: held(bench, gap, narrower).each(lambda piece: _converted(piece, asked)))
-    anything = replace(narrower, max_dwell_s=math.inf, max_step=math.inf, any_trace_mode=True)
+    # Whatever else is wrong, a point that is shorter than the averaging time can read a burst high.
+    shortest_s = asked.min_dwell_s or (0.9 * asked.max_dwell_s if asked.max_dwell_s < math.inf else 0.0)
+    anything = replace(narrower, min_dwell_s=shortest_s, max_dwell_s=math.inf, max_step=math.inf, any_trace_mode=True)
     why = "this recording's settings can only lower the reading"
     lower = [bench.measure(gap.span, anything).as_lower_bound(why) for gap in spectrum.gaps]
     upper = [_peak(bench, gap.span, gap.reason, asked, limit_dbm) for gap in spectrum.gaps]

@@ -11,10 +11,12 @@ from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.bench.sweeps import SETTLING, Sweep, ZeroSpan
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.measurands.filters import IMPULSE_BANDWIDTH, peak_scaling_db
 from pytest_uwb.measurands.spectrum import bin_edges, runs
 from pytest_uwb.measurands.timing import burst_power_dbm
 from pytest_uwb.methods.hold import held
 from pytest_uwb.methods.peaks import FINE_STEP, peak_sweep
+from pytest_uwb.readers.captures import is_waveform
 from pytest_uwb.span import Span, us
 
 BETWEEN_POINTS_DB = 3.0  # the most that a short burst loses by falling half an RBW from the filter
@@ -22,6 +24,8 @@ MOST_POINTS = 200  # of one trace, in zero span
 AFTER_A_FAILURE = 10  # more points, to find the worst
 LINE_DB = 3.0  # above the points two to either side
 POINTS_IN_BURST = 10
+CREST_DB = 12.0  # of noise in max hold, over its mean
+STEADY = 100  # independent samples in a point
 
 
 def prescan(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
@@ -109,6 +113,8 @@ def _measured(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: 
             rms = _resolved(bench.measure_one(Span(frequency_hz, frequency_hz), burst_method(mode, rbw_hz)))
         except NotMeasured:
             break
+        if not _holds(rms, piece, float(level[at])):  # it comes less often than declared: the peak reading stays
+            continue
         found.append(replace(rms, span=own, evidence=rms.evidence + piece.evidence))
         if rms.level_dbm[0] > limit_dbm and not rms.reads_high:
             left = min(left, AFTER_A_FAILURE if rms.level_dbm[0] < level[at] - 1 else 0)
@@ -121,38 +127,66 @@ def _resolved(piece: Piece) -> Piece:
     return piece.noting(reads_low="a burst is shorter than the trace resolves" if longest <= 2 and stands_out else "")
 
 
+def _holds(rms: Piece, peaks: Piece, peak_dbm: float) -> bool:
+    """Whether a zero-span trace has caught what the pre-scan saw, allowing for one impulse averaged over a point."""
+    averaging_db = max(float(to_db(IMPULSE_BANDWIDTH * (rms.settings.dwell_s or 0.0) * rms.rbw_hz)), 0.0)
+    allowed_db = CREST_DB + averaging_db + peak_scaling_db(rms.rbw_hz, peaks.rbw_hz)
+    return bool(rms.trace.level.max() + rms.correction_db[0] >= peak_dbm - allowed_db)
+
+
 def _from_recordings(bench: Bench, piece: Piece, mode: Mode, limit_dbm: float, rbw_hz: float) -> list[Piece]:
     """A zero-span recording settles the line that it is tuned to. An RMS sweep gives bounds."""
-    edges, found = bin_edges(piece.frequency_hz), list[Piece]()
+    edges, found, method = bin_edges(piece.frequency_hz), list[Piece](), burst_method(mode, rbw_hz)
     for start, stop in runs(piece.level_dbm > limit_dbm):
         over = Span(float(edges[start]), float(edges[stop])).overlap(piece.span) or piece.span
-        tuned = bench.measure(over, burst_method(mode, rbw_hz)).pieces
+        # The text lists the peak detector. Its mean over a burst is no less than the RMS value.
+        tuned = (
+            bench.measure(over, method).pieces
+            or bench.measure(over, replace(method, detector="peak"))
+            .noting(reads_high="zero span with the peak detector is an upper bound: use the RMS detector")
+            .pieces
+        )
         top_hz = float(piece.frequency_hz[start + np.argmax(piece.level_dbm[start:stop])])
         for one in map(_resolved, tuned):
-            on_top = abs(one.frequency_hz[0] - top_hz) <= max(rbw_hz, piece.rbw_hz) / 2
-            is_line = over.width <= 4 * max(rbw_hz, piece.rbw_hz)
-            found.append(
-                replace(
-                    one, span=over if on_top and is_line else one.span.widened(rbw_hz / 2).overlap(over) or one.span
-                )
-            )
+            if not _holds(
+                one, piece, float(piece.level_dbm[np.argmin(np.abs(piece.frequency_hz - one.frequency_hz[0]))])
+            ):
+                continue
+            on_top = abs(one.frequency_hz[0] - top_hz) <= piece.rbw_hz / 2
+            own = one.span.widened(rbw_hz / 2).overlap(over) or one.span
+            found.append(replace(one, span=over if on_top and over.width <= 4 * piece.rbw_hz else own))
         for rest in over.without(one.span for one in found):
             found += _from_sweep(bench, rest, mode, rbw_hz)
     return found
 
 
 def _from_sweep(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> list[Piece]:
-    sweep = Sweep(detector="rms", rbw_hz=rbw_hz, hold=True, max_step=1, period_s=mode.repetition_time_s)
-    found: list[Piece] = []
+    """At most, the emission lies wholly in the declared burst."""
+    burst_s, period_s = mode.burst_s, mode.repetition_time_s
+    if not (burst_s and period_s):
+        return []
+    sweep = Sweep(
+        detector="rms", rbw_hz=rbw_hz, min_dwell_s=burst_s / POINTS_IN_BURST, hold=True, max_step=1, period_s=period_s
+    )
+    found = []
     for piece in held(bench, span, sweep).within(span).pieces:
-        dwell_s, burst_s, period_s = piece.settings.dwell_s, mode.burst_s, mode.repetition_time_s
-        if not (dwell_s and burst_s and period_s) or dwell_s < burst_s / POINTS_IN_BURST:
-            is_short = dwell_s is None or dwell_s < (burst_s or 0) / POINTS_IN_BURST
-            why = "an RMS sweep may average the burst with silence"
-            found += [] if is_short else Spectrum((piece,)).as_lower_bound(why).pieces
-            continue
-        on_s = max(math.floor(dwell_s / period_s + 0.01), 1) * burst_s
-        silence_db = max(float(to_db(dwell_s / on_s)), 0.0)
+        dwell_s = piece.settings.dwell_s or period_s
+        silence_db = max(float(to_db(dwell_s / (max(math.floor(dwell_s / period_s + 0.01), 1) * burst_s))), 0.0)
+        why = "an RMS sweep and the declared duty cycle stand in for zero span, which would decide"
         piece = piece.plus("from the sweep's averaging time to the declared burst", "5.5.3.3", silence_db)
-        found.append(piece.noting(warning="an RMS sweep and the declared duty cycle stand in for zero span"))
+        found.append(piece.noting(reads_high=why) if silence_db > 0.1 else piece)
     return found
+
+
+def recorded_bounds(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
+    """Any RMS recording over the limit is a failure, whatever the pre-scan saw."""
+    if not bench.on_file:
+        return Spectrum()
+    sweep = Sweep(
+        detector="rms", rbw_hz=rbw_hz, rbw_range_hz=(1.0, rbw_hz), min_dwell_s=STEADY / rbw_hz, any_trace_mode=True
+    )
+    # A waveform has had its pre-scan from the very same samples.
+    if all(is_waveform(recording.file) for recording in mode.recordings):
+        return Spectrum()
+    found = bench.measure(span, sweep) + bench.measure(span, burst_method(mode, rbw_hz))
+    return found.as_lower_bound("an RMS recording may average the burst with silence")

@@ -161,6 +161,10 @@ def _bench_file(device: Device, document: Document, choice: BenchChoice) -> Path
         cause = "no bench is named: give --bench, or bench: in this file, or a simulation: block for the virtual bench"
         recorded = "recordings need a bench file with the path they were taken on: give --bench, or bench: in this file"
         raise document.error(("bench",), recorded if any(mode.recordings for mode in device.modes) else cause)
+    return virtual_bench_for(device)
+
+
+def virtual_bench_for(device: Device) -> Path:
     is_radar = "en301091" in device.standards or any(mode.band and mode.band.high > 40e9 for mode in device.modes)
     return BUILT_IN["virtual-radar" if is_radar else "virtual"]
 

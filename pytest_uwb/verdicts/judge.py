@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -94,9 +94,8 @@ class Judge:
 
     def failures(self, spectrum: Spectrum, mask: Mask, title: str, **fields: Any) -> Self:
         """Only the limits that are exceeded, for a mask that nothing can be shown to meet."""
-        partial = spectrum.each(lambda piece: replace(piece, covers=False))
-        results = [result for limit in mask.limits for result in self._segment(partial, limit, mask, False)]
-        if failed := [result for result in results if result.verdict == "fail"]:
+        results = [result for limit in mask.limits for result in self._segment(spectrum, limit, mask, False, False)]
+        if failed := [result for result in results if result.margin is not None and result.margin < 0]:
             self.plot_spectrum(title, spectrum, mask, mask.limits[0].unit)
         for result in failed:
             self.add(result.model_copy(update=fields))
@@ -122,13 +121,15 @@ class Judge:
         piece, at = spectrum.highest()
         return self.info(piece, at, unit, span.hull(piece.span))
 
-    def _segment(self, spectrum: Spectrum, limit: Limit, mask: Mask, strict: bool) -> list[Result]:
+    def _segment(
+        self, spectrum: Spectrum, limit: Limit, mask: Mask, strict: bool, may_pass: bool = True
+    ) -> list[Result]:
         inside = near_limit(self.bench, spectrum.within(limit.span), limit.dbm)
         judged = [worst_point(piece, limit, self.rules, self.bench.floor, strict) for piece in inside.pieces]
         results = sorted(
             (result for result in judged if result), key=lambda result: (RANK[result.verdict], result.margin)
         )[:1]
-        if results and results[0].verdict == "pass":
+        if may_pass and results and results[0].verdict == "pass":
             self._doubt_pass(results[0], spectrum, limit, mask)
         covered = merged(piece.span for piece in inside.pieces if piece.covers)
         for result in results:

@@ -44,7 +44,9 @@ def _stays(bench: Bench, piece: Piece) -> Bools:
     for found in bench.on(piece.path).with_device("tx-disabled").measure(span, method).pieces:
         # A line falls differently on the points of two sweeps.
         level = np.interp(piece.frequency_hz, found.frequency_hz, envelope(found.reading, 1))
-        inside = np.abs(np.clip(piece.frequency_hz, span.low, span.high) - found.span.centre) <= found.span.width / 2 + 1
+        inside = (
+            np.abs(np.clip(piece.frequency_hz, span.low, span.high) - found.span.centre) <= found.span.width / 2 + 1
+        )
         disabled = np.where(inside & (not found.doubts), np.fmax(disabled, level), disabled)
     apart_db, uncertainty_db = piece.reading - disabled, np.nan_to_num(piece.uncertainty_db)
     is_flank = piece.reading < envelope(piece.reading, 1)

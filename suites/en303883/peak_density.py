@@ -3,13 +3,18 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from pytest_uwb.api import Bench, MHz, Mode, Piece, Span, Spectrum, held
+from pytest_uwb.calibration.path import Correction
 from pytest_uwb.measurands.filters import peak_scaling_db
+from pytest_uwb.measurands.spectrum import envelope
 from pytest_uwb.methods.peaks import peak_sweep
 from pytest_uwb.span import hertz
 
 NARROWEST_HZ, REFERENCE_HZ = 3 * MHz, 50 * MHz
 SAME_DB = 0.5  # two bandwidths give "the same" result
+CONTRADICTION_DB = 2.0
 
 
 def peak_density(bench: Bench, span: Span, mode: Mode) -> Spectrum:
@@ -19,7 +24,7 @@ def peak_density(bench: Bench, span: Span, mode: Mode) -> Spectrum:
     for piece in measured.pieces:
         # Formula 12 overestimates, so a wider filter has the last word wherever there is one.
         wider = [other.span for other in measured.pieces if other.rbw_hz > 1.01 * piece.rbw_hz]
-        parts = Spectrum((piece,)).without(wider).pieces
+        parts = Spectrum((_checked(piece, measured),)).without(wider).pieces
         spectrum += Spectrum(tuple(_sparse(bench, part, mode) or _general(part) for part in parts))
         spectrum += Spectrum((piece,)).within(*wider).as_lower_bound("a narrower filter, not scaled to 50 MHz")
     if not bench.on_file:
@@ -32,6 +37,16 @@ def peak_density(bench: Bench, span: Span, mode: Mode) -> Spectrum:
     return spectrum.filled(
         lambda gap: held(bench, gap, wide).noting(reads_high="a filter wider than 50 MHz reads high")
     )
+
+
+def _checked(piece: Piece, measured: Spectrum) -> Piece:
+    """No filter reads more than a wider one, unless the wider trace has missed the signal."""
+    for other in (other for other in measured.within(piece.span).pieces if other.rbw_hz < piece.rbw_hz / 1.01):
+        if other.level_dbm.max() > piece.level_dbm.max() + CONTRADICTION_DB:
+            return piece.noting(
+                reads_low=f"a trace in {hertz(other.rbw_hz)} reads higher, so this one missed the signal"
+            )
+    return piece
 
 
 def _general(piece: Piece) -> Piece:
@@ -66,4 +81,12 @@ def _sparse(bench: Bench, piece: Piece, mode: Mode) -> Piece | None:
     if abs(apart_db) > SAME_DB:
         return _general(piece).noting(warning=f"5.3.4.3 does not apply: {both} read {apart_db:.1f} dB apart")
     confirmed = piece.noting(method="5.3.4.3", warning=f"not scaled: {both} agree within {abs(apart_db):.2f} dB")
-    return replace(confirmed, evidence=piece.evidence + second.evidence)
+    # One strong line must not vouch for a dense signal elsewhere in the trace: each point needs its own match.
+    other_hz, other_dbm = check.stitched()
+    reach = math.ceil(1.5 * piece.rbw_hz / max(float(np.median(np.diff(other_hz))), 1.0)) if len(other_hz) > 1 else 0
+    unmatched = piece.level_dbm > np.interp(piece.frequency_hz, other_hz, envelope(other_dbm, reach)) + SAME_DB
+    added_db = unmatched * peak_scaling_db(piece.rbw_hz, REFERENCE_HZ)
+    term = Correction(
+        "formula 12, where the two bandwidths differ", "5.3.4.2", lambda hz: np.interp(hz, piece.frequency_hz, added_db)
+    )
+    return replace(confirmed, corrections=(*piece.corrections, term), evidence=piece.evidence + second.evidence)

@@ -51,9 +51,17 @@ def test_operating_frequency_range(device: Device, mode: Mode, limits: UwbLimits
     )
     value("f_C", ofr.span.centre, uncertainty=(low_hz + high_hz) / 2, range_hz=(f_low, f_high), limit_source="")
     if permitted:
-        # An emission that runs off the trace beyond the permitted range is outside it, wherever it ends.
-        sure = [] if ofr.runs_off and len(ofr.doubts) == 1 else ofr.doubts
         value = partial(value, range_hz=(permitted.low, permitted.high))
-        value("f_L", f_low, least=permitted.low, uncertainty=low_hz, reads_low=sure, frequency_hz=f_low)
-        value("f_H", f_high, most=permitted.high, uncertainty=high_hz, reads_high=sure, frequency_hz=f_high)
+        # What is heard outside the permitted range is outside it, wherever the emission ends.
+        heard = ofr.heard if ofr.doubts and ofr.heard else permitted
+        if heard.low < permitted.low:
+            value("f_L", heard.low, least=permitted.low, uncertainty=low_hz, reads_low=(), bound="upper")
+        else:
+            value("f_L", f_low, least=permitted.low, uncertainty=low_hz, frequency_hz=f_low)
+        if heard.high > permitted.high:
+            value("f_H", heard.high, most=permitted.high, uncertainty=high_hz, reads_high=(), bound="lower")
+        else:
+            value("f_H", f_high, most=permitted.high, uncertainty=high_hz, frequency_hz=f_high)
+    elif limits.mean_psd:
+        judge.inconclusive("no segment of the limits holds the declared band, so nothing permits it", transmitter.band)
     assert judge

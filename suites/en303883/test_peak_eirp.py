@@ -1,7 +1,7 @@
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Spectrum
-from pytest_uwb.methods.peaks import peak_power
+from pytest_uwb.methods.peaks import MOST_LOSS_DB, peak_power
 from pytest_uwb.methods.power import metered
 
 from .limits import UwbLimits
@@ -34,6 +34,11 @@ def _peak_eirp(transmitter: Transmitter) -> Spectrum:
         derived = _from_mean(transmitter, chosen(transmitter, "5.3.1.3", "5.3.1.4"))
     except NotMeasured:
         return direct
+    peaks_dbm = [spectrum.highest()[0].level_dbm.max() for spectrum in (direct, derived) if spectrum.pieces]
+    if peaks_dbm[0] > peaks_dbm[-1] + MOST_LOSS_DB:
+        derived = derived.noting(
+            reads_low=f"a direct reading of {peaks_dbm[0]:.1f} dBm shows that the duty cycle is wrong"
+        )
     return derived + direct.as_lower_bound("the instrument is too slow for this signal")
 
 

@@ -31,7 +31,9 @@ def test_unwanted_emissions(device: Device, mode: Mode, limits: UwbLimits, judge
             peaks += two_step.prescan(bench, span, mode, rbw_hz).within(span).noting(method="5.5.3.2")
     spectrum = Spectrum()
     for limit in mask.limits:
-        spectrum += two_step.settled(bench, peaks.within(limit.span), mode, limit.dbm, limit.per_hz or MHz, "5.5.3.3")
+        rbw_hz = limit.per_hz or MHz
+        spectrum += two_step.settled(bench, peaks.within(limit.span), mode, limit.dbm, rbw_hz, "5.5.3.3")
+        spectrum += two_step.recorded_bounds(bench, limit.span, mode, rbw_hz).noting(method="5.5.3.3")
 
     if limits.scope == "operating-range":
         judge_outside(transmitter, peaks, domain)

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pytest_uwb.api import Bench, Device, Judge, Mode, NotMeasured, Piece, Span, Spectrum, Sweep, held, ms
+import numpy as np
+
+from pytest_uwb.api import Bench, Device, Judge, MHz, Mode, NotMeasured, Piece, Span, Spectrum, Sweep, held, ms
 from pytest_uwb.arrays import to_db
 from pytest_uwb.methods import density
-from pytest_uwb.methods.edges import Edges, edges
+from pytest_uwb.methods.edges import HEARD_DB, Edges, edges
 from pytest_uwb.methods.stand_ins import with_stand_ins
 from pytest_uwb.verdicts.masks import Limit, Mask
 
@@ -14,6 +16,7 @@ from . import domains, other_emissions
 from .limits import UwbLimits
 
 WIDENINGS = 3
+BEYOND_HZ = 10 * MHz
 
 
 @dataclass
@@ -71,6 +74,7 @@ class Transmitter:
         """As clause 5.3.2 prescribes it. Recordings may have been made by either method for 1 ms."""
         bench = bench or self.bench
         spectrum = held(bench, span, self._sweep).noting(method=self.method).each(self._per_millisecond)
+        spectrum = spectrum.each(_noting_short_dwell) if self.method == "5.3.2.3" else spectrum
         if bench.on_file and self.method == "5.3.2.3" and self._is_slow:
             slow = density.period_sweep(density.repetition_time_s(self.mode), hold=True)
             return spectrum.filled(
@@ -105,15 +109,17 @@ class Transmitter:
     def ofr(self) -> Edges:
         """Clause 5.2.2. A live search is widened while the emission runs off its edge."""
         window = self.window
+        # Another emission (annex D) is neither the highest level nor an edge.
+        in_band = Mask.of(self.limits.mean_psd, self.judge.mitigations.claimed).within(self.permitted or self.band)
         for _ in range(WIDENINGS):
-            found = edges(self.bench, self.mean_density(window), self.band, self.limits.x_db)
+            own, _ = other_emissions.split(self.bench, self.mean_density(window), in_band)
+            found = edges(self.bench, own, self.band, self.limits.x_db)
             if self.bench.on_file or not found.runs_off:
                 break
             wider = window.widened(window.width)
             window = Span(max(wider.low, domains.F_LOWER_HZ), wider.high)
         if self.permitted is None or self.permitted.holds(found.span):
             return found
-        # A clock spur is no edge of the transmitter (annex D).
         outside = Mask(tuple(Limit(span, found.threshold_dbm) for span in found.span.without([self.band])))
         own, others = other_emissions.split(self.bench, found.spectrum, outside)
         return edges(self.bench, own, self.band, self.limits.x_db) if others.pieces else found
@@ -143,4 +149,23 @@ class Transmitter:
         return mask.within(judged)
 
     def judged_range(self) -> Span:
-        return self.operating_range().hull(self.permitted or self.band)
+        """The permitted range, widened to the operating range; if that is not known, to as much as was heard of it."""
+        judged = self.operating_range().hull(self.permitted or self.band)
+        try:
+            ofr = self.ofr
+        except NotMeasured:
+            return judged
+        if not (ofr.doubts and ofr.heard):
+            return judged
+        judged, level_dbm = judged.hull(ofr.heard), ofr.spectrum.stitched()[1]
+        # What runs off a trace goes on beyond it, where the mask then finds a gap. A flat trace says nothing of that.
+        if ofr.runs_off and np.ptp(level_dbm[np.isfinite(level_dbm)]) > HEARD_DB:
+            low = ofr.span.low - BEYOND_HZ if ofr.heard.low <= ofr.span.low else judged.low
+            high = ofr.span.high + BEYOND_HZ if ofr.heard.high >= ofr.span.high else judged.high
+            judged = judged.hull(Span(low, high))
+        return judged
+
+
+def _noting_short_dwell(piece: Piece) -> Piece:
+    is_short = (piece.settings.dwell_s or ms) < 0.9 * ms
+    return piece.noting(warning="under 1 ms a point, as formula 5 allows, reads short bursts high" if is_short else "")

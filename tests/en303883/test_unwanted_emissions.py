@@ -66,8 +66,9 @@ def test_a_path_that_ends_early_leaves_the_rest_not_measured(simulated, small_be
 def test_only_the_transmitters_own_emission_fails_the_eu_mask_outside_the_range(simulated, source, code):
     run = simulated([OFDM, cw(-45, "12 GHz", source=source)], "-munwanted", mode=MODE)
     assert run.code == code
-    assert [(result["limit"], round(result["value"])) for result in run.results(verdict="fail")] == [(-85, -45)] * code
-    assert any("hides the mean density mask" in warning for warning in run.results()[-1]["warnings"])
+    failed = run.results(verdict="fail", quantity="mean density")
+    assert [(result["limit"], round(result["value"])) for result in failed] == [(-85, -45)] * code
+    assert any("hides the density masks" in warning for warning in run.results()[-1]["warnings"])
 
 
 @pytest.mark.parametrize(
