@@ -10,8 +10,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.detectors import NO_RMS_DETECTOR
 from pytest_uwb.bench.roles import Analyser
 from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.span import GHz, MHz, Span
 
 from .flags import Flag
@@ -101,6 +103,7 @@ class SweptAnalyser(Scpi, Analyser):
         self._sweep: Operation | None = None
         self._signal_id: dict[Setting, Value] = {}
         self._widest: dict[tuple[Setting, bool, bool], float] = {}
+        self._has_rms = self.declared.rms_detector and "rms" in self.detectors
         self.reset()
         self._prepare()
         with suppress(Refused):  # a reset keeps other software's transition filters, which could hide a brief overload
@@ -111,12 +114,17 @@ class SweptAnalyser(Scpi, Analyser):
 
     def configure(self, wanted: Settings) -> Settings:
         self._settings = self._sweep = None
+        if wanted.detector == "rms" and not self._has_rms:
+            raise NotMeasured(NO_RMS_DETECTOR)
         values = self._values(wanted, self._select_input(wanted.mixer))
         replies: Replies
         try:
             replies = self.read(self._shown(), after=values)
         except Refused as refused:
             if not refused.codes <= OUT_OF_RANGE:
+                if wanted.detector == "rms" and not self.takes(self.detector, self.detectors["rms"]):
+                    self._has_rms = False
+                    raise NotMeasured(NO_RMS_DETECTOR) from refused
                 raise
             replies = self._set_one_by_one(values, wanted)
         rbw_hz, vbw_hz = number(replies[RBW]), number(replies[VBW])

@@ -63,7 +63,9 @@ def uwb(tmp_path, monkeypatch, capsys):
         arguments = [f"--eut={file('device.yaml', device)}", f"--uwb-out={folder}", *options]
         arguments += [f"--bench={file('bench.yaml', bench)}"] if bench else []
         capsys.readouterr()
-        code = pytest.main([*arguments, "--capture=sys", "-p", "no:cacheprovider", "-p", "no:hypothesispytest"])
+        # The outer run watches for unraisable exceptions. Here that would collect its whole heap after every run.
+        unused = [f"-pno:{name}" for name in ("cacheprovider", "hypothesispytest", "unraisableexception")]
+        code = pytest.main([*arguments, "--capture=sys", *unused])
         captured = capsys.readouterr()
         return Run(int(code), captured.out + captured.err, folder)
 
