@@ -1,6 +1,7 @@
 """Unwanted emissions in two steps: a peak pre-scan, then the RMS power over a burst wherever the peak is too high."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -178,15 +179,13 @@ def _from_sweep(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> list[Pie
     return found
 
 
-def recorded_bounds(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
-    """Any RMS recording over the limit is a failure, whatever the pre-scan saw."""
-    if not bench.on_file:
-        return Spectrum()
-    sweep = Sweep(
-        detector="rms", rbw_hz=rbw_hz, rbw_range_hz=(1.0, rbw_hz), min_dwell_s=STEADY / rbw_hz, any_trace_mode=True
-    )
-    # A waveform has had its pre-scan from the very same samples.
-    if all(is_waveform(recording.file) for recording in mode.recordings):
-        return Spectrum()
-    found = bench.measure(span, sweep) + bench.measure(span, burst_method(mode, rbw_hz))
-    return found.as_lower_bound("an RMS recording may average the burst with silence")
+def recorded_bounds(bench: Bench, mode: Mode, spans: Iterable[tuple[Span, float]]) -> Spectrum:
+    """Any RMS recording over the limit is a failure, whatever the pre-scan saw. Each span comes with its RBW."""
+    found = Spectrum()
+    if all(is_waveform(recording.file) for recording in mode.recordings):  # its pre-scan had the very same samples
+        return found
+    for span, rbw_hz in spans:
+        sweep = Sweep(detector="rms", rbw_hz=rbw_hz, rbw_range_hz=(1.0, rbw_hz), min_dwell_s=STEADY / rbw_hz)
+        for method in (replace(sweep, any_trace_mode=True), burst_method(mode, rbw_hz)):
+            found += bench.measure(span, method).as_lower_bound("an RMS recording may average the burst with silence")
+    return found

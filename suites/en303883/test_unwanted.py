@@ -33,7 +33,8 @@ def test_unwanted_emissions(device: Device, mode: Mode, limits: UwbLimits, judge
     for limit in mask.limits:
         rbw_hz = limit.per_hz or MHz
         spectrum += two_step.settled(bench, peaks.within(limit.span), mode, limit.dbm, rbw_hz, "5.5.3.3")
-        spectrum += two_step.recorded_bounds(bench, limit.span, mode, rbw_hz).noting(method="5.5.3.3")
+    filters = [(limit.span, limit.per_hz or MHz) for limit in mask.limits]
+    spectrum += two_step.recorded_bounds(bench, mode, filters).noting(method="5.5.3.3")
 
     if limits.scope == "operating-range":
         judge_outside(transmitter, peaks, domain)
