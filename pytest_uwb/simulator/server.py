@@ -5,10 +5,11 @@ import re
 import selectors
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 HOST = "127.0.0.1"
 _LONGEST_LINE = 1_000_000
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # one system call, where epoll takes four
 
 
 class Server:
@@ -32,9 +33,10 @@ class Server:
     def resource(self) -> str:
         return f"TCPIP::{HOST}::{self.port}::SOCKET"
 
-    def has_input(self) -> bool:
-        with selectors.DefaultSelector() as selector:
-            for client in list(self._clients):
+    @staticmethod
+    def any_has_input(servers: "Iterable[Server]") -> bool:
+        with _Selector() as selector:
+            for client in (client for server in servers for client in list(server._clients)):
                 with contextlib.suppress(OSError, ValueError, KeyError):  # it has just closed
                     selector.register(client, selectors.EVENT_READ)
             return bool(selector.get_map() and selector.select(0))

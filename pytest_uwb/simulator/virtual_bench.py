@@ -97,7 +97,7 @@ class VirtualBench:
     def _catch_up(self) -> None:
         """A command that has no reply, sent before the clock is moved, must be carried out before it too."""
         for _ in range(1000):
-            if not any(server.has_input() for server in self._servers[:-1]):
+            if not Server.any_has_input(self._servers[:-1]):
                 return
             time.sleep(0.0002)
 
