@@ -72,6 +72,7 @@ def answers(devices: list[Tested]) -> Facts:
         ("Failed", places("fail")),
         ("Inconclusive", explained("inconclusive")),
         ("Not measured", explained("not_measured") or ("No gaps in the tests that ran" if results else "Everything")),
+        ("Not seen", words.hidden_text(results)),
         ("Not selected", _by_standard((s.key, test) for s in standards for test in s.not_selected)),
         ("Not implemented", _by_standard((s.key, test) for s in standards for test in s.not_implemented)),
         ("Unconfirmed figures", _by_standard((r.standard, r.clause) for r in results if r.unconfirmed)),

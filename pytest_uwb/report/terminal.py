@@ -48,14 +48,19 @@ def _device_lines(device: Tested) -> Iterator[Line]:
     standards = {standard.key: standard for standard in eut.standards}
     # One reason often explains many rows, so each is given once, below its table.
     reasons: dict[str, int] = {}
+    is_empty = all(result.verdict in ("not_applicable", "info") or result.measurand == "site" for result in results)
     for key, own in grouped(results, lambda result: result.standard).items():
         standard = standards.get(key)
         yield "", None
         yield (f"{key}: {standard.title} {standard.edition}, limits: {standard.limits}" if standard else key), None
         first_new = len(reasons)
-        head, *rows = columns([_HEAD, *(_cells(result, reasons) for result in own)], "<<<<>>>><")
-        yield head, None
-        yield from zip(rows, (result.verdict for result in own), strict=True)
+        # Unless they explain an empty run, the clauses that do not apply get one line. The report has their reasons.
+        shown = [result for result in own if result.verdict != "not_applicable" or is_empty]
+        head, *rows = columns([_HEAD, *(_cells(result, reasons) for result in shown)], "<<<<>>>><")
+        yield from [(head, None)] * bool(rows)
+        yield from zip(rows, (result.verdict for result in shown), strict=True)
+        if left_out := {result.clause: None for result in own if result.clause not in {one.clause for one in shown}}:
+            yield f"Not applicable: {', '.join(left_out)}", None
         yield from ((f"  [{number}] {reason}", None) for reason, number in list(reasons.items())[first_new:])
     yield "", None
     if not results:
@@ -66,6 +71,8 @@ def _device_lines(device: Tested) -> Iterator[Line]:
         yield f"Warnings on {words.counted(warned, 'result')}: see the departures from the method in the report.", None
     if unconfirmed := words.listed(words.clause_text(result) for result in results if result.unconfirmed):
         yield f"Resting on unconfirmed figures: {unconfirmed}", None
+    if hidden := words.hidden_text(results):
+        yield hidden, None
     for standard in eut.standards:
         if standard.not_selected:
             yield f"Not selected in {standard.key}: {words.listed(standard.not_selected, 6, by='; ')}", None

@@ -34,6 +34,7 @@ class Judge:
     mitigations: Mitigations
     results: list[Result] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
+    hidden: list[Span] = field(default_factory=list)  # for every result from here on: see Result.hidden_hz
     _notes: list[tuple[str, bool]] = field(default_factory=list)
 
     def __bool__(self) -> bool:
@@ -51,6 +52,7 @@ class Judge:
         for key, text in self.labels.items():
             setattr(result, key, getattr(result, key) or text)
         result.warnings = list(dict.fromkeys([*result.warnings, *(warning for warning, _ in self._notes)]))
+        result.hidden_hz = [(span.low, span.high) for span in self.hidden]
         result.unconfirmed |= any(unconfirmed for _, unconfirmed in self._notes)
         if result.plot is None and self.plots and result.value is not None:
             result.plot = str(len(self.plots) - 1)
@@ -94,7 +96,11 @@ class Judge:
 
     def failures(self, spectrum: Spectrum, mask: Mask, title: str, **fields: Any) -> Self:
         """Only the limits that are exceeded, for a mask that nothing can be shown to meet."""
-        results = [result for limit in mask.limits for result in self._segment(spectrum, limit, mask, False, False)]
+        results = [
+            result.model_copy(update={"range_hz": _pair(limit.span)})
+            for limit in mask.limits
+            for result in self._segment(spectrum, limit, mask, strict=False, may_pass=False)
+        ]
         if failed := [result for result in results if result.margin is not None and result.margin < 0]:
             self.plot_spectrum(title, spectrum, mask, mask.limits[0].unit)
         for result in failed:

@@ -70,6 +70,8 @@ class Result(Entry):
     """Positive inside the limit, after the decision rule: in dB for a level, else in the value's unit."""
     verdict: Verdict
     reason: str = ""
+    hidden_hz: list[tuple[float, float]] = []
+    """Ranges in which the noise floor, or a lack of data, hides a mask. No verdict speaks for it there."""
     bound: Literal["upper", "lower"] | None = None
     """Set where the method gives only a bound of the true value."""
     reading: float | None = None

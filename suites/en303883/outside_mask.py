@@ -39,6 +39,7 @@ def judge_outside(transmitter: Transmitter, peaks: Spectrum, domain: Span) -> No
     cleared = [piece.span for piece in pieces if (piece.level_dbm <= mask.at(piece.frequency_hz)).all()]
     if hidden := merged(part for span in mask.spans for part in span.without(cleared)):
         judge.warn(f"the noise floor or a lack of data hides the density masks in {_listed(hidden)}")
+        judge.hidden = hidden
 
     shown = Spectrum(means.pieces).each(lambda piece: _transmitters_own(bench, piece, mask))
     for span in [] if bench.on_file else [piece.span for piece in shown.pieces if np.isfinite(piece.reading).any()]:

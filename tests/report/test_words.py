@@ -46,11 +46,12 @@ def test_the_table_has_every_result_and_reason_and_ends_with_the_verdict(full_re
     rows = [(text.split()[0], verdict) for text, verdict in lines[:-1] if verdict]
     assert rows == [
         *(("5.2", "info"), ("5.3.2", "pass"), ("5.3.2", "pass"), ("5.3.2", "not_measured"), ("5.3.4", "fail")),
-        *(("5.8", "not_applicable"), ("5.10", "inconclusive")),
+        ("5.10", "inconclusive"),
     ]
     text = "\n".join(text for text, _ in lines)
     assert "5.3.2 ch5 mean_psd 6–8.5 GHz -42.60 dBm/MHz -41.30 +1.30 dB ±4.20 dB PASS" in " ".join(text.split())
-    assert all(result.reason in text for result in full_record.results)
+    assert all(result.reason in text for result in full_record.results if result.verdict != "not_applicable")
+    assert "Not applicable: 5.8" in text
     assert max(len(text) for text, verdict in lines if verdict) <= 110
     assert lines[-1] == ("Overall verdict: FAIL (SIMULATED, selected tests only)", "fail")
 
