@@ -38,6 +38,7 @@ class Collection:
         self._in_use = {suite.key: suite for setup in setups for suite in setup.suites}
         self._cases: dict[str, Case] = {}
         self._selected: list[str] = []
+        self.lacking: InputError | None = None  # a key that a selected clause needs
         # With paths on the command line, the suites are collected only for the record to say what was left out.
         self._paths_given = config.args_source == pytest.Config.ArgsSource.ARGS
         if not self._paths_given:
@@ -118,8 +119,9 @@ class Collection:
         # After every other plugin's turn: a shuffled run would heat the chamber and swap the antennas again and again.
         items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
         self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
-        for test in self._selected:
-            _check_needs(self._cases[test])
+        self.lacking = next(filter(None, (_lacking(self._cases[test]) for test in self._selected)), None)
+        if self.lacking and not hasattr(self.config, "workerinput"):  # a worker reports it with its first test
+            raise pytest.UsageError(str(self.lacking))
 
     def _is_chosen(self, item: pytest.Item) -> bool:
         case, choices = case_of(item), self.config.option.uwb_clauses
@@ -153,10 +155,11 @@ def marked_tests(suite: Suite) -> Iterator[tuple[Clause, Any]]:
             yield from ((Clause(*mark.args, **mark.kwargs), test) for mark in marks if mark.name == "clause")
 
 
-def _check_needs(case: Case) -> None:
+def _lacking(case: Case) -> InputError | None:
     stated = {info.alias or name: getattr(case.mode, name) for name, info in Mode.model_fields.items()}
     for key in case.clause.needs:
         if stated[key] is None:
             at = ("modes", case.setup.device.modes.index(case.mode), key)
             cause = f"this key is missing, and clause {case.clause.id} of {case.suite.key} needs it"
-            raise pytest.UsageError(str(case.setup.device_document.error(at, cause)))
+            return case.setup.device_document.error(at, cause)
+    return None

@@ -95,6 +95,8 @@ class Outputs:
         except OSError as error:
             self.problems.append(f"a report could not be written: {error}")
             session.exitstatus = self._exit_code(exitstatus)
+        if exitstatus == pytest.ExitCode.USAGE_ERROR and not self.config.option.uwb_resume:
+            folder.discard(run)
 
     def _exit_code(self, exitstatus: int) -> int:
         """0 promises that everything selected and applicable was measured and passed."""
@@ -121,6 +123,8 @@ class Outputs:
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> Generator[None, None, None]:
         yield
         if self.session and self.session.exitstatus == pytest.ExitCode.USAGE_ERROR:
+            if self.bad_input:
+                terminalreporter.line(f"ERROR: {words.plain(self.bad_input)}", red=True)
             return
         terminalreporter.section("conformance")
         terminalreporter.line(f"run folder: {_near(self.recorder.folder)} (report.html, results.json)")

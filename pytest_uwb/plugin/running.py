@@ -65,6 +65,8 @@ class Running:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         if case := case_of(item):
+            if self.collection.lacking:
+                raise self.collection.lacking
             station = item.stash[STATION] = self._enter(case)
             earlier = [result for result in station.results if result.mode == case.mode.name]
             item.stash[JUDGE] = Judge(

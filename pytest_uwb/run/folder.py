@@ -12,6 +12,7 @@ from pytest_uwb.run import inputs
 from pytest_uwb.run.setup import Setup
 
 RESULTS = "results.json"
+OUTPUTS = (RESULTS, checksums.SUMS, "results.csv", "summary.md", "report.html")
 DEFAULT_PARENT = "uwb-results"
 
 
@@ -24,7 +25,7 @@ def create(wanted: Path | None, parent: Path) -> Path:
     try:
         if wanted:
             wanted.mkdir(parents=True, exist_ok=True)
-            if any((wanted / name).exists() for name in (RESULTS, "report.html", "evidence")):
+            if any((wanted / name).exists() for name in (*OUTPUTS, "evidence")):
                 raise InputError("this folder holds a run already: name another, or use --uwb-resume", wanted)
             (wanted / "evidence").mkdir()
             return wanted
@@ -41,6 +42,13 @@ def create(wanted: Path | None, parent: Path) -> Path:
     except OSError as error:
         raise InputError(f"cannot make the run folder: {error.strerror}", error.filename) from None
     raise AssertionError("unreachable")
+
+
+def discard(run: Path) -> None:
+    """Take back a run that bad input stopped before it began, so that its folder can be named again."""
+    shutil.rmtree(run / "evidence", ignore_errors=True)
+    for name in OUTPUTS:
+        (run / name).unlink(missing_ok=True)
 
 
 def seal(run: Path) -> None:

@@ -22,7 +22,7 @@ def refused(run, *parts):
     assert run.code == 4
     assert [part for part in parts if part not in run.output] == [], run.output
     assert "Traceback" not in run.output
-    assert not list(run.folder.glob("evidence/*/*"))
+    assert not list(run.folder.glob("*"))
 
 
 @pytest.mark.parametrize(

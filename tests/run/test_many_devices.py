@@ -82,6 +82,13 @@ def test_a_remote_worker_needs_no_shared_folder(fleet, tmp_path):
     assert main(["verify", "run"]) == 0
 
 
+def test_a_key_that_one_device_lacks_stops_every_worker_before_it_measures(fleet, eut, tmp_path):
+    (tmp_path / "bad.yaml").write_text(yaml.safe_dump(eut() | {"modes": [{"name": "m"}], "bench": "b0.yaml"}))
+    done, _ = fleet([-45], "--eut=bad.yaml", "-n2")
+    assert (done.returncode, "modes[0].band" in done.stdout, "Traceback" in done.stdout) == (4, True, False)
+    assert not list(tmp_path.glob("run/evidence/*/*.npy"))
+
+
 def test_two_devices_of_one_name_need_serials(uwb, eut, small_bench, tmp_path):
     (tmp_path / "twin.yaml").write_text(yaml.safe_dump(eut()))
     run = uwb(eut(), "--eut=twin.yaml", bench=small_bench())
