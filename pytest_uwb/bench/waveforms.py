@@ -17,7 +17,7 @@ from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import highest
 from pytest_uwb.readers.waveform import Waveform
-from pytest_uwb.span import MHz, Span, hertz, seconds
+from pytest_uwb.span import MHz, Span, hertz, ms, seconds
 
 if TYPE_CHECKING:
     from pytest_uwb.receiver.receiver import Receiver
@@ -114,6 +114,11 @@ class HeldWaveform:
         elif needed_s is not None:
             if period_s is None:
                 warnings.append(f"the mode states no repetition_time, so {self.name} may miss a part of the signal")
+            if period_s is None and duration_s * ROUNDING < ms and needed_s < ms:
+                too_short.append(
+                    f"{self.name} lasts {seconds(duration_s)}, and nothing shows that this is the whole signal: "
+                    "state the mode's repetition_time, or periodic: true, or capture for 1 ms"
+                )
             what = "the mode's repetition time" if (period_s or 0) > needed_s else "this measurement"
             if duration_s * ROUNDING < (needed_s := max(needed_s, period_s or 0.0)):
                 too_short.append(

@@ -17,7 +17,6 @@
 "2.4.2": {title: By the RMS detector, covered: test, by: "2.4"}
 "2.4.3": {title: By samples in zero span, covered: test, by: "2.4"}
 "2.4.4": {title: By power integration, covered: test, by: "2.4"}
-"2.5": {title: Low levels with an LNA, covered: test, by: "2.4"}
 "2.6": {title: Radiometry, covered: test, by: "2.4"}
 "2.6.1": {title: The radiometer's parts, covered: declaration, by: "paths"}
 "2.6.2": {title: Scatter of a noise reading, covered: function, by: "pytest_uwb.measurands.noise.relative_deviation"}

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from pytest_uwb.api import Bench, Device, GHz, Judge, MHz, Mode, Span, Spectrum, Table, held
-from pytest_uwb.methods import two_step
+from pytest_uwb.api import Bench, Device, GHz, Judge, MHz, Mode, NotMeasured, Span, Spectrum, Table, held
+from pytest_uwb.methods import density, two_step
 from pytest_uwb.methods.edges import Edges, edges
 from pytest_uwb.methods.peaks import peak_sweep
+from pytest_uwb.span import EVERYWHERE
 from pytest_uwb.verdicts.masks import Mask
 
 from . import ground_radar
@@ -77,6 +78,22 @@ class Emission:
                 break
             window = Span(max(window.low - window.width, min(LOWEST_HZ, window.low)), window.high + window.width)
         return found
+
+    @cached_property
+    def scope(self) -> Span:
+        """Where the density masks must be shown to hold: everywhere, or over the permitted and the operating range."""
+        if self.limits.scope == "whole":
+            return EVERYWHERE
+        judged = self.permitted or self.band
+        try:
+            mean = density.worst_millisecond(self.bench, self.window, self.mode)
+            found = edges(self.bench, mean, self.band, self.limits.x_db)
+            why = "; ".join(found.doubts)
+        except NotMeasured as error:
+            why = str(error)
+        if why:
+            self.judge.warn(f"the declared band stands in for the operating range, which is not known: {why}")
+        return judged.hull(self.band if why else found.span)
 
     def stretches(self, mask: Mask) -> Iterator[tuple[Span, float]]:
         """Each range of a mask, with the level that a reading may have there before `as_set_up`."""

@@ -84,25 +84,25 @@ def _net(on: Piece, off: Piece, off_dbm: Floats, limit_dbm: float) -> Piece:
         method="2.6",
         warning=f"radiometric: {seconds(on_s)} on less {seconds(off_s)} off, with a standard deviation of "
         f"{error_db:.2f} dB; the bench's gain and noise must not have drifted between the two",
-    ).noting(warning=_system_temperature(off))
+    )
     if (on_mw - off_mw - SURE_DEVIATIONS * deviation_mw > from_db(limit_dbm)).any():
         return piece
     return piece.noting(reads_high="the radiometer's scatter may have raised this: a lower noise floor would tell")
 
 
-def _system_temperature(off: Piece) -> str:
-    """2.5 and 2.6.4, at the antenna's connector."""
-    declared, at = off.path.declared, len(off.reading) // 2
+def temperatures_k(off: Piece) -> tuple[float, float] | None:
+    """2.5 and 2.6.4, at the antenna's connector: as measured, and as the antenna and the declared chain give it."""
+    declared, at = off.path.declared, int(np.argsort(off.reading)[len(off.reading) // 2])  # the median is no ambient
     if off.trace.unit != "dBm" or declared.method not in ("radiated", "conducted"):
-        return ""
+        return None
     stages = []
     for n, element in enumerate(declared.chain, start=1):
         label = f"{'loss' if element.loss else 'gain'} of {element.name or f'chain element {n}'} ("
         if not (term := next((term for term in off.corrections if term.label.startswith(label)), None)):
-            return ""
+            return None
         gain_db = -float(term.db(off.frequency_hz)[at])
         stages.append((gain_db, max(-gain_db, 0.0) if element.noise_figure_db is None else element.noise_figure_db))
     noise_dbm = float(off.reading[at]) - sum(gain_db for gain_db, _ in stages)
     measured_k = noise.noise_temperature_k(noise_dbm, NOISE_BANDWIDTH * off.rbw_hz)
     declared_k = noise.ROOM_K + noise.chain_temperature_k(stages)
-    return f"system noise temperature {measured_k:.0f} K; the antenna and the declared chain give {declared_k:.0f} K"
+    return measured_k, declared_k

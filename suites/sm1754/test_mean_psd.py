@@ -1,11 +1,12 @@
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, Span, Spectrum
-from pytest_uwb.span import merged
+from pytest_uwb.span import EVERYWHERE, merged
 
 from .average import mean_density
 from .emission import Emission
 from .limits import ItuLimits
+from .outside import judge_outside
 
 
 @pytest.mark.clause(id="2.4", needs=("band",))
@@ -13,7 +14,9 @@ from .limits import ItuLimits
 def test_average_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judge) -> None:
     """The highest RMS e.i.r.p. in 1 MHz and 1 ms, wherever the peak may be over the limit."""
     emission, bench = Emission(device, mode, limits, judge), judge.bench
-    mask = emission.mask_of(limits.mean_psd)
+    whole = emission.mask_of(limits.mean_psd)
+    mask = whole.within(emission.scope)
+    judge_outside(emission, whole.within(*EVERYWHERE.without([emission.scope])))
     if not mask.within(emission.band).limits:
         judge.unlimited(lambda: emission.as_set_up(mean_density(bench, emission.band, mode)), emission.band, "dBm/MHz")
     spectrum = Spectrum()

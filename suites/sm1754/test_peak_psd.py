@@ -7,7 +7,7 @@ from pytest_uwb.api import Bench, Device, Judge, MHz, Mode, NotMeasured, Piece, 
 from pytest_uwb.measurands.filters import peak_scaling_db
 from pytest_uwb.measurands.spectrum import bin_edges, runs
 from pytest_uwb.methods.peaks import peak_sweep
-from pytest_uwb.span import hertz
+from pytest_uwb.span import hertz, merged
 
 from .emission import Emission
 from .limits import ItuLimits
@@ -15,6 +15,8 @@ from .rayleigh import likeness
 
 REFERENCE_HZ = 50 * MHz
 FLANK_DB = 3.0
+RIVAL_DB = 0.5  # a point this near the top of a peak trace may be f_M in the next one
+TITLE = "Peak e.i.r.p. spectral density"
 
 
 @pytest.mark.clause(id="2.7", needs=("band",))
@@ -22,32 +24,49 @@ FLANK_DB = 3.0
 def test_peak_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judge) -> None:
     """Peak e.i.r.p. in 50 MHz. A narrower filter is scaled by 20 log, or by 10 log if the signal is like noise."""
     emission = Emission(device, mode, limits, judge)
-    mask = judged = emission.mask_of(limits.peak_psd)
-    if limits.peak_at == "highest-emission":
-        around = _around_f_m(emission)
-        mask = mask.within(around)
-        if judged.limits and not mask.limits:
-            judge.not_applicable(f"the limits set no peak level for the highest emission, in {around}")
-            return
+    mask = emission.mask_of(limits.peak_psd).within(emission.scope)
 
     def measure(*spans: Span) -> Spectrum:
         return emission.as_set_up(sum((_peak_density(judge.bench, span, mode) for span in spans), Spectrum()))
 
-    if not judged.within(emission.band).limits:
+    if not mask.within(emission.band).limits:
         judge.unlimited(lambda: measure(emission.band), emission.band, "dBm/50 MHz")
-    assert judge.mask(measure(*mask.spans), mask, "Peak e.i.r.p. spectral density")
+    if limits.peak_at == "every-frequency":
+        assert judge.mask(measure(*mask.spans), mask, TITLE)
+        return
+
+    sure, likely, unsearched = _around_f_m(emission)
+    if not mask.within(*sure).limits:  # no limit is set there, which excuses nothing in the band
+        sure = [likely := emission.band]
+    spectrum = measure(*mask.within(likely).spans)
+    why = f"this counts only at f_M, which may lie here: the 1 MHz peak comes within {RIVAL_DB:g} dB of its top"
+    judge.mask(spectrum.within(*sure) + spectrum.without(sure).noting(reads_high=why), mask.within(likely), TITLE)
+    if (rest := mask.within(*(part for span in unsearched for part in span.without([likely])))).limits:
+        judge.warn("f_M may lie here, where no 1 MHz peak trace rules it out")
+        judge.failures(measure(*rest.spans), rest, TITLE)
+    assert judge
 
 
-def _around_f_m(emission: Emission) -> Span:
-    """The filter's centres whose 50 MHz hold f_M."""
+def _around_f_m(emission: Emission) -> tuple[list[Span], Span, list[Span]]:
+    """The filter's centres whose 50 MHz hold f_M; those that may, on a flat top; and where it was not searched."""
     try:
         why = "; ".join(emission.ten_db.doubts)
     except NotMeasured as error:
         why = str(error)
     if why:
         emission.judge.warn(f"the whole declared band is judged, since f_M is not known for sure: {why}")
-        return emission.band
-    return Span(emission.ten_db.peak_hz, emission.ten_db.peak_hz).widened(REFERENCE_HZ / 2)
+        return [emission.band], emission.band, [emission.window]
+    envelope = emission.ten_db.spectrum
+    frequency_hz, level_dbm = envelope.stitched()
+
+    def near_top(db: float) -> list[Span]:
+        tops = runs(level_dbm >= level_dbm.max() - db)
+        return merged(
+            Span(float(frequency_hz[a]), float(frequency_hz[b - 1])).widened(REFERENCE_HZ / 2) for a, b in tops
+        )
+
+    rivals = near_top(RIVAL_DB)
+    return near_top(0.0), rivals[0].hull(rivals[-1]), merged(gap.span for gap in envelope.gaps)
 
 
 def _peak_density(bench: Bench, span: Span, mode: Mode) -> Spectrum:

@@ -3,15 +3,18 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_uwb.api import Bench, Device, Judge, Mode, Piece, Span, Spectrum, ZeroSpan, held, kHz, ms
+from pytest_uwb.api import Bench, Device, Judge, Mode, Piece, Span, Spectrum, Sweep, ZeroSpan, held, kHz, ms
+from pytest_uwb.bench.detectors import lacks_rms
 from pytest_uwb.bench.sweeps import SETTLING
 from pytest_uwb.measurands.spectrum import highest, line_estimates_dbm
 from pytest_uwb.methods import density
+from pytest_uwb.methods.peaks import peak_sweep
 from pytest_uwb.span import hertz
 
+from .average import sampled
 from .emission import Emission
 from .limits import ItuLimits
-from .sequence import in_zero_span
+from .sequence import in_zero_span, peak_first
 
 NARROWEST_HZ, WIDEST_HZ = 1 * kHz, 100 * kHz
 
@@ -25,11 +28,13 @@ def test_spectral_lines(device: Device, mode: Mode, limits: ItuLimits, judge: Ju
     if not mask.limits:
         judge.not_applicable("the limits set no level for spectral lines")
         return
-    spectrum = sum((_lines(judge.bench, span, mode, limits.line_rbw_hz) for span in mask.spans), Spectrum())
-    assert judge.mask(emission.as_set_up(spectrum.noting(method="2.8")), mask, "Spectral lines")
+    spectrum = Spectrum()
+    for span, limit_dbm in emission.stretches(mask):
+        spectrum += _lines(judge.bench, span, mode, limits.line_rbw_hz, limit_dbm)
+    assert judge.mask(emission.as_set_up(spectrum), mask, "Spectral lines")
 
 
-def _lines(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
+def _lines(bench: Bench, span: Span, mode: Mode, rbw_hz: float, limit_dbm: float) -> Spectrum:
     sweep = replace(
         density.millisecond_sweep(density.period_for_hold_s(bench, mode)),
         rbw_hz=rbw_hz,
@@ -37,11 +42,31 @@ def _lines(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> Spectrum:
         step=min(rbw_hz * ms / SETTLING, 1.0),  # a narrow filter must not cross its own width within a millisecond
     )
     swept = held(bench, span, sweep).within(span)
-    if not bench.on_file:
-        return sum((_closer(bench.on(piece.path), piece, mode) for piece in swept.pieces), swept)
-    wide = replace(sweep, rbw_range_hz=(WIDEST_HZ, math.inf))
-    why = f"a filter wider than {hertz(WIDEST_HZ)} adds its neighbours to a line"
-    return swept.filled(lambda gap: held(bench, gap, wide).within(gap).noting(reads_high=why))
+    if bench.on_file:
+        return _filled(bench, swept, sweep, mode, limit_dbm)
+    if lacks_rms(swept):
+        return peak_first(bench, span, mode, rbw_hz, limit_dbm, lambda at: sampled(bench, at, mode, limit_dbm, rbw_hz))
+    return sum((_closer(bench.on(piece.path), piece, mode) for piece in swept.pieces), swept).noting(method="2.8")
+
+
+def _filled(bench: Bench, swept: Spectrum, asked: Sweep, mode: Mode, limit_dbm: float) -> Spectrum:
+    """With what other recordings can show in the gaps: a peak or a wider filter can pass, a coarser trace can fail."""
+    wide = replace(asked, rbw_range_hz=(WIDEST_HZ, math.inf))
+    coarse = replace(asked, max_dwell_s=math.inf, max_step=math.inf, any_trace_mode=True)
+    peak = peak_sweep(bench, mode, asked.rbw_hz, (NARROWEST_HZ, math.inf))
+    too_wide = f"a filter wider than {hertz(WIDEST_HZ)} adds its neighbours to a line"
+
+    def peaks(gap: Span) -> Spectrum:
+        found = held(bench, gap, peak).within(gap)
+        under = Spectrum(tuple(piece for piece in found.pieces if (piece.level_dbm <= limit_dbm).all()))
+        narrow = Spectrum(tuple(piece for piece in found.pieces if piece.rbw_hz <= WIDEST_HZ))
+        why = f"a peak reading is an upper bound; the level itself needs {asked.needs(gap)}"
+        return (under + narrow.without(piece.span for piece in under.pieces)).noting(method="1.11", reads_high=why)
+
+    why = "this recording's settings can only lower the reading"
+    lower = [bench.measure(gap.span, coarse).within(gap.span).as_lower_bound(why) for gap in swept.gaps]
+    found = sum(lower, swept).filled(lambda gap: held(bench, gap, wide).within(gap).noting(reads_high=too_wide))
+    return found.noting(method="2.8").filled(peaks)
 
 
 def _closer(bench: Bench, piece: Piece, mode: Mode) -> Spectrum:

@@ -123,6 +123,7 @@ def test_annex_f(judged, sigmf):
     [
         (0.2e-3, "10 µs", "too short for this measurement (1 ms)", "pass"),
         (1e-3, "5 ms", "repetition time", "inconclusive"),
+        (0.1e-3, None, "too short for this measurement (1 ms)", "inconclusive"),
     ],
 )
 def test_a_short_capture_gives_no_pass(judged, capture, duration_s, repetition, reason, peak):
@@ -148,8 +149,9 @@ def test_a_capture_shorter_than_the_filter_is_not_measured(judged, capture):
 
 @pytest.mark.parametrize(("amplitude", "verdict"), [(120, "pass"), (140, "inconclusive")])
 def test_clipping_gives_no_pass(judged, sigmf, amplitude, verdict):
-    codes = np.clip(np.rint(amplitude * tone(times(1e-3), 0).view(float)), -128, 127).astype("i1")
-    result = judged([sigmf(codes, "ci8") | IQ | {"full_scale": "-45 dBm"}], "-m mean_psd").one("mean_psd")
+    codes = np.clip(np.rint(amplitude * tone(times(50e-6), 0).view(float)), -128, 127).astype("i1")
+    recording = sigmf(codes, "ci8") | IQ | {"full_scale": "-45 dBm", "periodic": True}
+    result = judged([recording], "-m mean_psd").one("mean_psd")
     assert (result["verdict"], "clipped" in result["reason"]) == (verdict, verdict != "pass")
 
 
@@ -158,7 +160,7 @@ def test_clipping_gives_no_pass(judged, sigmf, amplitude, verdict):
 )
 def test_only_the_captures_bandwidth_is_answered(judged, capture, keys, low, high):
     limits = {"peak_psd": [{"range": ["6 GHz", "7 GHz"], "max": "0 dBm/50 MHz"}]}
-    run = judged([capture(tone(times(1e-3), -10), **keys)], "-m peak_psd", limits=limits)
+    run = judged([capture(tone(times(10e-6), -10), **keys)], "-m peak_psd", limits=limits, repetition_time="1 µs")
     assert run.record["verdict"] == "incomplete"
     assert run.one("peak_psd", verdict="pass")["range_hz"] == [low, high]
     missing = run.results("peak_psd", verdict="not_measured")
@@ -170,15 +172,15 @@ def test_a_capture_came_through_one_path(judged, capture):
         {"name": name, "range": span, "method": "eirp", "uncertainty": "2 dB"}
         for name, span in (("low", ["1 GHz", "6.44 GHz"]), ("high", ["6.44 GHz", "18 GHz"]))
     ]
-    run = judged([capture(tone(times(1e-3), -45))], "-m mean_psd", bench={"paths": paths})
+    run = judged([capture(tone(times(1e-6), -45, 12e6), periodic=True)], "-m mean_psd", bench={"paths": paths})
     assert run.one("mean_psd", verdict="pass")["path"] == "high"
     assert run.one("mean_psd", verdict="not_measured")["range_hz"] == [6.4e9, 6.44e9]
 
 
 def test_silence_is_no_pass(judged, capture):
-    noise = 1e-4 * np.random.default_rng(2).standard_normal(800_000).view(complex)
-    assert "flat and far under" in judged([capture(noise)], "-m mean_psd").one("mean_psd")["reason"]
-    both = [capture(noise), capture(noise[::-1][:100_000], "off.npy", state="unpowered")]
+    noise = 1e-4 * np.random.default_rng(2).standard_normal(80_000).view(complex)
+    assert "flat and far under" in judged([capture(noise, periodic=True)], "-m mean_psd").one("mean_psd")["reason"]
+    both = [capture(noise, periodic=True), capture(noise[::-1], "off.npy", state="unpowered")]
     assert "nothing in 6.45–6.55 GHz stands above" in judged(both, "-m mean_psd").one("mean_psd")["reason"]
 
 
@@ -220,7 +222,7 @@ def test_clauses_share_the_receivers_work(judged, capture, monkeypatch):
         return sweep(self, span, rbw_hz, detector, **keys)
 
     monkeypatch.setattr(Receiver, "sweep", counted)
-    judged([capture(tone(times(1e-3), -45))], "-m ofr or mean_psd or peak_psd")
+    judged([capture(tone(times(1e-6), -45, 12e6), periodic=True)], "-m ofr or mean_psd or peak_psd")
     assert sum(filtered) == pytest.approx(300e6)  # the band and its width either side, once
 
 
@@ -257,18 +259,18 @@ def test_one_signal_as_a_waveform_and_on_the_virtual_analyser(judged, capture, s
 
 
 class TestLiveScope:
-    """At 1 GHz, which keeps the records short."""
+    """At 200 MHz, which keeps the records short."""
 
     @pytest.fixture
     def scoped(self, simulated, small_bench):
         def run(model, *options, simulation=None, **scope):
-            bench = small_bench(None, simulation={"scope": {"bandwidth": "1.6 GHz", **(simulation or {})}})
-            entry = {"resource": f"virtual::{model}", "bandwidth": "1.6 GHz"} | scope
+            bench = small_bench(None, simulation={"scope": {"bandwidth": "400 MHz", **(simulation or {})}})
+            entry = {"resource": f"virtual::{model}", "bandwidth": "400 MHz"} | scope
             bench["instruments"] = {"scope": {key: value for key, value in entry.items() if value}}
-            limits = {key: [table[0] | {"range": ["0.9 GHz", "1.1 GHz"]}] for key, table in LIMITS.items()}
-            burst = {"type": "cw", "frequency": "1 GHz", "power": "-38 dBm"}
+            limits = {key: [table[0] | {"range": ["150 MHz", "250 MHz"]}] for key, table in LIMITS.items()}
+            burst = {"type": "cw", "frequency": "200 MHz", "power": "-38 dBm"}
             burst |= {"burst": {"length": "20 µs", "period": "100 µs"}}
-            mode = {"band": ["0.95 GHz", "1.05 GHz"], "repetition_time": "100 µs"}
+            mode = {"band": ["180 MHz", "220 MHz"], "repetition_time": "100 µs"}
             return simulated([burst], *(options or [BOTH]), limits=limits, mode=mode, bench=bench)
 
         return run
