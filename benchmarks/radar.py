@@ -10,12 +10,14 @@ from pathlib import Path
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "radar-77ghz.yaml"
 MAX_WALL_S = 60
+# Of six paths: to the next one and back for the band's skirts, down and up through all, and into the fixture.
+MAX_SWAPS = 2 + 2 * 5 + 1
 RUN = "import sys, pytest; sys.exit(pytest.main(sys.argv[1:]))"
 PLAIN = f"from pytest_uwb.plugin import collection; collection.bench_order = lambda case: case.rank; {RUN}"
 
 
-def run(code: str, folder: Path) -> tuple[float, float, list[float]]:
-    """The wall time, the bench time and the extreme temperatures as they were visited."""
+def run(code: str, folder: Path) -> tuple[float, float, list[float], int]:
+    """The wall time, the bench time, the extreme temperatures as they were visited, and the changes of path."""
     started_s = time.perf_counter()
     command = [sys.executable, "-c", code, f"--eut={EXAMPLE.resolve()}", f"--uwb-out={folder}", "-q"]
     done = subprocess.run(command, cwd=folder.parent, capture_output=True, encoding="utf-8", errors="replace")
@@ -33,16 +35,17 @@ def run(code: str, folder: Path) -> tuple[float, float, list[float]]:
         f"{folder.name:>12}: {bench_s / 3600:5.2f} h on the bench, {len(visits)} soaks at an extreme, "
         f"{swaps} changes of path, {len(requests)} traces, {wall_s:.1f} s of wall time"
     )
-    return wall_s, bench_s, visits
+    return wall_s, bench_s, visits, swaps
 
 
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
-        wall_s, bench_s, visits = run(RUN, Path(folder, "bench-order"))
-        _, plain_s, _ = run(PLAIN, Path(folder, "file-order"))
+        wall_s, bench_s, visits, swaps = run(RUN, Path(folder, "bench-order"))
+        _, plain_s, *_ = run(PLAIN, Path(folder, "file-order"))
     print(f"The bench's order takes {bench_s / plain_s:.0%} of the bench time.")
     misses = [f"the wall time is over {MAX_WALL_S} s"] * (wall_s > MAX_WALL_S)
     misses += ["a temperature is visited twice"] * (len(visits) != len(set(visits)))
+    misses += [f"the path changes more than {MAX_SWAPS} times"] * (swaps > MAX_SWAPS)
     misses += ["the order saves no bench time"] * (bench_s >= plain_s)
     for miss in misses:
         print(f"MISSED: {miss}")

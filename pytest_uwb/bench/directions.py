@@ -164,7 +164,7 @@ def _survey(bench: "Bench", path: CalibratedPath, span: Span, position: Position
     """Readings on a grid that is the same for every position."""
     spectrum = bench.at(position).raw(span, probe(bench, path), path)
     if spectrum.gaps:
-        raise NotMeasured(f"the search for the highest emission stopped: {spectrum.gaps[0].reason}")
+        raise NotMeasured(spectrum.gaps[0].reason)
     step_hz = _bin_hz(path) / 2
     grid = np.linspace(span.low, span.high, max(round(span.width / step_hz), 1) + 1)
     level = np.full_like(grid, -np.inf)

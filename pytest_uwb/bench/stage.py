@@ -6,16 +6,19 @@ from functools import cached_property
 
 from pytest_uwb.bench.climate import Climate
 from pytest_uwb.bench.instruments import Instruments
+from pytest_uwb.bench.link import LinkError
 from pytest_uwb.bench.requests import Method, Position, Request
 from pytest_uwb.bench.roles import Mast, Turntable
 from pytest_uwb.bench.traces import Trace
 from pytest_uwb.declare.device import Device, Mode, State
-from pytest_uwb.errors import NotMeasured
+from pytest_uwb.errors import InstrumentError, NotMeasured
 
 # Each returns True if it has done the job. Otherwise the operator is asked.
 SwitchDevice = Callable[[Device, Mode, State], bool | None]
 SwitchPath = Callable[[str], bool | None]
 
+MOVES = 3  # that fail in a row, before a positioner is given up
+_AXES = {"azimuth": "turntable", "elevation": "elevation", "height": "mast", "polarisation": "mast"}
 _TASKS: dict[State, str] = {
     "transmit": "make {device} transmit in mode {mode}",
     "low-power": "make {device} transmit in mode {mode} at the lowest level of its power control",
@@ -38,6 +41,7 @@ class Stage:
     switch_path: SwitchPath = lambda path: None
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[tuple[str, object], str] = field(default_factory=dict)
+    _failed_moves: dict[str, int] = field(default_factory=dict)
     _in_fixture: bool = False
     _condition: str | None = None  # None while the device has no part in the scene
 
@@ -79,9 +83,14 @@ class Stage:
         return {self._condition: self._climate.described()} if self._condition and self._climate.described() else {}
 
     def forget(self) -> None:
-        """After a fault, what a machine has set is set again. What a person has set stays."""
-        if self.instruments.simulator:
-            self._now = {what: now for what, now in self._now.items() if what == "substitute"}
+        """After a fault, what a machine has set is set again. What a person has set stays.
+
+        The generator needs no forgetting: a reconnection switches it off, and every method prepares it anew.
+        """
+        driven = {role for role, one in self.instruments.declared.instruments.items() if one.driver != "operator"}
+        simulated = ["device", "path"] if self.instruments.simulator else []
+        for what in [*(axis for axis, role in _AXES.items() if role in driven), *simulated]:
+            self._now.pop(what, None)
 
     def device_to(self, mode_name: str, state: State) -> None:
         mode = next(mode for mode in self.device.modes if mode.name == mode_name)
@@ -142,10 +151,25 @@ class Stage:
     def _position(self, position: Position) -> None:
         get = self.instruments.get
         if (azimuth := position.azimuth_deg) is not None:
-            self._change("azimuth", azimuth, lambda: get("turntable", Turntable).turn_to(azimuth))
+            self._move("azimuth", azimuth, lambda: get("turntable", Turntable).turn_to(azimuth))
         if (elevation := position.elevation_deg) is not None:
-            self._change("elevation", elevation, lambda: get("elevation", Turntable).turn_to(elevation))
+            self._move("elevation", elevation, lambda: get("elevation", Turntable).turn_to(elevation))
         if (height := position.height_m) is not None:
-            self._change("height", height, lambda: get("mast", Mast).raise_to(height))
+            self._move("height", height, lambda: get("mast", Mast).raise_to(height))
         if (polarisation := position.polarisation) is not None:
-            self._change("polarisation", polarisation, lambda: get("mast", Mast).polarise(polarisation))
+            self._move("polarisation", polarisation, lambda: get("mast", Mast).polarise(polarisation))
+
+    def _move(self, axis: str, wanted: object, move: Callable[[], object]) -> None:
+        """A motor that is stuck is not driven again and again."""
+        role, lost = _AXES[axis], self.instruments.lost
+        try:
+            self._change(axis, wanted, move)
+        except InstrumentError as error:
+            if isinstance(error, LinkError) or role in lost:
+                raise
+            self._failed_moves[axis] = self._failed_moves.get(axis, 0) + 1
+            if self._failed_moves[axis] < MOVES:
+                raise
+            lost[role] = f"the {role} was given up after {MOVES} tries: {error}"
+            raise InstrumentError(lost[role]) from error
+        self._failed_moves.pop(axis, None)

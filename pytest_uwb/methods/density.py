@@ -88,4 +88,6 @@ def _look(bench: Bench, piece: Piece, at: int, period_s: float, window_s: float 
             found = bench.measure_one(point, in_time)
     except NotMeasured as error:
         return piece.noting(reads_low=f"its highest point could not be measured closely: {error}")
-    return replace(found, span=point, method=piece.method, warnings=tuple(dict.fromkeys(found.warnings + piece.warnings)))
+    return replace(
+        found, span=point, method=piece.method, warnings=tuple(dict.fromkeys(found.warnings + piece.warnings))
+    )

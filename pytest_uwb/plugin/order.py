@@ -4,11 +4,14 @@ from pytest_uwb.declare.device import NORMAL
 from pytest_uwb.plugin.cases import Case
 from pytest_uwb.verdicts.mitigations import PROOFS
 
+LATE = ("permitted_range", "spurious", "rx_spurious")
+
 
 def bench_order(case: Case) -> tuple[float, ...]:
     """One device at a time, one temperature at a time, one mode at a time.
 
     A mitigation is proven before it counts. The site comes last, when it is known which of its paths were used.
+    A radar's range is measured after its out-of-band emissions, on the path where those end.
     """
     device, *in_record, mode, condition = case.rank
     # Hot before cold, so that no damp condenses on a cold device that is still to be measured.
@@ -20,5 +23,6 @@ def bench_order(case: Case) -> tuple[float, ...]:
         mode,
         condition,
         case.measurand not in PROOFS.values(),
+        case.measurand in LATE,
         *in_record,
     )

@@ -22,7 +22,9 @@ SHOWN: dict[Verdict, tuple[Literal["passed", "failed", "skipped"], str, str]] = 
 _PROPERTIES = ("verdict", "clause", "value", "unit", "frequency_hz", "limit", "margin", "uncertainty")
 
 
-def results_of(case: Case, judged: list[Result], error: BaseException | None, explained: bool, faults: list[str]) -> list[Result]:
+def results_of(
+    case: Case, judged: list[Result], error: BaseException | None, explained: bool, faults: list[str]
+) -> list[Result]:
     """What the judge has, and whatever cut the test short. A test that judged nothing has not passed."""
     results = list(judged)
     if isinstance(error, NotMeasured | pytest.skip.Exception):

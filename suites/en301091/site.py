@@ -1,6 +1,7 @@
 """What this standard asks of a path, beyond what every path is checked for."""
 
 from pytest_uwb.api import Device, GHz, Piece, Span, Spectrum
+from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.calibration.propagation import LIGHT_M_PER_S, far_field_m
 from pytest_uwb.span import hertz
 
@@ -25,17 +26,26 @@ def _distance(piece: Piece, device: Device, band: Span) -> Piece:
         return piece
     if distance_m is None:
         return piece.noting(warning=f"the distance is not checked (B.1): path {path.name} does not state it")
+    if short := too_short(path, piece.span.centre, device, band):
+        return piece.doubting([short])
     if piece.span.centre < MILLIMETRE_HZ:
-        if distance_m < SHORTEST_M:
-            return piece.doubting([f"path {path.name} is {distance_m:g} m long; B.1 asks for 3 m below 40 GHz"])
         half_wave_hz = LIGHT_M_PER_S / (2 * distance_m)
         short = f"below {hertz(round(half_wave_hz, -5))}, path {path.name} is shorter than the λ/2 of B.1"
         return piece.noting(warning=short if piece.span.low < half_wave_hz else "")
     if device.antenna.size_m is None:
         return piece.noting(warning="the far field is not checked (B.1): the device file does not state antenna.size")
-    needed_m = far_field_m(band.centre, device.antenna.size_m)
-    short = f"path {path.name} is {distance_m:g} m long; B.1 asks for the far field, 2d²/λ = {needed_m:.2f} m"
-    return piece.doubting([short] if distance_m < needed_m else [])
+    return piece
+
+
+def too_short(path: CalibratedPath, frequency_hz: float, device: Device, band: Span) -> str:
+    """Why B.1 rules the path out at a frequency, if it does."""
+    distance_m, needed_m, words = path.declared.distance_m, SHORTEST_M, "3 m below 40 GHz"
+    if frequency_hz >= MILLIMETRE_HZ:
+        needed_m = far_field_m(band.centre, device.antenna.size_m or 0.0)
+        words = f"the far field, 2d²/λ = {needed_m:.2f} m"
+    if distance_m is None or distance_m >= needed_m:
+        return ""
+    return f"path {path.name} is {distance_m:g} m long; B.1 asks for {words}"
 
 
 def _fixture(piece: Piece) -> Piece:

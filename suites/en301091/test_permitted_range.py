@@ -1,9 +1,10 @@
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 
-from pytest_uwb.api import Judge, Span, Spectrum
+from pytest_uwb.api import Judge, MHz, Piece, Span, Spectrum
 from pytest_uwb.arrays import from_db
 from pytest_uwb.measurands.occupied import occupied
 from pytest_uwb.methods.edges import Edges, edges
@@ -11,10 +12,11 @@ from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.silence import ADVICE
 
 from .limits import RadarLimits
-from .radar import SKIRT_DB, Radar
+from .radar import SKIRT_DB, Radar, mean_density
 
 MOST_FREQUENCY_ERROR = 1e-7  # table 6
 CLEAR_OF_FLOOR_DB = 3.0
+ON_LIMIT_DB = 1e-9  # a level on the threshold does not exceed it
 
 
 @pytest.mark.clause(id="7.1", needs=("band",), extremes=True)
@@ -24,7 +26,12 @@ def test_permitted_range(limits: RadarLimits, judge: Judge) -> None:
     radar, permitted, out_of_band = Radar(limits, judge), limits.permitted_range, Mask.of(limits.out_of_band)
     threshold_dbm = min(limit.dbm for limit in out_of_band.limits)
     window = Span(out_of_band.spans[0].low, out_of_band.spans[-1].high).hull(radar.window)
-    spectrum = radar.checked(radar.mean_density(window).within(window))
+    spectrum = Spectrum()
+    for span, _ in radar.stretches(window):
+        part = mean_density(radar.bench, span, radar.sweep(MHz)).within(span)
+        for piece in part.pieces:  # while its path is connected
+            judge.bench.floor(piece)
+        spectrum += radar.checked(part)
     spectrum.within(radar.band).whole()
     if unseen := [str(gap.span) for gap in spectrum.gaps]:
         judge.warn(f"the search for the edges leaves out {', '.join(unseen)}")
@@ -36,8 +43,9 @@ def test_permitted_range(limits: RadarLimits, judge: Judge) -> None:
         "99 %": _occupied(judge, spectrum, radar.band, permitted),
         "-23 dBc": edges(judge.bench, spectrum, radar.band, 23),
     }
-    if top_dbm > threshold_dbm:
-        found = {own: edges(judge.bench, spectrum, radar.band, top_dbm - threshold_dbm), **found}
+    if top_dbm > threshold_dbm + ON_LIMIT_DB:
+        crossings = edges(judge.bench, spectrum, radar.band, top_dbm - threshold_dbm - ON_LIMIT_DB)
+        found = {own: replace(crossings, doubts=(*crossings.doubts, *_level_doubts(judge, crossings.top))), **found}
         judge.warn(f"the verdict uses the {own} edges of 7.1.2")
     else:
         judge.warn(f"the verdict uses the 99 % edges, since the density never exceeds {own}")
@@ -87,6 +95,13 @@ def _occupied(judge: Judge, spectrum: Spectrum, band: Span, permitted: Span) -> 
     return Edges(
         span, skirts.peak_hz, skirts.threshold_dbm, spectrum, skirts.top, tuple(doubts), skirts.runs_off and is_emission
     )
+
+
+def _level_doubts(judge: Judge, piece: Piece) -> list[str]:
+    """Edges at an absolute level are no better than that level."""
+    most_db = judge.rules.standard.most_db(piece.frequency_hz, piece.path.is_conducted)
+    too_large = bool((np.round(piece.uncertainty_db - most_db, 9) > 0).any())
+    return ["the level's uncertainty is larger than the standard allows"] * too_large
 
 
 def _reference_doubts(judge: Judge) -> list[str]:

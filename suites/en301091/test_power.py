@@ -1,8 +1,9 @@
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 
-from pytest_uwb.api import Device, Judge, NotMeasured, Spectrum
+from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Piece, Spectrum
 from pytest_uwb.arrays import to_db
 from pytest_uwb.methods.peaks import filter_loss_db, on_share, peak_power
 from pytest_uwb.span import hertz, seconds
@@ -13,6 +14,7 @@ from .radar import Radar
 
 LONG_DWELL_S = 0.1
 SCANNED_DBM = 55.0  # table 2, before D
+CLASS_2_DBM = 23.5
 
 
 @pytest.mark.clause(id="7.2", needs=("band",), extremes=True)
@@ -22,13 +24,23 @@ def test_mean_eirp(device: Device, limits: RadarLimits, judge: Judge) -> None:
     radar, mask = Radar(limits, judge), judge.mask_of(limits.mean_eirp)
     if not mask.limits:
         raise NotMeasured("the limits set no mean_eirp: let the file extend class-1 or class-2")
-    if radar.is_steerable:
-        mask = _table_2(mask, device)
+    if judge.mode.signal == "pulsed" and max(limit.dbm for limit in mask.limits) > CLASS_2_DBM:
+        judge.warn("this mode is pulsed: a pulsed Doppler radar belongs to class 2, whose limit is 23.5 dBm")
     stopped = "measured with the scan stopped (B.1), so an upper bound of the mean over an antenna cycle"
     if radar.is_scanning:
         judge.warn(_scanning(radar))
     bound = stopped if radar.is_steerable and not radar.is_scanning else ""
-    assert judge.power(lambda: radar.mean_eirp().noting(reads_high=bound), mask, radar.band, strict=True)
+
+    def mean() -> Spectrum:
+        return radar.mean_eirp().noting(reads_high=bound)
+
+    try:
+        mask = _table_2(mask, device) if radar.is_steerable else mask
+    except NotMeasured:
+        with suppress(NotMeasured):  # no column of table 2 allows more than table 1
+            judge.failures(mean(), mask, "E.i.r.p.")
+        raise
+    assert judge.power(mean, mask, radar.band, strict=True)
 
 
 @pytest.mark.clause(id="7.2", needs=("band",), extremes=True)
@@ -62,23 +74,45 @@ def _peak_eirp(radar: Radar) -> Spectrum:
     direct = (radar.metered("peak") if radar.by_meter else None) or _swept(radar)
     direct = radar.checked(direct).noting(method="7.2.2.2" if radar.is_steerable else "7.2.2.1")
     is_whole = direct.pieces and not direct.gaps and not any(piece.reads_low for piece in direct.pieces if piece.covers)
-    share, why = on_share(radar.judge.mode)
+    mode = radar.judge.mode
+    (share, why), at_most = on_share(mode), ""
+    if (share is None or why) and mode.signal == "pulsed" and mode.pulse_width_s and mode.repetition_time_s:
+        # No repetition holds less than one pulse.
+        least, lacking = mode.pulse_width_s / mode.repetition_time_s, "duty_cycle" if mode.prf_hz else "prf"
+        at_most = f"the mode does not state {lacking}, so one pulse a repetition is taken: an upper bound"
     # A scanning beam's mean is lowered by the scan too, by a factor that the declaration gives only roughly.
-    if is_whole or share is None or radar.is_scanning:
+    if is_whole or (share is None and not at_most) or radar.is_scanning:
         return direct
     try:
         mean = radar.mean_eirp()
     except NotMeasured:
         return direct
     slow = "; ".join(dict.fromkeys(reason for piece in direct.pieces for reason in piece.reads_low))
-    derived = mean.each(
-        lambda piece: piece.plus("from the mean, by the declared duty cycle", "3.1", -float(to_db(share)))
-    )
-    derived = derived.noting(
-        warning="derived from the mean and the declared duty cycle" + (f", since {slow}" if slow else ""),
-        reads_low=why and f"{why}, so this is a lower bound",
-    )
-    return derived + direct.as_lower_bound("the instrument is too slow for this signal")
+    warning = "derived from the mean and the declared duty cycle" + (f", since {slow}" if slow else "")
+
+    def derived(on: float) -> Spectrum:
+        label = "from the mean, by the declared duty cycle"
+        return mean.each(lambda piece: piece.plus(label, "3.1", -float(to_db(on)))).noting(warning=warning)
+
+    found = direct.as_lower_bound("the instrument is too slow for this signal")
+    if share is not None:
+        declared = derived(share).noting(reads_low=why and f"{why}, so this is a lower bound")
+        found += declared.as_lower_bound(why) if at_most else declared
+    if at_most:
+        found += derived(least).noting(reads_high=at_most)
+    # A wrong duty cycle, or a pulse's edges, can put the derived value too low. So the reading must agree with a pass.
+    seen = Spectrum(tuple(_with_loss(piece, mode) for piece in direct.pieces))
+    return seen + found if at_most or not why else found
+
+
+def _with_loss(piece: Piece, mode: Mode) -> Piece:
+    """A reading with the whole loss of its filter put back, where single pulses or chirps pass through that."""
+    rbw_hz = piece.settings.rbw_hz
+    is_single = rbw_hz and mode.signal in ("pulsed", "fmcw") and (mode.prf_hz or 0.0) <= rbw_hz
+    if piece.reads_low and is_single and rbw_hz and (loss_db := filter_loss_db(mode, rbw_hz)):
+        piece = piece.plus(f"loss of the declared signal in the {hertz(rbw_hz)} filter", "7.2.2", round(loss_db, 4))
+    why = "the peak reading, with its filter's loss, is above what the mean and the declared duty cycle give"
+    return replace(piece, reads_low=tuple(piece.doubts)).noting(reads_high=why)
 
 
 def _swept(radar: Radar) -> Spectrum:

@@ -5,10 +5,13 @@ import numpy as np
 import pytest
 
 from pytest_uwb.api import Bench, GHz, Judge, MHz, Piece, Span, Spectrum, Sweep, kHz
+from pytest_uwb.methods.ambients import ambients
+from pytest_uwb.plugin.cases import case_of
 from pytest_uwb.span import hertz
 
 from .limits import RadarLimits
 from .radar import Radar, closer
+from .recordings import swept_in
 
 SENSITIVITY_DB = 6.0
 NARROWER = (0.3, 0.1)  # of the usual bandwidth
@@ -17,23 +20,31 @@ STRETCHES = 16  # of a trace. The median of each is its noise, since an emission
 
 @pytest.mark.clause(id="8.1", needs=("band",))
 @pytest.mark.rx_spurious
-def test_receiver_spurious(limits: RadarLimits, judge: Judge) -> None:
+def test_receiver_spurious(request: pytest.FixtureRequest, limits: RadarLimits, judge: Judge) -> None:
     """No discrete signal exceeds 2 nW up to 1 GHz or 20 nW above, in a bandwidth whose floor is 6 dB under that."""
     radar, bench, mask = Radar(limits, judge), judge.bench.with_device("receive"), judge.mask_of(limits.rx_spurious)
     spectrum = Spectrum()
-    for limit in mask.limits:
+    checks_site = any((case := case_of(item)) and case.measurand == "site" for item in request.session.items)
+    # Upwards, since the transmitter's spurious emissions have ended on the lowest path.
+    for limit, span, path in [(one, *stretch) for one in mask.limits for stretch in radar.stretches(one.span)]:
         sweep = radar.sweep(100 * kHz if limit.span.high <= 1 * GHz else 1 * MHz)
-        part = _recorded(bench, limit.span) if bench.on_file else _narrowed(bench, limit.span, sweep, limit.dbm)
-        part = part.within(limit.span)
+        part = _recorded(bench, span) if bench.on_file else _narrowed(bench, span, sweep, limit.dbm)
+        part = part.within(span)
         spectrum += Spectrum(tuple(_with_rule(bench, piece, limit.dbm) for piece in part.pieces), part.gaps)
         spectrum += closer(bench, part, sweep, limit.dbm)
+        if checks_site and path and path.is_open:  # now, or the site's check would walk through the paths once more
+            ambients(bench, path, path.covered(path.declared.range) or span)
     assert judge.mask(radar.checked(spectrum), mask, "Receiver spurious emissions", method="8.1.2", quantity="e.i.r.p.")
 
 
 def _recorded(bench: Bench, span: Span) -> Spectrum:
     """A discrete signal reads the same in any bandwidth, and with either detector."""
+    bench = swept_in(bench, span)
     peak = Sweep(detector="peak", rbw_hz=MHz, rbw_range_hz=(1.0, math.inf), hold=True, any_trace_mode=True)
-    return bench.measure(span, replace(peak, detector="rms", max_step=1)).filled(lambda gap: bench.measure(gap, peak))
+    rms = replace(peak, detector="rms")
+    spectrum = bench.measure(span, replace(rms, max_step=1)).filled(lambda gap: bench.measure(gap, peak))
+    why = "an RMS detector averages a line with the rest of its bin"
+    return sum((bench.measure(gap.span, rms).as_lower_bound(why) for gap in spectrum.gaps), spectrum)
 
 
 def _narrowed(bench: Bench, span: Span, sweep: Sweep, limit_dbm: float) -> Spectrum:

@@ -17,10 +17,10 @@ def test_spurious(limits: RadarLimits, judge: Judge) -> None:
     radar, mask = Radar(limits, judge, in_beam=False), judge.mask_of(limits.spurious)
     below, above = mask.within(Span(0.0, 1 * GHz)), mask.within(Span(1 * GHz, float("inf")))
 
+    eirp = radar.best_density(above, mean=False)
     as_eirp = replace(below, limits=tuple(replace(limit, dbm=limit.dbm + DIPOLE_DBI) for limit in below.limits))
     erp = radar.best_density(as_eirp, mean=False).each(
         lambda piece: piece.plus("e.i.r.p. to e.r.p.", "7.4.4", -DIPOLE_DBI)
     )
     judge.mask(erp, below, "Spurious emissions up to 1 GHz, as e.r.p.", method="7.4.3", quantity="e.r.p.")
-    eirp = radar.best_density(above, mean=False)
     assert judge.mask(eirp, above, "Spurious emissions above 1 GHz", method="7.4.3", quantity="e.i.r.p.")

@@ -1,16 +1,15 @@
-import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pytest_uwb.api import Judge, MHz, Piece, Span, Spectrum, Sweep, Table, kHz
+from pytest_uwb.api import Judge, Piece, Span, Spectrum, Table
 from pytest_uwb.arrays import Floats, to_db
 from pytest_uwb.calibration.path import CalibratedPath
-from pytest_uwb.span import GHz, hertz
+from pytest_uwb.methods.ambients import ambients
+from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Limit, Mask
 
 from .checks import Site, on
@@ -19,7 +18,6 @@ AMBIENT_UNDER_DB = 10.0  # 5.1.1
 FLOOR_UNDER_DB = 6.0  # 5.1.2
 AMBIENT_OVER_NOISE_DB = 6.0
 NOISE_POINTS = 31  # whose median is the noise around a point
-STEP = 20  # in RBWs: the peak detector misses nothing between points, and the floor is smooth
 SWEPT = ("mean_psd", "unwanted", "out_of_band", "spurious", "rx_spurious")  # tables that are measured over frequency
 
 
@@ -36,7 +34,7 @@ def test_ambients_and_floor(request: pytest.FixtureRequest, judge: Judge) -> Non
         span = path.covered(min(wanted).hull(max(wanted, key=lambda part: part.high))) if wanted else None
         if span is None:
             continue
-        peaks, means = (_unpowered(site, path, span, detector) for detector in ("peak", "rms"))
+        peaks, means = ambients(site.bench, path, span)
         reasons += [gap.reason for gap in (peaks + means).gaps]
         _judge(site, path, "noise floor", means, limits, FLOOR_UNDER_DB)
         _judge(site, path, "ambient", peaks + means if site.bench.on_file else peaks, limits, AMBIENT_UNDER_DB)
@@ -52,14 +50,6 @@ def _limits(site: Site) -> Iterator[Limit]:
                 mask = Mask.of(table, site.bench.device.mitigations)
                 spans = {span for *whose, span in ranges if whose == [key, name]}
                 yield from (mask.within(*sorted(spans)) if site.judged else mask).limits
-
-
-def _unpowered(site: Site, path: CalibratedPath, span: Span, detector: str) -> Spectrum:
-    rbw_hz = 100 * kHz if span.high <= 1 * GHz else 1 * MHz
-    sweep = Sweep(detector="rms" if detector == "rms" else "peak", rbw_hz=rbw_hz, step=STEP, dwell_s=1e-3)
-    if site.bench.on_file:
-        sweep = replace(sweep, rbw_range_hz=(1.0, math.inf), any_trace_mode=True)
-    return site.bench.with_device("unpowered").on(path).measure(span, sweep)
 
 
 def _noise_dbm(level_dbm: Floats) -> Floats:

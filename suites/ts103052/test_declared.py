@@ -8,6 +8,7 @@ from pytest_uwb.bench.climate import NORMAL_C
 from pytest_uwb.calibration import parts
 from pytest_uwb.calibration.propagation import far_field_m
 
+from ..en301091.site import too_short
 from .checks import Site, on
 
 NORMAL_HUMIDITY = (20.0, 75.0)
@@ -76,7 +77,12 @@ def test_range_length(request: pytest.FixtureRequest, device: Device, judge: Jud
         antenna, distance_m = path.declared.antenna, path.declared.distance_m
         if distance_m is None:
             continue
-        if antenna.size_m and device.antenna.size_m:
+        bands = [mode.band for mode in device.modes if mode.band and "en301091" in device.standards]
+        ends_hz = (path.declared.range.low, path.declared.range.high - 1)
+        faults = dict.fromkeys(too_short(path, end_hz, device, band) for band in bands for end_hz in ends_hz)
+        if short := [fault for fault in faults if fault and site.voids(fault)]:
+            site.check("range length", short, [], value=distance_m, unit="m", **on(path))
+        elif antenna.size_m and device.antenna.size_m:
             used_hz = [result.range_hz[1] for result in site.judged if result.path == path.name and result.range_hz]
             top_hz = min(max(used_hz, default=np.inf), path.declared.range.high)
             needed_m = round(far_field_m(top_hz, antenna.size_m + device.antenna.size_m), 3)

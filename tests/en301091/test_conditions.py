@@ -146,6 +146,7 @@ def test_recordings_in_a_fixture_count_against_the_free_field(uwb, radar, record
     cold = run.one(condition="cold")
     assert cold["value"] == pytest.approx(run.one(condition="normal")["value"] + 2, abs=0.01)
     assert cold["uncertainty"] == pytest.approx(5)
+    assert any("no extreme voltage" in warning for warning in cold["warnings"])
     without = uwb(radar(mode={"recordings": traces[::2]}), "-m", "mean_eirp", bench=corrected)
     assert without.one(condition="cold")["verdict"] == "not_measured"
 

@@ -43,7 +43,7 @@ def test_annex_c(uwb, radar, chamber, signal, mode, mean_dbm):
     run = uwb(radar(signal | {"power": "40 dBm"}, mode={"slope": None} | mode), *POWERS, bench=chamber())
     assert run.code == 0, run.output
     assert run.one("mean_eirp")["value"] == pytest.approx(mean_dbm, abs=0.5)
-    assert run.one("peak_eirp")["value"] == pytest.approx(40, abs=0.5)
+    assert run.one("peak_eirp")["value"] == pytest.approx(40, abs=0.1)
     assert any(" dB in the " in warning or " dB low" in warning for warning in run.one("peak_eirp")["warnings"])
 
 
