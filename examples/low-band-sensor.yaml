@@ -11,7 +11,7 @@ power_up_time: 100 ms
 modes:
   - name: report
     signal: ofdm
-    band: [4 GHz, 4.528 GHz]
+    band: [3.12 GHz, 3.38 GHz]
     repetition_time: 50 ms
     duty_cycle: 0.4 %
 
@@ -19,5 +19,5 @@ modes:
 simulation:
   modes:
     report:
-      - {type: ofdm, band: [4 GHz, 4.528 GHz], density: -36 dBm/MHz, burst: {length: 200 µs, period: 50 ms}}
-  daa: {check_time: 5.5 s, threshold: -63 dBm, reaction: 1.2 s, bandwidth: 220 MHz, depth: 35 dB}
+      - {type: ofdm, band: [3.12 GHz, 3.38 GHz], density: -36 dBm/MHz, burst: {length: 200 µs, period: 50 ms}}
+  daa: {check_time: 14.5 s, threshold: -40 dBm, reaction: 1.2 s, bandwidth: 600 MHz, depth: 35 dB}

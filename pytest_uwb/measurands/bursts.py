@@ -44,24 +44,32 @@ class Bursts:
         return Bursts(start_s, end_s - start_s, np.maximum.reduceat(self.step_s, first), self.duration_s)
 
     def sharpened(self, fine: "Bursts") -> "Bursts":
-        """A burst that is as long as one of a finer record, as far as its own step can tell, takes that length."""
+        """A burst that is as long as one of a finer record, as far as its own step can tell, takes that length.
+
+        Of several that it could be, it takes the longest, and their spread is its step.
+        """
         if not len(fine):
             return self
-        lengths_s = np.unique(fine.length_s)
-        nearest_s = lengths_s[np.searchsorted((lengths_s[1:] + lengths_s[:-1]) / 2, self.length_s)]
-        alike = np.abs(nearest_s - self.length_s) <= self.step_s + fine.step_s.max()
+        lengths_s, room_s = np.unique(fine.length_s), self.step_s + fine.step_s.max()
+        first = np.searchsorted(lengths_s, self.length_s - room_s)
+        last = np.searchsorted(lengths_s, self.length_s + room_s, side="right") - 1
+        alike = first <= last
+        spread_s = lengths_s[last] - lengths_s[np.minimum(first, last)]
         return replace(
             self,
-            length_s=np.where(alike, nearest_s, self.length_s),
-            step_s=np.where(alike, fine.step_s.max(), self.step_s),
+            length_s=np.where(alike, lengths_s[last], self.length_s),
+            step_s=np.where(alike, np.maximum(fine.step_s.max(), spread_s), self.step_s),
         )
 
     def repeated(self, period_s: float, duration_s: float) -> "Bursts":
-        """Its first whole repetition again and again."""
+        """Its busiest whole repetition again and again."""
         whole = self.whole if len(self.whole) else self
         if not len(whole):
             return replace(self, duration_s=duration_s)
-        one = whole[whole.start_s < whole.start_s[0] + period_s - min(2 * whole.step_s.max(), period_s / 2)]
+        past = np.searchsorted(whole.start_s, whole.start_s + period_s - min(2 * whole.step_s.max(), period_s / 2))
+        so_far_s = np.r_[0.0, np.cumsum(whole.length_s)]
+        first = int(np.argmax(so_far_s[past] - so_far_s[:-1]))
+        one = whole[first : past[first]]
         count = math.ceil(duration_s / period_s)
         start_s = (np.arange(count)[:, None] * period_s + one.start_s - one.start_s[0]).ravel()
         length_s = np.tile(np.minimum(one.length_s, period_s), count)

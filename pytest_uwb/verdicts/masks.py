@@ -8,6 +8,7 @@ import numpy as np
 from pytest_uwb.arrays import Bools, Floats
 from pytest_uwb.declare.limits import Segment, Table
 from pytest_uwb.span import SLIVER_HZ, Span, hertz
+from pytest_uwb.verdicts.mitigations import PROOFS
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,8 @@ class Mask:
 
         def limit(segment: Segment) -> Limit:
             level = segment.max
-            return Limit(
-                segment.range, level.dbm, level.per_hz, table.source or "", segment.unconfirmed, segment.requires
-            )
+            unconfirmed = segment.unconfirmed or not set(segment.requires) <= set(PROOFS)  # it rests on a declaration
+            return Limit(segment.range, level.dbm, level.per_hz, table.source or "", unconfirmed, segment.requires)
 
         plain = [limit(segment) for segment in table.segments if not segment.requires]
         raised = [limit(each) for each in table.segments if each.requires and set(each.requires) <= set(mitigations)]

@@ -36,7 +36,9 @@ class Mitigations:
 
     def raised_by(self, required: Sequence[str]) -> str:
         untested = [
-            f"; {each} is as declared, since the standard has no test for it" for each in required if each not in PROOFS
+            f"; this result depends on {each}, which is declared but NOT VERIFIED: the standard has no test for it"
+            for each in required
+            if each not in PROOFS
         ]
         return f"the limit is raised by {' and '.join(required)}{''.join(untested)}"
 

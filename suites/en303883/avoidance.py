@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, Sweep, ZeroSpan
+from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, Sweep, ZeroSpan, ms
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.victims import Action, Trial, Victim, when
-from pytest_uwb.methods.density import repetition_time_s
+from pytest_uwb.methods.density import WINDOW_STEPS, repetition_time_s
 from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.points import RANK, worst_point
 from pytest_uwb.verdicts.results import Line, Result, overall
@@ -71,37 +72,47 @@ class Avoidance:
         return piece.doubting([*self.full.doubts, *victims.stimulus_doubts(self.transmitter.bench)])
 
     def series(self, plan: Plan, method: str, check: Callable[[Judge, Piece, Plan], None]) -> None:
-        """n trials. After one failure m more, which must all pass. After two the test has failed."""
-        judge, limits = self.transmitter.judge, self.transmitter.limits
-        trials: list[list[Result]] = []
+        """Trials that watch one frequency over time."""
+        trial = Trial(look=self._look(plan.duration_s), script=plan.script, victim=plan.victim)
         lines: list[Line] = []
+
+        def once(judge: Judge) -> None:
+            piece = self._as_density(judge.bench.measure_one(self.point, trial))
+            check(judge, piece, plan)
+            lines.append(duty.timing_line(f"trial {len(lines) + 1}", piece, PLOTTED))
+
+        kept = self._repeat(plan, once, self.transmitter.limits.daa_n)
+        limit = Line(label="limit", kind="limit", x=[0.0, plan.duration_s], y=[plan.limit_dbm] * 2)
+        self.transmitter.judge.plot(f"{plan.title}, at {self.point}", "s", "dBm/MHz", *lines, limit)
+        self._keep(kept, plan, method)
+
+    def _repeat(self, plan: Plan, once: Callable[[Judge], None], n: int) -> list[Result]:
+        """n trials. After one failure m more, which must all pass. After two the test has failed."""
+        judge, trials = self.transmitter.judge, list[list[Result]]()
 
         def run(count: int, allowed: int) -> list[list[Result]]:
             for _ in range(count):
                 scratch = replace(judge, bench=judge.bench.again(len(trials)), results=[], plots=[])
-                trial = Trial(look=self._look(plan.duration_s), script=plan.script, victim=plan.victim)
-                piece = self._as_density(scratch.bench.measure_one(self.point, trial))
-                check(scratch, piece, plan)
+                once(scratch)
                 trials.append(self._or_in_ldc(scratch, plan))
-                lines.append(duty.timing_line(f"trial {len(trials)}", piece, PLOTTED))
                 allowed -= overall(trials[-1]) == "fail"
                 if allowed < 0:
                     break
             return trials
 
-        deciding = list(run(limits.daa_n, allowed=1))
+        deciding = list(run(n, allowed=1))
         if sum(overall(results) == "fail" for results in deciding) == 1:
-            deciding = run(limits.daa_m, allowed=0)[limits.daa_n :]
-        failed = [str(n) for n, results in enumerate(trials, 1) if overall(results) == "fail"]
-        note = f"{len(trials)} trials" + (f"; failed: no. {', '.join(failed)}" if failed else "")
-        limit = Line(label="limit", kind="limit", x=[0.0, plan.duration_s], y=[plan.limit_dbm] * 2)
-        judge.plot(f"{plan.title}, at {self.point}", "s", "dBm/MHz", *lines, limit)
+            deciding = run(self.transmitter.limits.daa_m, allowed=0)[n:]
+        failed = [str(at) for at, results in enumerate(trials, 1) if overall(results) == "fail"]
+        note = f"{len(trials)} trial{'s' * (len(trials) > 1)}" + f"; failed: no. {', '.join(failed)}" * bool(failed)
         evidence = list(dict.fromkeys(name for results in trials for result in results for name in result.evidence))
-        self._keep([result for results in deciding for result in results], plan, method, note, evidence)
+        return [
+            result.model_copy(update={"evidence": evidence, "warnings": [*result.warnings, note]})
+            for results in deciding
+            for result in results
+        ]
 
-    def _keep(
-        self, results: list[Result], plan: Plan, method: str, note: str = "", evidence: list[str] | None = None
-    ) -> None:
+    def _keep(self, results: list[Result], plan: Plan, method: str) -> None:
         """The worst result of each quantity."""
         for quantity in dict.fromkeys(result.quantity for result in results):
             alike = [result for result in results if result.quantity == quantity]
@@ -111,7 +122,6 @@ class Avoidance:
                 worst.range_hz or (self.span.low, self.span.high),
                 worst.limit_source or SOURCE,
             )
-            worst.evidence, worst.warnings = evidence or worst.evidence, [*worst.warnings, *filter(None, [note])]
             self.transmitter.judge.add(worst)
 
     def _or_in_ldc(self, scratch: Judge, plan: Plan) -> list[Result]:
@@ -122,8 +132,13 @@ class Avoidance:
         in_ldc = replace(transmitter, judge=replace(scratch, results=[], plots=[]))
         trial = Trial(look=on_times.look(LDC_LOOK_S, 10 * MHz), script=plan.avoiding, victim=plan.victim)
         in_ldc.judge.warn("the level is not lowered, but the device keeps to its low duty cycle (table 5)")
-        duty.judge_ldc(in_ldc, on_times.read(in_ldc, scratch.bench.measure_one(self.point, trial)), ldc, hour=False)
-        return in_ldc.judge.results if overall(in_ldc.judge.results) == "pass" else scratch.results
+        over_hz = scratch.results[0].frequency_hz  # where a sweep has found it over the limit
+        piece = scratch.bench.measure_one(Span(over_hz, over_hz) if over_hz else self.point, trial)
+        timing = on_times.read(in_ldc, piece)
+        duty.judge_ldc(in_ldc, timing, ldc, observe=False)
+        return (
+            scratch.results if timing.piece.doubts or overall(in_ldc.judge.results) == "fail" else in_ldc.judge.results
+        )
 
     def _times_over(self, judge: Judge, piece: Piece, plan: Plan) -> tuple[Floats, list[str]]:
         """When the device is over the limit, and why it may have been over it at other times too."""
@@ -155,10 +170,7 @@ class Avoidance:
 
     def stays_down(self, judge: Judge, piece: Piece, plan: Plan) -> None:
         """5.9.3.2.3 and 5.9.3.2.4, CON-2."""
-        limit = Limit(self.span, plan.limit_dbm, MHz)
-        result = worst_point(piece, limit, judge.rules, judge.bench.floor)
-        assert result is not None
-        judge.add(result.model_copy(update={"quantity": "highest density"}))
+        _judge_level(judge, piece, Limit(self.span, plan.limit_dbm, MHz), quantity="highest density")
 
     def gives_way(self, judge: Judge, piece: Piece, plan: Plan, most_s: float) -> None:
         """5.9.3.3.2, CON-1."""
@@ -182,29 +194,53 @@ class Avoidance:
         )
 
     def bandwidth(self, plan: Plan, method: str) -> None:
-        """The default avoidance bandwidth: a sweep across it while the device gives way."""
-        judge = self.transmitter.judge
-        scratch = replace(judge, results=[], plots=[])
+        """The default avoidance bandwidth: in each trial, a sweep across it while the device gives way."""
         sweep = Sweep(detector="peak", rbw_hz=MHz, dwell_s=self.period_s, min_dwell_s=self.period_s, max_step=1)
+        trial = Trial(look=sweep, script=plan.avoiding, victim=plan.victim)
         inside = Span(self.band.low + 2 * MHz, self.band.high - 2 * MHz)  # the filter's skirts stay in the band
-        piece = self._as_density(
-            judge.bench.measure_one(inside, Trial(look=sweep, script=plan.avoiding, victim=plan.victim))
+        limit, pieces = Limit(self.band, plan.limit_dbm, MHz), list[Piece]()
+
+        def once(judge: Judge) -> None:
+            piece = self._as_density(judge.bench.measure_one(inside, trial))
+            # The victim's own signal may reach the test antenna.
+            is_victim = np.abs(piece.frequency_hz - self.victim_hz) < self.column.bandwidth_hz / 8
+            is_victim &= judge.bench.floor(piece) > plan.limit_dbm - NOISE_ROOM_DB
+            if is_victim.any():
+                piece = replace(piece, reading=np.where(is_victim, -np.inf, piece.reading))
+                piece = piece.noting(warning=f"the victim's own signal hides {is_victim.sum()} MHz around it")
+            pieces.append(piece)
+            _judge_level(judge, piece, limit, quantity="avoidance bandwidth", range_hz=(self.band.low, self.band.high))
+
+        kept = self._repeat(plan, once, self.transmitter.limits.daa_n)
+        highest = Spectrum((max(pieces, key=lambda piece: piece.level_dbm.max()),))
+        self.transmitter.judge.plot_spectrum(f"{plan.title}: the avoidance band", highest, Mask((limit,)), limit.unit)
+        self._keep(kept, plan, method)
+
+    def mean_density(self, plan: Plan, method: str) -> None:
+        """Once in the RMS detector, since the peak traces hold only for a waveform that stays the same."""
+        window_s = self.period_s if self.transmitter.method == "5.3.2.5" else ms
+        look = ZeroSpan(
+            detector="rms",
+            rbw_hz=MHz,
+            duration_s=self.period_s + 2 * window_s,
+            dwell_s=window_s / WINDOW_STEPS,
+            figure="window",
+            window_s=window_s,
         )
-        # The victim's own signal may reach the test antenna.
-        is_victim = np.abs(piece.frequency_hz - self.victim_hz) < self.column.bandwidth_hz / 8
-        is_victim &= judge.bench.floor(piece) > plan.limit_dbm - NOISE_ROOM_DB
-        if is_victim.any():
-            piece = replace(piece, reading=np.where(is_victim, -np.inf, piece.reading))
-            piece = piece.noting(warning=f"the victim's own signal hides {is_victim.sum()} MHz around it")
-        limit = Limit(self.band, plan.limit_dbm, MHz)
-        result = worst_point(piece, limit, judge.rules, judge.bench.floor)
-        if result is None:
-            raise NotMeasured(f"nothing covers {self.band}")
-        scratch.add(
-            result.model_copy(update={"quantity": "avoidance bandwidth", "range_hz": (self.band.low, self.band.high)})
-        )
-        judge.plot_spectrum(f"{plan.title}: the avoidance band", Spectrum((piece,)), Mask((limit,)), limit.unit)
-        self._keep(self._or_in_ldc(scratch, plan), plan, method)
+        trial, limit = Trial(look=look, script=plan.avoiding, victim=plan.victim), Limit(self.span, plan.limit_dbm, MHz)
+
+        def once(judge: Judge) -> None:
+            piece = judge.bench.measure_one(self.point, trial).doubting(victims.stimulus_doubts(judge.bench))
+            _judge_level(judge, piece, limit, quantity="mean density")
+
+        self._keep(self._repeat(plan, once, 1), plan, method)
+
+
+def _judge_level(judge: Judge, piece: Piece, limit: Limit, **fields: Any) -> None:
+    result = worst_point(piece, limit, judge.rules, judge.bench.floor)
+    if result is None:
+        raise NotMeasured(f"nothing covers {limit.span}")
+    judge.add(result.model_copy(update=fields))
 
 
 def too_slow(error_s: float, value_s: float, limit_s: float) -> list[str]:

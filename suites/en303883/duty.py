@@ -1,6 +1,7 @@
 """From a transmitter's times to its duty cycle, and to the limits of a low duty cycle."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,14 +17,14 @@ from pytest_uwb.methods.power import mean_spectrum
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts import plots
 from pytest_uwb.verdicts.mitigations import LDC
-from pytest_uwb.verdicts.results import Line
+from pytest_uwb.verdicts.results import Line, Result
+from pytest_uwb.verdicts.silence import ADVICE
 
 from . import on_times
-from .on_times import Timing
+from .on_times import HOUR_S, PART_S, Timing
 from .requirements import LowDutyCycle
 from .transmitter import Transmitter
 
-HOUR_S, PART_S = 3600.0, 300.0
 TIME_UNCERTAINTY = 0.02  # table A.1
 RESOLVED_RBWS = 50  # a burst this many times 1/RBW long is not stretched by more than that
 
@@ -50,6 +51,11 @@ def _value(judge: Judge, quantity: str, value: float, unit: str, piece: Piece, *
     # What makes the on time read high makes the off time read low.
     high, low = (piece.reads_low, piece.reads_high) if "least" in fields else (piece.reads_high, piece.reads_low)
     fields = {"parameter": "time", "reads_high": high, "reads_low": low, "basis": piece, **fields}
+    limit, error = fields.get("most") or fields.get("least"), fields["uncertainty"]
+    # Coarse points are no fault of the device's, so the excess of A.8.3 can cost it its pass, but not fail it.
+    if limit and fields["parameter"] and error > 1.01 * TIME_UNCERTAINTY * value and abs(value - limit) < 0.99 * error:
+        side = "reads_low" if "least" in fields else "reads_high"
+        fields[side] = (*fields[side], "the trace's points are too long to decide: add a closer look at the bursts")
     judge.value(quantity, float(f"{value:.9g}"), unit, **fields)
 
 
@@ -71,32 +77,65 @@ def judge_share(
     _value(judge, quantity, min(100 * on_s / window_s, 100), "%", timing.piece, **fields)
 
 
-def judge_ldc(transmitter: Transmitter, timing: Timing, ldc: LowDutyCycle, hour: bool = True) -> None:
+def judge_worst(
+    transmitter: Transmitter, timings: list[Timing], judging: Callable[[Transmitter, Timing], None]
+) -> None:
+    """One result for each quantity: that of the first record, unless another shows worse."""
+    judge, worst = transmitter.judge, dict[str, Result]()
+    for timing in timings:
+        scratch = replace(judge, results=[])
+        plot_timing(scratch, timing)
+        judging(replace(transmitter, judge=scratch), timing)
+        for result in scratch.results:
+            if result.quantity not in worst or _is_worse(result, worst[result.quantity]):
+                worst[result.quantity] = result
+    for result in worst.values():
+        judge.add(result)
+
+
+def _is_worse(result: Result, known: Result) -> bool:
+    """A record that is only too short to pass takes nothing from one that is not."""
+    if (result.verdict == "fail") != (known.verdict == "fail"):
+        return result.verdict == "fail"
+    if result.margin is None or known.margin is None or result.margin >= known.margin:
+        return False
+    return result.margin < 0 or result.verdict == known.verdict
+
+
+def judge_ldc(transmitter: Transmitter, timing: Timing, ldc: LowDutyCycle, observe: bool = True) -> None:
+    """Without `observe`, the hour can only be derived."""
     judge, second = transmitter.judge, timing.over(1.0)
     bursts, piece = second.bursts, second.piece
-    step_s = float(bursts.step_s.max(initial=0.0))
 
     def about(key: str) -> dict[str, Any]:
         return {"limit_source": ldc.source or transmitter.limits.source or "", "unconfirmed": key in ldc.unconfirmed}
 
     before = len(judge.results)
     if ldc.longest_burst_s:
-        longest_s, fields = float(bursts.length_s.max(initial=0.0)), about("longest_burst")
-        _value(
-            judge, f"{LDC} longest burst", longest_s, "s", piece, most=ldc.longest_burst_s, uncertainty=step_s, **fields
-        )
+        seen = timing.bursts  # with those that its ends cut, which no repetition takes up
+        longest_s = float(seen.length_s.max(initial=0.0))
+        step_s = float(seen.step_s[seen.length_s == longest_s].max(initial=0.0))
+        is_cut = longest_s > seen.whole.length_s.max(initial=0.0) + 2 * step_s
+        cut = piece.noting(reads_low="the record's end cuts its longest burst" * bool(is_cut))
+        fields = about("longest_burst") | {"most": ldc.longest_burst_s, "uncertainty": step_s}
+        _value(judge, f"{LDC} longest burst", longest_s, "s", cut, **fields)
     if ldc.mean_off_s:
         off_s = worst_mean_off_s(bursts, 1.0)
         if off_s is None:  # the longer of the pauses that the record cuts short
             off_s = float(
                 max(bursts.start_s.min(initial=bursts.duration_s), bursts.duration_s - bursts.end_s.max(initial=0))
             )
-        fields = about("mean_off")
-        _value(judge, f"{LDC} mean off time", off_s, "s", piece, least=ldc.mean_off_s, uncertainty=step_s, **fields)
+            piece = piece.noting(
+                reads_high="the record shows no whole pause" * (bursts.duration_s < 2 * ldc.mean_off_s)
+            )
+        fields = about("mean_off") | {"least": ldc.mean_off_s, "uncertainty": float(bursts.step_s.max(initial=0.0))}
+        _value(judge, f"{LDC} mean off time", off_s, "s", piece, **fields)
     if ldc.per_second:
         judge_share(judge, f"{LDC} per second", timing, 1.0, ldc.per_second, **about("per_second"))
-    if ldc.per_hour and hour:
+    if ldc.per_hour and observe:
         judge_long(transmitter, f"{LDC} per hour", timing, HOUR_S, ldc.per_hour, **about("per_hour"))
+    elif ldc.per_hour:
+        judge_share(judge, f"{LDC} per hour", timing, HOUR_S, ldc.per_hour, **about("per_hour"))
     for result in (result for result in judge.results[before:] if result.unconfirmed and result.limit is not None):
         result.warnings.append("this limit is unconfirmed")
 
@@ -121,8 +160,14 @@ def _observed(transmitter: Transmitter, timing: Timing, method: ZeroSpan, window
     """In per cent: the mean power over the whole period, as a share of the power within a burst."""
     bench, point, rms = transmitter.bench, timing.piece.request.span, replace(method, detector="rms")
     within = bench.measure_one(point, rms)
-    on_dbm, longest = burst_power_dbm(within.trace.level)
+    (on_dbm, longest), top_dbm = burst_power_dbm(within.trace.level), float(timing.piece.level_dbm[0])
     noise_mw = float(from_db(bench.with_device("unpowered").measure_one(point, rms).trace.level).mean())
+    # Weaker bursts and pauses under T_dis count as on too, and lower the mean power of the on time.
+    lit = on_times.at_threshold(transmitter, within, on_dbm + within.correction_db[0] + timing.threshold_dbm - top_dbm)
+    energy = (float(from_db(within.trace.level).mean()) - noise_mw) * lit.bursts.duration_s
+    on_mw = min(float(from_db(on_dbm)) - noise_mw, energy / float(lit.bursts.length_s.sum() or math.inf) or math.inf)
+    if on_mw <= 0:
+        raise NotMeasured(f"the bursts do not stand above the noise in the RMS detector: {ADVICE}")
     count = math.ceil(window_s / PART_S)
     part = replace(rms, duration_s=window_s / count, dwell_s=window_s / count / 1000)
     parts = [bench.again(n).measure_one(point, part) for n in range(count)]
@@ -134,7 +179,7 @@ def _observed(transmitter: Transmitter, timing: Timing, method: ZeroSpan, window
         warning=f"observed for {seconds(window_s)}, as the mean power over the power within a burst",
         reads_high="the bursts are too short to show their own power" * (longest <= 2),
     )
-    return 100 * max(mean_mw - noise_mw, 0.0) / (float(from_db(on_dbm)) - noise_mw), piece
+    return 100 * max(mean_mw - noise_mw, 0.0) / on_mw, piece
 
 
 def judge_levels(transmitter: Transmitter, span: Span, most: float | None, **fields: Any) -> None:

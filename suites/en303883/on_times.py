@@ -25,8 +25,10 @@ ANALYSER, SCOPE, DIODE, PULSE, LEVELS, TWO_ANALYSERS = METHODS = (
 )
 SUB_BAND = "5.11.2.4.2"
 THRESHOLD_DB, EDGE_DB = 10.0, 3.0  # under the highest level: 5.11.2.3.1, and method 2a
+NOISE_CREST_DB = (3.0, 12.0)  # over its median: of other detectors, and of the sample detector
 PERIODS = 3.3  # in a close look: two are then seen whole
 OVERVIEW_S = 1.0  # the observation period where the limits state none
+HOUR_S, PART_S = 3600.0, 300.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Timing:
     piece: Piece  # what they were read from
     threshold_dbm: float  # as e.i.r.p.
     period_s: float | None = None  # after which they repeat, if they do
+
+    @property
+    def step_s(self) -> float:
+        return float(np.diff(self.piece.trace.x).mean())
 
     @property
     def is_continuous(self) -> bool:
@@ -120,7 +126,7 @@ def in_zero_span(transmitter: Transmitter, span: Span, window_s: float, drop_db:
             for piece in bench.measure(span, replace(any_look, detector=detector)).pieces:
                 pieces.setdefault(piece.evidence, piece)
         if pieces:
-            return [read(transmitter, piece, drop_db) for piece in pieces.values()]
+            return _combined([read(transmitter, piece, drop_db) for piece in pieces.values()])
         raise NotMeasured(f"needs a zero-span recording in {span}, with its RBW and its detector")
     rbw_hz = min(WIDEST_HZ, max(span.width, MHz)) if _is_part(transmitter, span) else WIDEST_HZ
     fits = transmitter.mode.signal in ("fmcw", "stepped") and span.width <= rbw_hz
@@ -130,7 +136,29 @@ def in_zero_span(transmitter: Transmitter, span: Span, window_s: float, drop_db:
     if period_s is None or PERIODS * period_s > long_s / 2 or overview.piece.doubts:
         return [overview]
     close = bench.measure_one(point, look(PERIODS * period_s, rbw_hz))
-    return [_together(overview, _at(transmitter, close, overview.threshold_dbm))]
+    return [_together(overview, at_threshold(transmitter, close, overview.threshold_dbm))]
+
+
+def _combined(recorded: list[Timing]) -> list[Timing]:
+    """The longest first. An overview takes the lengths of its bursts from a close look."""
+    fine = min(recorded, key=lambda timing: (bool(timing.piece.doubts), timing.step_s))
+    found = []
+    for timing in sorted(recorded, key=lambda timing: (bool(timing.piece.doubts), -timing.bursts.duration_s)):
+        if timing.step_s < 2 * fine.step_s:
+            found.append(timing)
+        elif not (timing.is_continuous and fine.period_s and fine.period_s < 3 * timing.step_s):  # it shows nothing
+            found.append(sharpened(timing, fine))
+    return found
+
+
+def sharpened(coarse: Timing, fine: Timing) -> Timing:
+    """With the lengths of a finer record, unless that has pauses which fall within the coarse one's points."""
+    step = seconds(coarse.step_s)
+    if len(fine.bursts.joined(2 * coarse.step_s)) < len(fine.bursts):
+        return coarse.noting(reads_high=f"points of {step} hide pauses that a closer look shows")
+    note = f"points of {step} may hide a pause; a burst as long as one of a closer look is given its length"
+    piece = replace(coarse.piece, evidence=coarse.piece.evidence + fine.piece.evidence).noting(warning=note)
+    return replace(coarse, bursts=coarse.bursts.sharpened(fine.bursts.whole), piece=piece)
 
 
 def _together(overview: Timing, close: Timing) -> Timing:
@@ -165,13 +193,20 @@ def read(transmitter: Transmitter, piece: Piece, drop_db: float = THRESHOLD_DB, 
         stated_db, is_relative = -drop_db, True
         piece = piece.noting(warning=f"this method has no levels, so P_thresh is {drop_db:g} dB under the highest")
     threshold_dbm = top_dbm * is_relative + stated_db
-    timing, floor_dbm = _at(transmitter, piece, threshold_dbm), float(transmitter.bench.floor(piece)[0])
+    timing, floor_dbm = at_threshold(transmitter, piece, threshold_dbm), float(transmitter.bench.floor(piece)[0])
     lowest_dbm = float(np.percentile(piece.trace.level, 5) + piece.correction_db[0])
     if top_dbm < floor_dbm + SEEN_DB or (np.isnan(floor_dbm) and top_dbm < lowest_dbm + THRESHOLD_DB):
         why = f"nothing at {piece.request.span} is shown to stand above the noise: {ADVICE}"
         return timing.noting(reads_high=why, reads_low=why)
     if threshold_dbm > top_dbm:
         return timing.noting(reads_low=f"the signal never reaches P_thresh ({threshold_dbm:.1f} dBm)")
+    is_sampled, level_dbm = piece.settings.detector == "sample", piece.trace.level + piece.correction_db[0]
+    if np.isnan(floor_dbm) and (level_dbm < threshold_dbm).any():  # then the pauses show the noise
+        floor_dbm = float(np.median(level_dbm[level_dbm < threshold_dbm])) + NOISE_CREST_DB[is_sampled]
+    if is_sampled and (timing.bursts.whole.length_s < 1.5 * timing.step_s).any():
+        timing = timing.noting(reads_low="the sample detector may miss bursts as short as these: use the peak detector")
+    if transmitter.bench.on_file and 2 * timing.step_s > (transmitter.mode.repetition_time_s or math.inf):
+        timing = timing.noting(reads_high=f"points of {seconds(timing.step_s)} hide the pauses of a repetition")
     return timing.noting(reads_high="the noise crosses P_thresh" * (floor_dbm > threshold_dbm))
 
 
@@ -181,7 +216,7 @@ def disregard_s(transmitter: Transmitter) -> float:
     return transmitter.limits.disregard_time_s or mode.disregard_time_s or (2 / mode.prf_hz if mode.prf_hz else 0.0)
 
 
-def _at(transmitter: Transmitter, piece: Piece, threshold_dbm: float) -> Timing:
+def at_threshold(transmitter: Transmitter, piece: Piece, threshold_dbm: float) -> Timing:
     trace = piece.trace
     bursts = bursts_of(trace.level + piece.correction_db[0] >= threshold_dbm, float(np.diff(trace.x).mean()))
     return _timed(transmitter, Timing(bursts.joined(disregard_s(transmitter)), piece, threshold_dbm))

@@ -1,8 +1,15 @@
 """Whether a mode's limits depend on a mitigation. One that they do not depend on is not tested."""
 
 from pytest_uwb.api import Table
+from pytest_uwb.declare.limits import Segment
 
+from .limits import UwbLimits
 from .transmitter import Transmitter
+
+
+def raising(limits: UwbLimits, mitigation: str) -> list[Segment]:
+    tables = [table for table in vars(limits).values() if isinstance(table, Table)]
+    return [segment for table in tables for segment in table.segments if mitigation in segment.requires]
 
 
 def unneeded(transmitter: Transmitter, mitigation: str) -> str | None:
@@ -10,8 +17,7 @@ def unneeded(transmitter: Transmitter, mitigation: str) -> str | None:
     claimed, limits = set(transmitter.judge.mitigations.claimed), transmitter.limits
     if mitigation not in claimed:
         return f"the device file does not declare {mitigation} under mitigations:"
-    tables = [table for table in vars(limits).values() if isinstance(table, Table)]
-    raised = [segment for table in tables for segment in table.segments if mitigation in segment.requires]
+    raised = raising(limits, mitigation)
     allowed = [segment.range for segment in raised if claimed.issuperset(segment.requires)]
     if raised and not any(span.overlap(transmitter.operating_range()) for span in allowed):
         return f"with the declared mitigations, {mitigation} raises no limit in this mode's operating range"

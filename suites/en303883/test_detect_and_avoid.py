@@ -107,3 +107,4 @@ def _with_victim(test: Avoidance, zone: Zone, service: str, waveform: str, avoid
     )
     test.series(running, "5.9.3.3.2", partial(test.gives_way, most_s=avoid_s))
     test.bandwidth(running, "5.9.3.3.2")
+    test.mean_density(running, "5.9.3.3.2")

@@ -4,9 +4,9 @@ from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Span
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.mitigations import LDC
 
-from . import duty, on_times
+from . import duty, on_times, rare_bursts
 from .limits import UwbLimits
-from .reliance import unneeded
+from .reliance import raising, unneeded
 from .requirements import DutyLimit, LowDutyCycle
 from .transmitter import Transmitter
 
@@ -21,6 +21,8 @@ def test_duty_cycle(device: Device, mode: Mode, limits: UwbLimits, judge: Judge)
     method = on_times.chosen_method(transmitter)
     if limits.ldc and not unneeded(transmitter, "ldc"):
         _low_duty_cycle(transmitter, method, limits.ldc)
+    elif raising(limits, "ldc") and not unneeded(transmitter, "ldc"):
+        judge.not_measured("the limits raise a level for ldc, but lack the key ldc", quantity=LDC)
     for limit in limits.duty_cycle:
         if span := limit.range.overlap(transmitter.operating_range()):
             _within(transmitter, method, span, limit)
@@ -30,12 +32,17 @@ def test_duty_cycle(device: Device, mode: Mode, limits: UwbLimits, judge: Judge)
 
 
 def _low_duty_cycle(transmitter: Transmitter, method: str, ldc: LowDutyCycle) -> None:
+    but_the_hour = ldc.model_copy(update={"per_hour": None})  # only the longest record can speak for that
     try:
         if method == on_times.LEVELS:
             raise NotMeasured("method 2b shows no bursts: this needs two analysers or a diode detector")
-        for timing in _longest(on_times.timings(transmitter, method, transmitter.band, 1.0)):
-            duty.plot_timing(transmitter.judge, timing)
-            duty.judge_ldc(transmitter, timing, ldc)
+        first, *others = on_times.timings(transmitter, method, transmitter.band, 1.0)
+        first, *rare = rare_bursts.watched(transmitter, first, ldc)
+        duty.judge_worst(
+            transmitter,
+            [first, *rare, *others],
+            lambda one, timing: duty.judge_ldc(one, timing, ldc if timing is first else but_the_hour),
+        )
     except NotMeasured as error:
         transmitter.judge.not_measured(str(error), quantity=LDC)
 
@@ -50,12 +57,16 @@ def _within(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit)
             duty.judge_levels(transmitter, span, limit.max, **about)
             return
         window_s = limit.period_s if limit.period_s <= LONGEST_TRACED_S else on_times.OVERVIEW_S
-        for timing in _longest(on_times.timings(transmitter, method, span, window_s)):
-            duty.plot_timing(judge, timing)
-            if window_s == limit.period_s:
-                duty.judge_share(judge, "duty cycle", timing, window_s, limit.max, **about)
-            else:
-                duty.judge_long(transmitter, "duty cycle", timing, limit.period_s, limit.max, **about)
+        found = on_times.timings(transmitter, method, span, window_s)
+        if window_s == limit.period_s:
+            duty.judge_worst(
+                transmitter,
+                found,
+                lambda one, timing: duty.judge_share(one.judge, "duty cycle", timing, window_s, limit.max, **about),
+            )
+        else:
+            duty.plot_timing(judge, found[0])
+            duty.judge_long(transmitter, "duty cycle", found[0], limit.period_s, limit.max, **about)
     except NotMeasured as error:
         judge.not_measured(str(error), span, quantity="duty cycle")
 
@@ -74,9 +85,3 @@ def _for_information(transmitter: Transmitter, method: str) -> None:
         transmitter.judge.not_applicable(
             f"the limits set no duty cycle for this mode, and it was not measured: {error}"
         )
-
-
-def _longest(timings: list[on_times.Timing]) -> list[on_times.Timing]:
-    """Of several recordings, those that show a repetition, and the longest."""
-    longest = max(timings, key=lambda timing: timing.bursts.duration_s)
-    return [timing for timing in timings if timing.period_s or timing is longest]

@@ -7,7 +7,7 @@ from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.silence import ADVICE, SEEN_DB
 
 from .limits import UwbLimits
-from .reliance import unneeded
+from .reliance import raising, unneeded
 from .transmitter import Transmitter
 
 
@@ -17,6 +17,8 @@ def test_power_control(device: Device, mode: Mode, limits: UwbLimits, judge: Jud
     """The highest mean density at full power, less that at the lowest power."""
     transmitter = Transmitter(device, mode, limits, judge)
     why = unneeded(transmitter, "tpc")
+    if not why and limits.tpc_range_db is None and raising(limits, "tpc"):
+        raise NotMeasured("the limits raise a level for tpc, but lack the key tpc_range")
     if why or limits.tpc_range_db is None:
         judge.not_applicable(why or "the limits state no tpc_range")
         return

@@ -1,7 +1,10 @@
+import math
+from dataclasses import replace
+
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured
-from pytest_uwb.measurands.bursts import longest_wait_s
+from pytest_uwb.measurands.bursts import longest_wait_s, repetition_time_s
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.mitigations import REPETITION_TIME
 
@@ -18,10 +21,14 @@ def test_repetition_time(device: Device, mode: Mode, limits: UwbLimits, judge: J
     """T_rep as measured, against the declared one, by which every sweep is timed."""
     transmitter, declared_s = Transmitter(device, mode, limits, judge), mode.repetition_time_s
     try:
-        if not judge.bench.has("analyser"):
-            raise NotMeasured("that takes a live analyser")
-        (timing,) = on_times.in_zero_span(transmitter, transmitter.band, on_times.OVERVIEW_S)
-        if timing.piece.doubts:  # it may have paused all the while
+        if not (judge.bench.has("analyser") or mode.recordings):
+            raise NotMeasured("that takes a live analyser, or a zero-span recording")
+        timing = on_times.in_zero_span(transmitter, transmitter.band, on_times.OVERVIEW_S)[0]
+        if judge.bench.on_file:
+            timing = replace(timing, period_s=repetition_time_s(timing.bursts))  # as shown, not as declared
+            if not timing.period_s and timing.bursts.duration_s < 3 * (declared_s or math.inf):
+                raise NotMeasured("no recording is long enough to show it")
+        elif timing.piece.doubts:  # it may have paused all the while
             (timing,) = on_times.in_zero_span(transmitter, transmitter.band, PATIENCE * on_times.OVERVIEW_S)
         if doubts := [*timing.piece.reads_high, *timing.piece.reads_low]:
             raise NotMeasured(doubts[0])
@@ -31,7 +38,7 @@ def test_repetition_time(device: Device, mode: Mode, limits: UwbLimits, judge: J
     if timing.is_continuous:
         judge.not_applicable("the signal has no pauses at its strongest frequency, so any repetition time serves")
         return
-    period_s, step_s = timing.period_s or longest_wait_s(timing.bursts), float(timing.piece.trace.x[1])
+    period_s, step_s = timing.period_s or longest_wait_s(timing.bursts), timing.step_s
     if timing.period_s is None:
         judge.warn("the bursts do not repeat evenly: this is the longest wait for one")
     duty.plot_timing(judge, timing)

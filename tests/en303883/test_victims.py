@@ -116,7 +116,7 @@ def test_a_device_that_just_meets_the_radar_timings_passes(lbt):
         ({"check_time": "11 s"}, {"listening time"}),
         ({"threshold": "-6.5 dBm"}, {"switch-off time", "silent time"}),
     ],
-    ids=str,
+    ids=["slow to switch off", "back too soon", "listens too briefly", "deaf"],
 )
 def test_a_device_that_misses_a_radar_timing_is_caught(lbt, fault, caught):
     assert {quantity.split(",")[0] for quantity in failed(lbt(**fault))} == caught

@@ -48,6 +48,8 @@ class Fsw(SweptAnalyser):
         self.setting("INSTrument[:SELect]", "application", "SAN", choice("SANalyzer"))
         self.setting("TRIGger#[:SEQuence]:SOURce", "trigger", "IMM", choice("IMMediate", "IFPower", "EXTernal"))
         self.setting("TRIGger#[:SEQuence]:LEVel:IFPower", "trigger_level", -20.0, within(-100, 30, 0.01))
+        self.setting("OUTPut:TRIGger#:DIRection", "trigger_port", "INP", choice("INPut", "OUTPut"))
+        self.setting("OUTPut:TRIGger#:OTYPe", "trigger_output", "DEV", choice("DEVice", "TARMed", "UDEFined"))
         self.setting("FORMat[:DATA]", "format", "ASC,0", self.data_format)
         self.command("TRACe#[:DATA]", query=self.trace_query)
         self.command("TRACe#[:DATA]:X", query=self._x_values)

@@ -1,6 +1,6 @@
-# In 7.25–7.9 GHz these are the limits up to 1 km above ground, which hold at any height.
-# Above it they rise by 20·log10(h / 1 km): state them in a file that extends this one.
-name: EU on board aircraft
+# In 7.25–7.9 GHz these are the limits up to 1 km above ground, which are the strictest: a pass holds at any height.
+# Above 1 km they rise by 20·log10(h / 1 km): state those in a file that extends this one.
+name: EU on board aircraft, strictest case (up to 1 km above ground)
 source: Decision (EU) 2019/785 as adopted, annex 4
 extends: _eu.yaml
 mean_psd:

@@ -1,4 +1,4 @@
-# No exterior limit applies.
+# No exterior limit applies. The decision names the hour's 0.5 %; the other limits of LDC hold as in every class.
 name: EU vehicle access systems
 source: Decision (EU) 2019/785 as adopted, annex 3
 extends: eu-vehicle
@@ -26,7 +26,4 @@ peak_psd:
   - {range: [3.8 GHz, 4.2 GHz], max: 0 dBm/50 MHz, requires: [trigger-before-transmit, ldc]}
   - {range: [6 GHz, 8.5 GHz], max: 0 dBm/50 MHz, requires: [trigger-before-transmit, ldc]}
   - {range: [6 GHz, 8.5 GHz], max: 0 dBm/50 MHz, requires: [trigger-before-transmit, tpc]}
-ldc:
-  source: Decision (EU) 2019/785 as adopted, annex 3
-  per_hour: 0.5 %
 indirect: []
