@@ -63,14 +63,19 @@ class Highest:
         levels = self._points
         if self._frames > 1:
             # A chirp crosses each point at another instant, so the highest levels are interpolated as well.
-            # Where two signals meet they have a corner, which a parabola would undercut: that is bridged straight.
-            across = self._around(self._centres[:-2], self._centres[1:-1], self._centres[2:], flattest=0.0)
-            levels = np.maximum(levels, across)
+            levels = np.maximum(levels, self._across())
         return np.asarray(np.exp(levels).reshape(-1), dtype=np.float64)
 
-    def _around(self, below: Block, level: Block, above: Block, flattest: float = -math.inf) -> Block:
-        bulge = np.clip(2 * level - below - above, flattest, self._sharpest) / 9
+    def _around(self, below: Block, level: Block, above: Block) -> Block:
+        bulge = np.minimum(2 * level - below - above, self._sharpest) / 9
         return np.stack([level + (below - level) / 3 + bulge, level, level + (above - level) / 3 + bulge], axis=1)
+
+    def _across(self) -> Block:
+        """By cubics, since a parabola overshoots a plateau's shoulder. The corner between two signals is bridged."""
+        below, level, above = self._centres[:-2], self._centres[1:-1], self._centres[2:]
+        bends = np.pad(np.clip(2 * level - below - above, 0.0, self._sharpest), 1, mode="edge")
+        left, right = ((5 * bends[1:-1] + 4 * other) / 81 for other in (bends[:-2], bends[2:]))
+        return np.stack([level + (below - level) / 3 + left, level, level + (above - level) / 3 + right], axis=1)
 
 
 def _logarithm(power_mw: Block) -> Block:

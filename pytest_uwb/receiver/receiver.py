@@ -86,10 +86,10 @@ class Receiver:
             "quasi-peak": partial(swept.quasi_peak, timeline, width_hz),
         }[detector]()
         each = POINTS_PER_CENTRE if plan.is_smooth else 1
-        steps = math.ceil(max(span.width / width_hz * CENTRES_PER_RBW, (points - 1) / each)) if span.width else 0
+        steps = math.ceil(max(span.width / width_hz * plan.centres_per_rbw, (points - 1) / each)) if span.width else 0
         if steps * each > MAX_POINTS:
             raise NotMeasured(f"{span} in {hertz(rbw_hz)} needs over {MAX_POINTS:,} points: narrow the span")
-        step_hz = span.width / steps if steps else width_hz / CENTRES_PER_RBW
+        step_hz = span.width / steps if steps else width_hz / plan.centres_per_rbw
         progress = progress or _ignore
         times_s = _with_settling(0.0, plan.until_s, width_hz)
         signal, done = self._band(span, width_hz, times_s, progress)

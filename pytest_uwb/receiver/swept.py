@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_uwb.receiver import mean
 from pytest_uwb.receiver.bank import Bank
-from pytest_uwb.receiver.between import Highest
+from pytest_uwb.receiver.between import CENTRES_PER_RBW, Highest
 from pytest_uwb.receiver.ends import Timeline
 from pytest_uwb.receiver.quasi_peak import STEADY_PERIOD_S, deflections
 from pytest_uwb.span import Span
@@ -26,6 +26,7 @@ class Plan:
     until_s: float  # it looks this far, which can be past the end of a period
     held_s: float = 0.0  # it keeps this much of each filter's output in memory
     is_smooth: bool = True  # over frequency, so that points between the centres can be interpolated
+    centres_per_rbw: int = CENTRES_PER_RBW
 
 
 def peak(timeline: Timeline, rbw_hz: float) -> Plan:
@@ -33,7 +34,8 @@ def peak(timeline: Timeline, rbw_hz: float) -> Plan:
         for _, power in bank.blocks(bank.start, bank.stop, overlap=1):
             highest.add_crests(power, bank.hop_s * rbw_hz)
 
-    return Plan(detect, 6, timeline.duration_s)
+    # With fewer frames, a beat reads up to 0.3 dB high. With fewer filters, a short chirp passes for a tone's top.
+    return Plan(detect, 8, timeline.duration_s, centres_per_rbw=4)
 
 
 def rms(timeline: Timeline, rbw_hz: float, window_s: float | None) -> Plan:

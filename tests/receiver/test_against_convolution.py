@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from pytest_uwb.readers.waveform import Waveform
@@ -40,6 +40,7 @@ def detected(power, detector, window):
 
 @seeded
 @given(seed=seeds, rbw=rbws, kind=st.sampled_from(["peak", "rms", "window"]), window=st.integers(20, 5000))
+@example(seed=477, rbw=3118710.84, kind="peak", window=20)  # a chirp about as wide as the filters lie apart
 def test_sweeps(baseband, convolved, seed, rbw, kind, window):
     envelope, detector, window = bursts(seed), kind.replace("window", "rms"), window if kind == "window" else None
     span = Span(CENTRE - 4 * MHz, CENTRE + 4 * MHz)
@@ -69,6 +70,7 @@ def test_zero_span(baseband, convolved, seed, rbw, detector, dwell):
 
 @seeded
 @given(seed=seeds, rbw=rbws, shift=st.integers(0, COUNT), window=st.sampled_from([None, 300, 4000]))
+@example(seed=1237, rbw=1559297.64, shift=280, window=4000)  # a beat
 def test_a_period_may_start_anywhere(baseband, convolved, seed, rbw, shift, window):
     envelope = bursts(seed)
     power = convolved(np.tile(envelope, 3), RATE, 0, rbw)
