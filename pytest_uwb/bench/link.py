@@ -1,6 +1,8 @@
 """The connection to one instrument."""
 
+import select
 import socket
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, cast
@@ -134,6 +136,7 @@ class Link:
         session = self._opened()
         with self._guarded(f"waiting for the reply to {_brief(command)}"):
             session.timeout = (timeout_s or self.timeout_s) * 1e3
+            _await_reply(session)
             yield session
             session.timeout = self.timeout_s * 1e3
 
@@ -178,13 +181,29 @@ def _send_at_once(session: "MessageBasedResource") -> None:
     """Without TCP_NODELAY, a query that follows a write waits 40 ms for the instrument's delayed ACK."""
     from pyvisa.constants import VI_TRUE, ResourceAttribute
 
-    # pyvisa-py does not pass the attribute on to its socket.
-    raw = getattr(getattr(session.visalib, "sessions", {}).get(session.session), "interface", None)
     with suppress(Exception):  # only speed depends on it
-        if isinstance(raw, socket.socket):
+        if raw := _socket_of(session):  # pyvisa-py does not pass the attribute on to it
             raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         else:
             session.set_visa_attribute(ResourceAttribute.tcpip_nodelay, VI_TRUE)
+
+
+def _await_reply(session: "MessageBasedResource") -> None:
+    """pyvisa-py takes a closed socket for a slow one, and would spin until the end of a whole sweep's timeout."""
+    if raw := _socket_of(session):
+        deadline_s = time.monotonic() + session.timeout / 1e3
+        # In short steps, since Ctrl-C cannot end a select on Windows.
+        while not select.select([raw], [], [], 0.1)[0]:
+            if time.monotonic() > deadline_s:
+                raise TimeoutError
+        if not raw.recv(1, socket.MSG_PEEK):
+            raise ConnectionResetError
+
+
+def _socket_of(session: "MessageBasedResource") -> socket.socket | None:
+    """pyvisa-py's own, for a raw socket. A vendor's VISA shows none."""
+    raw = getattr(getattr(session.visalib, "sessions", {}).get(session.session), "interface", None)
+    return raw if isinstance(raw, socket.socket) else None
 
 
 def _is_timeout(error: Exception) -> bool:

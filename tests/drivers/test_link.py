@@ -97,6 +97,12 @@ def test_a_connection_closed_inside_a_block_gives_no_partial_data(serve):
         serve(cut, SHORT_S).query_block("DATA?")
 
 
+def test_a_connection_closed_during_a_sweep_is_not_waited_for(serve):
+    link = serve(lambda line, connection: connection.shutdown(socket.SHUT_RDWR))
+    with pytest.raises(LinkError, match="connection was dropped"):
+        link.query("*OPC?", timeout_s=60)
+
+
 def test_a_late_reply_never_answers_a_later_query(serve):
     timed_out = threading.Event()
     link = serve(lambda line, connection: timed_out.wait(5) and "1" if line == "*OPC?" else "Maker,Model")

@@ -13,6 +13,7 @@ from pytest_uwb.run import locks
 CLAUSES = ["--clause=5.3.2", "--clause=5.3.4"]
 HARMLESS = ["trickle", "exponent-integers", "no-trailer", "open-length", "bracket-length", "prefix", "early-completion"]
 HARMFUL = ["closed", "silent", "late", "cut-block", "empty-block", "overrange", "changed-setting", "overload"]
+WAITED_OUT_S = {"silent": 0.3, "late": 0.3, "cut-block": 1}
 RANDOM_RUNS = int(os.environ.get("UWB_FAULT_RUNS", "6"))
 
 
@@ -20,9 +21,8 @@ RANDOM_RUNS = int(os.environ.get("UWB_FAULT_RUNS", "6"))
 def with_faults(uwb, eut, small_bench):
     def run(faults, *options, density=-45, **path):
         bench = small_bench(simulation={"faults": faults}, path=path)
-        bench["instruments"]["analyser"]["timeout"] = (
-            "0.3 s" if any(f["type"] in ("silent", "late") for f in faults) else "5 s"
-        )
+        timeouts = [WAITED_OUT_S.get(fault["type"], 5) for fault in faults]
+        bench["instruments"]["analyser"]["timeout"] = f"{min(timeouts, default=5)} s"
         return uwb(eut(density), *(options or CLAUSES), bench=bench)
 
     return run
@@ -73,6 +73,7 @@ def test_an_instrument_that_is_not_there_is_one_message(uwb, eut, small_bench):
 
 def test_resume_after_a_dead_link(uwb, eut, served):
     bench, _ = served(eut(), simulation={"faults": [{"type": "cut-block", "after": 6, "times": 3}]})
+    bench["instruments"]["analyser"]["timeout"] = "1 s"
     cut = uwb(eut(), *CLAUSES, bench=bench)
     assert (cut.code, cut.record["verdict"] in ("incomplete", "inconclusive")) == (1, True)
     assert uwb(eut(), *CLAUSES, f"--uwb-resume={cut.folder}", bench=bench).code == 0
