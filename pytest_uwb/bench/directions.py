@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.detectors import lacks_rms
 from pytest_uwb.bench.meters import Power
 from pytest_uwb.bench.requests import Method, Position, Scene
 from pytest_uwb.bench.sweeps import Sweep
@@ -162,7 +163,10 @@ def _emissions(bench: "Bench", path: CalibratedPath, span: Span, home: Position)
 
 def _survey(bench: "Bench", path: CalibratedPath, span: Span, position: Position) -> tuple[Floats, Floats]:
     """Readings on a grid that is the same for every position."""
-    spectrum = bench.at(position).raw(span, probe(bench, path), path)
+    method = probe(bench, path)
+    spectrum = bench.at(position).raw(span, method, path)
+    if isinstance(method, Sweep) and method.detector == "rms" and lacks_rms(spectrum):
+        spectrum = bench.at(position).raw(span, replace(method, detector="peak"), path)
     if spectrum.gaps:
         raise NotMeasured(spectrum.gaps[0].reason)
     step_hz = _bin_hz(path) / 2

@@ -1,6 +1,6 @@
 """Limits files. Bundled profiles and users' files have the same form; each suite adds its own tables."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -75,9 +75,13 @@ class Limits(File):
     extremes: tuple[Text, ...] = ()  # measurands that are also measured at the extreme conditions
     unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
 
+    @classmethod
+    def file_keys(cls) -> list[str]:
+        return [info.alias or name for name, info in cls.model_fields.items()]
+
     @model_validator(mode="after")
     def _unconfirmed_keys_exist(self) -> Self:
-        keys = [info.alias or name for name, info in type(self).model_fields.items()]
+        keys = self.file_keys()
         for n, key in enumerate(self.unconfirmed):
             if key not in keys:
                 raise KeyProblem(f"unknown key; {suggestion(key, keys)}", "unconfirmed", n)
@@ -95,10 +99,19 @@ def find_limits(name: str, folder: Path, profiles: Mapping[str, Path]) -> Path:
     return path
 
 
-def load_limits(model: type[L], path: Path, profiles: Mapping[str, Path], lineage: list[Path]) -> L:
-    """A limits file over what it extends, over the standard's own limits. Each file read is added to `lineage`."""
+def load_limits(
+    model: type[L], path: Path, profiles: Mapping[str, Path], lineage: list[Path], foreign: Collection[str] = ()
+) -> L:
+    """A limits file over what it extends, over the standard's own limits. Each file read is added to `lineage`.
+
+    The `foreign` keys are passed over: another suite, which reads the same file, checks and applies them.
+    """
     lineage.append(path.resolve())
     document = read_document(path)
+    if isinstance(document.data, dict):
+        document.data = {key: value for key, value in document.data.items() if key.lower() not in foreign}
+        if isinstance(marked := document.data.get("unconfirmed"), list):
+            document.data["unconfirmed"] = [key for key in marked if str(key) not in foreign]
     limits = validate(model, document)
     try:
         parent_path = find_limits(limits.extends, path.parent, profiles) if limits.extends else model.defaults
@@ -106,7 +119,9 @@ def load_limits(model: type[L], path: Path, profiles: Mapping[str, Path], lineag
             raise ValueError("these limits extend themselves")
     except ValueError as error:
         raise document.error(("extends",), str(error)) from None
-    parent = load_limits(model, parent_path, profiles, lineage) if parent_path and parent_path != path else None
+    parent = None
+    if parent_path and parent_path != path:
+        parent = load_limits(model, parent_path, profiles, lineage, foreign)
     if parent and not limits.extends and not limits.model_fields_set - {"name", "source", "format"}:
         raise InputError("this file sets no limit", path, 1)
 

@@ -180,7 +180,10 @@ def _load_limits(setup: Setup) -> None:
         except ValueError as error:
             raise document.error(("standards", key), str(error)) from None
         lineage: list[Path] = []
-        setup.limits[key] = load_limits(suites[key].limits, file, profiles, lineage)
+        sharing = [other for other, same in setup.device.standards.items() if same == name and other in suites]
+        foreign = {one for other in sharing for one in suites[other].limits.file_keys()}
+        foreign -= set(suites[key].limits.file_keys())
+        setup.limits[key] = load_limits(suites[key].limits, file, profiles, lineage, foreign)
         setup.limits_files += lineage
         for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"

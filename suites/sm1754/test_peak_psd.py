@@ -7,10 +7,11 @@ from pytest_uwb.api import Bench, Device, Judge, MHz, Mode, NotMeasured, Piece, 
 from pytest_uwb.measurands.filters import peak_scaling_db
 from pytest_uwb.measurands.spectrum import bin_edges, runs
 from pytest_uwb.methods.peaks import peak_sweep
-from pytest_uwb.span import hertz, merged
+from pytest_uwb.span import EVERYWHERE, hertz, merged
 
 from .emission import Emission
 from .limits import ItuLimits
+from .outside import judge_standing_out
 from .rayleigh import likeness
 
 REFERENCE_HZ = 50 * MHz
@@ -24,7 +25,7 @@ TITLE = "Peak e.i.r.p. spectral density"
 def test_peak_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judge) -> None:
     """Peak e.i.r.p. in 50 MHz. A narrower filter is scaled by 20 log, or by 10 log if the signal is like noise."""
     emission = Emission(device, mode, limits, judge)
-    mask = emission.mask_of(limits.peak_psd).within(emission.scope)
+    mask = emission.mask_of(limits.peak_psd)
 
     def measure(*spans: Span) -> Spectrum:
         return emission.as_set_up(sum((_peak_density(judge.bench, span, mode) for span in spans), Spectrum()))
@@ -32,7 +33,10 @@ def test_peak_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judg
     if not mask.within(emission.band).limits:
         judge.unlimited(lambda: measure(emission.band), emission.band, "dBm/50 MHz")
     if limits.peak_at == "every-frequency":
-        assert judge.mask(measure(*mask.spans), mask, TITLE)
+        inside, outside = mask.within(emission.scope), mask.within(*EVERYWHERE.without([emission.scope]))
+        judge.mask(measure(*inside.spans), inside, TITLE)
+        judge_standing_out(judge, measure(*outside.spans), outside)
+        assert judge
         return
 
     sure, likely, unsearched = _around_f_m(emission)

@@ -52,7 +52,8 @@ def _lines(bench: Bench, span: Span, mode: Mode, rbw_hz: float, limit_dbm: float
 def _filled(bench: Bench, swept: Spectrum, asked: Sweep, mode: Mode, limit_dbm: float) -> Spectrum:
     """With what other recordings can show in the gaps: a peak or a wider filter can pass, a coarser trace can fail."""
     wide = replace(asked, rbw_range_hz=(WIDEST_HZ, math.inf))
-    coarse = replace(asked, max_dwell_s=math.inf, max_step=math.inf, any_trace_mode=True)
+    # A point much shorter than a millisecond can read a burst high, so it is no lower bound.
+    coarse = replace(asked, min_dwell_s=0.9 * ms, max_dwell_s=math.inf, max_step=math.inf, any_trace_mode=True)
     peak = peak_sweep(bench, mode, asked.rbw_hz, (NARROWEST_HZ, math.inf))
     too_wide = f"a filter wider than {hertz(WIDEST_HZ)} adds its neighbours to a line"
 

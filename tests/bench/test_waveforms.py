@@ -71,9 +71,9 @@ def test_a_tone_a_tenth_of_a_decibel_from_the_limit(judged, capture, dbm, verdic
 
 @pytest.mark.parametrize("start_s", [0.2e-3, 0.9e-3, 1.9e-3], ids=["inside", "across 1 ms", "across the ends"])
 def test_a_burst_is_never_halved(judged, capture, start_s):
-    t = times(2e-3)
-    run = judged([capture(tone(t, -33) * ((t - start_s) % 2e-3 < 0.2e-3))], "-m mean_psd", repetition_time="2 ms")
-    result = run.one("mean_psd")
+    t = times(2e-3, 50e6)
+    recording = capture(tone(t, -33) * ((t - start_s) % 2e-3 < 0.2e-3), sample_rate="50 MS/s")
+    result = judged([recording], "-m mean_psd", repetition_time="2 ms").worst("mean_psd")
     assert (result["verdict"], result["value"]) == ("fail", pytest.approx(-33 + db(0.2), abs=0.05))
 
 
@@ -267,7 +267,7 @@ class TestLiveScope:
             bench = small_bench(None, simulation={"scope": {"bandwidth": "400 MHz", **(simulation or {})}})
             entry = {"resource": f"virtual::{model}", "bandwidth": "400 MHz"} | scope
             bench["instruments"] = {"scope": {key: value for key, value in entry.items() if value}}
-            limits = {key: [table[0] | {"range": ["150 MHz", "250 MHz"]}] for key, table in LIMITS.items()}
+            limits = {key: [table[0] | {"range": ["180 MHz", "220 MHz"]}] for key, table in LIMITS.items()}
             burst = {"type": "cw", "frequency": "200 MHz", "power": "-38 dBm"}
             burst |= {"burst": {"length": "20 µs", "period": "100 µs"}}
             mode = {"band": ["180 MHz", "220 MHz"], "repetition_time": "100 µs"}

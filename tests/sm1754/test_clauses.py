@@ -116,13 +116,45 @@ class TestWithoutRmsDetector:
         bench["instruments"]["analyser"]["rms_detector"] = False
         return bench
 
-    def test_bursts_are_sampled_in_zero_span(self, live, bench):
-        emitter = cw("6.5004 GHz", "-35 dBm", burst=BURST)
-        run = live([emitter], "-m mean_psd", limits=MEAN, bench=bench, mode={"repetition_time": "2 ms"})
+    @pytest.fixture
+    def refusing(self, monkeypatch):
+        """The virtual FSW answers DET RMS with "illegal parameter value"."""
+        from pytest_uwb.simulator.instruments import rohde_schwarz
+
+        choice = rohde_schwarz.choice
+        monkeypatch.setattr(rohde_schwarz, "choice", lambda *words: choice(*(w for w in words if w != "RMS")))
+
+    @pytest.mark.usefixtures("refusing")
+    def test_a_refusal_leads_to_zero_span_and_replays(self, live, small_bench):
+        bench = small_bench(path={"range": ["6 GHz", "7 GHz"]})
+        bench["instruments"]["turntable"] = {"resource": "virtual::ets-2090", "driver": "ets-2090", "step": "90°"}
+        emitters = [cw("6.5004 GHz", "-35 dBm", burst=BURST)]
+        keys = {"limits": MEAN, "bench": bench, "mode": {"repetition_time": "2 ms"}}
+        run = live(emitters, "-m mean_psd", **keys)
         result = run.one("mean_psd")
+        assert run.code == 0
+        assert live(emitters, "-m mean_psd", f"--uwb-replay={run.folder}", **keys).results() == [result]
         assert (result["verdict"], result["method"]) == ("pass", "2.4.3")
         assert result["value"] == pytest.approx(-35 + 10 * math.log10(0.2), abs=0.1)
-        assert not swept(run, "rms")
+
+    def test_a_line_is_sampled_too(self, live, bench):
+        limits = table("spectral_lines", "1570 MHz", "1580 MHz", "-85.3 dBm")
+        run = live([CARRIER, cw("1575.435 MHz", "-84 dBm")], "-m spectral_lines", limits=limits, bench=bench)
+        result = run.one("spectral_lines")
+        assert (result["verdict"], result["value"]) == ("fail", pytest.approx(-84, abs=0.1))
+
+    def test_a_recording_in_zero_span(self, on_file, tmp_path):
+        rows = (f"{n / 401e3:.9f},{-34 if n < 100 else -90}\n" for n in range(401))
+        (tmp_path / "t.csv").write_text("Time [s],Level [dBm]\n" + "".join(rows))
+        keys = {"centre": "6.5 GHz", "rbw": "1 MHz", "detector": "sample", "trace_mode": "clear-write"}
+        result = on_file([{"file": "t.csv", **keys}], "-m mean_psd", limits=MEAN).one("mean_psd", verdict="fail")
+        assert (result["method"], result["value"]) == ("2.4.3", pytest.approx(-34 - 6.03, abs=0.02))
+
+    def test_a_recording_of_samples_is_summed_but_must_be_shown_to_be_noise(self, on_file, trace):
+        keys = {"detector": "sample", "rbw": "10 kHz", "trace_mode": "clear-write"}
+        run = on_file([trace("s.csv", -65, 6.5e9, 6.502e9, 1201, **keys)], "-m mean_psd", limits=MEAN)
+        result = run.one("mean_psd", method="2.4.4")
+        assert (result["verdict"], result["value"]) == ("inconclusive", pytest.approx(-45.27, abs=0.01))
 
     def test_noise_is_integrated(self, live, bench):
         result = live([ofdm("-45 dBm/MHz")], "-m mean_psd", limits=MEAN, bench=bench).one("mean_psd")
@@ -148,27 +180,27 @@ class TestRadiometer:
             chain = [{"gain": gain, "noise_figure": "1 dB"}, {"loss": "2.5 dB"}]
             path = {"distance": "3 m", "antenna": {"factor": "26.2 dB/m", "size": "20 cm"}, "chain": chain}
             bench = small_bench(path=path, simulation={"analyser": {"noise_figure": "16 dB"}, **simulation})
-            return live([CARRIER, *emitters], "-m mean_psd", limits=self.LIMITS, bench=bench).one(
-                "mean_psd", limit=-75.3
-            )
+            return live([CARRIER, *emitters], "--clause=2.4", "--clause=2.5", limits=self.LIMITS, bench=bench)
 
         return run
 
     @pytest.mark.parametrize(("dbm", "verdict"), [(-77, "pass"), (-73, "fail")])
     def test_an_emission_under_the_floor(self, measured, dbm, verdict):
-        result = measured(ofdm(f"{dbm} dBm/MHz", "1005 MHz", "1015 MHz"))
+        run = measured(ofdm(f"{dbm} dBm/MHz", "1005 MHz", "1015 MHz"))
+        result = run.one("mean_psd", limit=-75.3)
         assert (result["verdict"], result["method"]) == (verdict, "2.6")
         assert dbm < result["value"] < dbm + 0.9  # max hold can only raise it
         assert result["uncertainty"] > 4.01
-        words = next(warning for warning in result["warnings"] if warning.startswith("system noise"))
-        assert int(words.split()[3]) == pytest.approx(385, abs=4)
-        assert words.endswith("give 365 K")
+        noise = run.one("site", clause="2.5")
+        assert (noise["verdict"], noise["value"], noise["unit"]) == ("info", pytest.approx(385, abs=4), "K")
+        assert "give 365 K" in " ".join(noise["warnings"])
 
     def test_a_floor_far_over_the_limit_decides_nothing(self, measured):
-        assert measured(gain="10 dB")["verdict"] == "inconclusive"
+        assert measured(gain="10 dB").one("mean_psd", limit=-75.3)["verdict"] == "inconclusive"
 
     def test_an_ambient_signal_is_not_subtracted(self, measured):
-        assert measured(ambient=[cw("1010 MHz", "-72 dBm")])["verdict"] == "inconclusive"
+        run = measured(ambient=[cw("1010 MHz", "-72 dBm")])
+        assert run.one("mean_psd", limit=-75.3)["verdict"] == "inconclusive"
 
     @pytest.mark.parametrize(("mode", "verdict"), [("clear-write", "pass"), ("max-hold", "inconclusive")])
     def test_recordings_need_a_true_mean_of_the_floor(self, on_file, trace, mode, verdict):
@@ -207,7 +239,23 @@ class TestPeak:
         shape = trace("shape.csv", lambda hz: -30 - np.abs(hz - 6.5e9) / 30e6, detector="peak")
         peak = trace("peak.csv", lambda hz: np.where(hz > 7e9, 1.0, -1.0), detector="peak", rbw="50 MHz")
         result = on_file([shape, peak], "-m peak_psd").one("peak_psd")
-        assert (result["value"], result["range_hz"]) == (-1, [6.475e9, 6.525e9])
+        assert (result["value"], result["range_hz"]) == (-1, [6.46e9, 6.54e9])
+
+    @pytest.mark.parametrize(("lower_db", "verdict"), [(0, "fail"), (0.3, "inconclusive")])
+    def test_f_m_may_lie_anywhere_on_a_flat_top(self, on_file, trace, hump, lower_db, verdict):
+        shape = trace("shape.csv", lambda hz: hump(-30)(hz) - lower_db * (hz > 6.3e9), detector="peak")
+        peak = trace("peak.csv", lambda hz: hump(-5)(hz) + 8 * (abs(hz - 6.6e9) < 20e6), detector="peak", rbw="50 MHz")
+        result = on_file([shape, peak], "-m peak_psd").one("peak_psd")
+        assert (result["verdict"], result["value"]) == (verdict, 3)
+
+    def test_an_unknown_f_m_may_lie_outside_the_declared_band(self, on_file, trace):
+        peak = trace("peak.csv", lambda hz: np.where(abs(hz - 7.5e9) < 30e6, 2, -5), detector="peak", rbw="50 MHz")
+        assert on_file([peak], "-m peak_psd").one("peak_psd", verdict="fail")["value"] == 2
+
+    def test_an_f_m_without_a_limit_does_not_excuse_the_band(self, on_file, trace, hump):
+        shape = trace("shape.csv", lambda hz: hump(-30)(hz) + 70 * (hz == 7.5e9), detector="peak")
+        peak = trace("peak.csv", hump(3), detector="peak", rbw="50 MHz")
+        assert on_file([shape, peak], "-m peak_psd", limits="fcc-wideband").one("peak_psd")["verdict"] == "fail"
 
     def test_a_recorded_ccdf(self, on_file, trace, hump, tmp_path):
         peak = trace("peak.csv", hump(-20), detector="peak", rbw="3 MHz")
@@ -227,6 +275,53 @@ def test_a_keyed_line_in_a_gps_band(live, small_bench, dbm, verdict):
     result = run.worst("spectral_lines")
     # The 30 kHz filter keeps 95 % of the energy of a 200 µs burst.
     assert (result["verdict"], result["value"]) == (verdict, pytest.approx(dbm + 10 * math.log10(0.2 * 0.95), abs=0.15))
+
+
+def test_other_recordings_stand_in_for_the_lines(on_file, trace):
+    under = trace("peak.csv", -90, 1160e6, 1250e6, 901, detector="peak", rbw="30 kHz")
+    coarse = trace("rms.csv", lambda hz: np.where(hz == 1575e6, -84, -110), 1550e6, 1620e6, 701, rbw="1 kHz")
+    too_wide = trace("wide.csv", -70, 1550e6, 1620e6, 71, detector="peak")
+    run = on_file([under, coarse, too_wide], "-m spectral_lines")
+    found = [(result["verdict"], result["value"]) for result in run.results()]
+    assert found == [("pass", -90), ("fail", -84), ("not_measured", None)]
+
+
+class TestSharedLimits:
+    LIMITS = {
+        "scope": "operating-range",
+        "permitted_range": ["6.3 GHz", "6.7 GHz"],
+        "x_db": "20 dB",
+        "mean_psd": [
+            {"range": ["6 GHz", "6.9 GHz"], "max": "-41.3 dBm/MHz"},
+            {"range": ["6.9 GHz", "12 GHz"], "max": "-85 dBm/MHz"},
+        ],
+    }
+    BOTH = {"en303883": "limits.yaml", "sm1754": "limits.yaml"}
+
+    def test_one_file_serves_both_suites(self, recorded, trace, hump):
+        own = table("unwanted", "1 GHz", "2 GHz", "-30 dBm/MHz") | {"line_rbw": "10 kHz"}
+        run = recorded([trace("rms.csv", hump(-43, -80))], "-m mean_psd", limits=self.LIMITS | own, standards=self.BOTH)
+        assert run.code == 0, run.output
+        for standard in self.BOTH:  # 20 dB down, at 0.5 dB a megahertz
+            assert run.one("mean_psd", standard=standard)["range_hz"] == pytest.approx([6.2e9, 6.78e9])
+        assert "not shown to hold in 6.9–12 GHz" in " ".join(run.one(standard="sm1754")["warnings"])
+
+    def test_a_key_that_neither_knows_is_refused(self, recorded, trace):
+        run = recorded([trace("rms.csv", -50)], limits=self.LIMITS | {"line_rwb": "10 kHz"}, standards=self.BOTH)
+        assert (run.code, "line_rwb: unknown key" in run.output) == (4, True)
+
+    @pytest.mark.parametrize("verdict", ["fail", "inconclusive"], ids=["clear of the floor", "no floor known"])
+    def test_an_emission_outside_the_operating_range(self, on_file, trace, hump, verdict):
+        recordings = [
+            trace("rms.csv", lambda hz: hump(-43, -80)(hz) + 15 * (hz == 8e9)),
+            trace("peak.csv", lambda hz: hump(-3, -50)(hz) + 15 * (hz == 8e9), detector="peak", rbw="50 MHz"),
+        ]
+        if verdict == "fail":
+            recordings.append(trace("off.csv", -80, state="unpowered"))
+            recordings.append(trace("off-peak.csv", -50, state="unpowered", detector="peak", rbw="50 MHz"))
+        limits = self.LIMITS | table("peak_psd", "7.5 GHz", "8.5 GHz", "-45 dBm/50 MHz")
+        found = on_file(recordings, "-m mean_psd or peak_psd", limits=limits).results(verdict=verdict)
+        assert [(result["value"], result["frequency_hz"]) for result in found] == [(-65, 8e9), (-35, 8e9)]
 
 
 def test_conducted_power_plus_the_antennas_gain(on_file, trace, hump):
