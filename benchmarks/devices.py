@@ -1,5 +1,6 @@
 """Many recorded devices: two workers against one, and 200 devices against 20. Exits 1 if a target is missed."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -7,37 +8,76 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 EXAMPLE = Path(__file__).parent.parent / "examples" / "recorded"
-MIN_SPEED_UP, MAX_TIME_GROWTH, MAX_MEMORY_GROWTH = 1.6, 12, 1.5
-# The process reports its own peak. The resource module is Unix's.
-RUN = (
-    "import pytest, resource, sys; assert pytest.main() == 0; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-)
+FULL_POINTS = 100_001
+MIN_SPEED_UP, MAX_TIME_GROWTH = 1.6, 12
+MAX_MB_A_DEVICE = 1.0  # pytest keeps every test and its reports to the end, so some growth is not ours to stop
+# The process reports its own peak, in kB. The resource module is Unix's.
+RUN = "import pytest, resource; assert pytest.main() == 0; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+EMPTY_TESTS = "import pytest\n@pytest.mark.parametrize('n', range({}))\ndef test_nothing(n): pass\n"
 
 
-def run(folder: Path, devices: int, workers: int) -> tuple[float, float]:
-    """Seconds, and the peak memory of the main process in the system's unit."""
-    options = [*(f"--eut={n}.yaml" for n in range(devices)), f"-n{workers}", "-q", "--uwb-out=run"]
+def devices_in(folder: Path, full: bool) -> Path:
+    """Copies of the example. `full` gives each two modes, and scans as long as an analyser can export."""
+    shutil.copytree(EXAMPLE, folder)
+    text = (folder / "device.yaml").read_text(encoding="utf-8")
+    if full:
+        text += text[text.index("  - name: ch5") :].replace("name: ch5", "name: second")
+        for file in folder.glob("traces/scan-*.dat"):
+            lengthen(file)
+    for n in range(200):
+        (folder / f"{n}.yaml").write_text(f"{text}serial: {n}\n", encoding="utf-8")
+    return folder
+
+
+def lengthen(file: Path) -> None:
+    header, rows = re.split(r"Values;\d+;\n", file.read_text(encoding="utf-8"))
+    levels = [row.split(";")[1] for row in rows.split()]
+    start, stop, sweep = (float(header.split(f"{key};")[1].split(";")[0]) for key in ("Start", "Stop", "SWT"))
+    header = re.sub(r"SWT;[^;]*", f"SWT;{sweep * FULL_POINTS / len(levels):.3f}", header)
+    points = enumerate(np.linspace(start, stop, FULL_POINTS))
+    rows = "".join(f"{hz:.0f};{levels[n * len(levels) // FULL_POINTS]};\n" for n, hz in points)
+    file.write_text(f"{header}Values;{FULL_POINTS};\n{rows}", encoding="utf-8")
+
+
+def pytest(folder: Path, *options: str) -> tuple[float, float, int]:
+    """Seconds, the main process's peak in MB, and the number of tests."""
     started = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", RUN, *options], cwd=folder, check=True, capture_output=True, text=True)
-    elapsed_s = time.perf_counter() - started
+    done = subprocess.run([sys.executable, "-c", RUN, "-q", *options], cwd=folder, check=True, capture_output=True)
+    elapsed_s, (*_, summary, peak_kb) = time.perf_counter() - started, done.stdout.decode().splitlines()
+    return elapsed_s, int(peak_kb) / 1e3, sum(map(int, re.findall(r"(\d+) [a-z]", summary)))
+
+
+def judge(folder: Path, devices: int, workers: int) -> tuple[float, float, int]:
+    figures = pytest(folder, *(f"--eut={n}.yaml" for n in range(devices)), f"-n{workers}", "--uwb-out=run")
     shutil.rmtree(folder / "run")
-    return elapsed_s, float(done.stdout.split()[-1])
+    return figures
+
+
+def speed_up(folder: Path) -> float:
+    one_s, two_s = (min(judge(folder, 20, workers)[0] for _ in range(2)) for workers in (1, 2))
+    print(f"20 {folder.name} devices: {one_s:.1f} s on one worker, {two_s:.1f} s on two: {one_s / two_s:.2f} times")
+    return one_s / two_s
+
+
+def empty_tests_mb(folder: Path, count: int) -> float:
+    (folder / "test_empty.py").write_text(EMPTY_TESTS.format(count), encoding="utf-8")
+    return pytest(folder, "test_empty.py", "--html=empty.html")[1]
 
 
 def main() -> int:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(shutil.copytree(EXAMPLE, Path(name) / "devices"))
-        text = (folder / "device.yaml").read_text(encoding="utf-8")
-        for n in range(200):
-            (folder / f"{n}.yaml").write_text(f"{text}serial: {n}\n", encoding="utf-8")
-        (one_s, _), (two_s, _) = min(run(folder, 20, 1) for _ in range(2)), min(run(folder, 20, 2) for _ in range(2))
-        (few_s, few), (many_s, many) = run(folder, 20, 0), run(folder, 200, 0)
-    print(f"20 devices: {one_s:.1f} s on one worker, {two_s:.1f} s on two: {one_s / two_s:.2f} times as fast")
-    print(
-        f"one process: {few_s:.1f} s; 200 take {many_s / few_s:.1f} times that, and {many / few:.2f} times the memory"
-    )
-    return int(one_s / two_s < MIN_SPEED_UP or many_s / few_s > MAX_TIME_GROWTH or many / few > MAX_MEMORY_GROWTH)
+        small, full = devices_in(Path(name, "small"), False), devices_in(Path(name, "full"), True)
+        speed_up(small)  # no target: starting pytest and its workers takes a third of such a run
+        gain = speed_up(full)
+        (few_s, few_mb, few_tests), (many_s, many_mb, many_tests) = judge(small, 20, 0), judge(small, 200, 0)
+        own_mb = (empty_tests_mb(small, many_tests) - empty_tests_mb(small, few_tests)) / 180
+    each_mb = (many_mb - few_mb) / 180
+    print(f"one process: 20 small devices take {few_s:.1f} s, and 200 take {many_s / few_s:.1f} times that")
+    print(f"memory: {few_mb:.0f} and {many_mb:.0f} MB, or {each_mb:.2f} MB a device; empty tests take {own_mb:.2f}")
+    return int(gain < MIN_SPEED_UP or many_s / few_s > MAX_TIME_GROWTH or each_mb > MAX_MB_A_DEVICE)
 
 
 if __name__ == "__main__":

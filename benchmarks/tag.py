@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -43,9 +44,8 @@ def main() -> int:
         record = json.loads(Path(folder, "run", "results.json").read_text(encoding="utf-8"))
         entries = [json.loads(file.read_text(encoding="utf-8")) for file in Path(folder).glob("run/evidence/*/0*.json")]
         Path(folder, "test_nothing.py").write_text("def test_nothing(): pass\n")
-        pairs = [
-            (timed("test_nothing.py", cwd=folder), timed("test_nothing.py", "-pno:uwb", cwd=folder)) for _ in range(20)
-        ]
+        os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # other plugins' start-up would drown the difference
+        pairs = [(timed("-puwb", cwd=folder), timed(cwd=folder)) for _ in range(40)]
     idle_s = min(with_it for with_it, _ in pairs) - min(without for _, without in pairs)
 
     widths = [result["value"] for result in record["results"] if result["quantity"] == "width"]

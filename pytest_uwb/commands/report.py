@@ -18,8 +18,8 @@ def run(args: argparse.Namespace) -> int:
     record = read_record(folder)
     written = []
     if args.pdf:  # first, so that nothing is replaced if typst is missing
-        records = {"report": record} | device_records(record)
-        written += [write(folder / f"{stem}.pdf", pdf(own)) for stem, own in records.items()]
+        records = [("report", record), *device_records(record)]
+        written += [write(folder / f"{stem}.pdf", pdf(own)) for stem, own in records]
     written.append(write_page(record, folder / "report.html"))
     written += write_device_reports(record, folder) + write_summaries(record, folder)
     print(*written, sep="\n")

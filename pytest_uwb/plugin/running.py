@@ -103,11 +103,11 @@ class Running:
     def _outcome(
         self, item: pytest.Item, case: Case, judge: Judge | None, results: list[Result], error: BaseException | None
     ) -> dict[str, Any]:
-        """As plain data, which is all that a worker can send."""
+        """As plain data, which is all that a worker can send. It sends text far faster than lists of numbers."""
         outcome: dict[str, Any] = {
             "rank": list(case.rank),
-            "results": [result.model_dump(mode="json") for result in results],
-            "plots": [plot.model_dump(mode="json") for plot in judge.plots] if judge is not None else [],
+            "results": [result.model_dump_json() for result in results],
+            "plots": [plot.model_dump_json() for plot in judge.plots] if judge is not None else [],
             "plot_prefix": item.nodeid,
             "measured": None,
             "bad_input": str(error) if isinstance(error, InputError) else None,

@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from pytest_uwb.arrays import Floats
 from pytest_uwb.report.words import amount
 
 _LOG_FROM_RATIO = 25
@@ -21,13 +24,16 @@ class Axis:
         return self.low <= value <= self.high
 
     def px(self, value: float) -> float:
+        return float(self.pixels(np.array([value]))[0])
+
+    def pixels(self, values: Floats) -> Floats:
         """What lies beyond the axis is drawn on its end."""
-        value = min(max(value, self.low), self.high)
+        values = np.clip(values, self.low, self.high)
         if self.log:
-            share = math.log(value / self.low) / math.log(self.high / self.low)
+            share = np.log(values / self.low) / math.log(self.high / self.low)
         else:
-            share = (value - self.low) / (self.high - self.low)
-        return self.start_px + share * (self.end_px - self.start_px)
+            share = (values - self.low) / (self.high - self.low)
+        return np.asarray(self.start_px + share * (self.end_px - self.start_px))
 
 
 def _step(width: float, most_steps: int, factors: tuple[float, ...] = (1, 2, 5, 10)) -> float:

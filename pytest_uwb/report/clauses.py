@@ -1,7 +1,7 @@
 """Each clause's part of a report: results, plots, settings, and the sum from reading to value."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from pytest_uwb.report import words
 from pytest_uwb.report.blocks import Block, Facts, Figure, Heading, Paragraph, Row, Table
@@ -94,7 +94,7 @@ def _edges(result: Result) -> str:
     return f"From {words.amount(result.f_low_hz, 'Hz')} to {words.amount(result.f_high_hz, 'Hz')}"
 
 
-def clause_blocks(device: Tested, position: int, plots: dict[str, Plot]) -> Iterator[Block]:
+def clause_blocks(device: Tested, position: int, plots: Mapping[str, Plot]) -> Iterator[Block]:
     names = standard_names(device.eut)
     first = 1
     clauses = grouped(device.results, lambda result: (result.standard, result.clause))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from pytest_uwb.verdicts.record import BenchEntry, EutEntry, Record
@@ -58,23 +58,19 @@ def report_stem(position: int, eut: EutEntry) -> str:
     return f"report-{position}-{'-'.join(re.findall('[a-z0-9]+', letters))[:40]}".rstrip("-")
 
 
-def device_records(record: Record) -> dict[str, Record]:
+def device_records(record: Record) -> Iterator[tuple[str, Record]]:
     """Where there are several devices: a record of each alone, under the name of its report."""
     devices = by_device(record)
-    if len(devices) < 2:
-        return {}
-    return {
-        report_stem(position, eut): record.model_copy(
-            update={
-                "number": f"{record.number}-{position}",
-                "verdict": eut.verdict,
-                "source": eut.source,
-                "simulated": eut.simulated,
-                "bench_time_s": eut.bench_time_s,
-                "euts": [eut],
-                "results": results,
-                "plots": {result.plot: record.plots[result.plot] for result in results if result.plot in record.plots},
-            }
-        )
-        for position, (eut, results) in enumerate(devices, 1)
-    }
+    for position, (eut, results) in enumerate(devices if len(devices) > 1 else (), 1):
+        shown = dict.fromkeys(result.plot for result in results if result.plot and result.plot in record.plots)
+        own = {
+            "number": f"{record.number}-{position}",
+            "verdict": eut.verdict,
+            "source": eut.source,
+            "simulated": eut.simulated,
+            "bench_time_s": eut.bench_time_s,
+            "euts": [eut],
+            "results": results,
+            "plots": {key: record.plots[key] for key in shown},
+        }
+        yield report_stem(position, eut), record.model_copy(update=own)

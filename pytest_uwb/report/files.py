@@ -57,7 +57,7 @@ def write_page(record: Record, file: Path) -> Path:
 
 def write_device_reports(record: Record, folder: Path) -> list[Path]:
     """A page for each device, where there are several."""
-    return [write_page(own, folder / f"{stem}.html") for stem, own in device_records(record).items()]
+    return [write_page(own, folder / f"{stem}.html") for stem, own in device_records(record)]
 
 
 def write(file: Path, content: bytes) -> Path:

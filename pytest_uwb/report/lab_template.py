@@ -17,14 +17,14 @@ _ACTIVE_ELEMENTS = {"script", "iframe", "frame", "object", "embed", "base", "for
 def check_template(text: str, file: Path) -> None:
     """Finds a slip before the run, not after it."""
     try:
-        environment().from_string(text)
+        environment(sandboxed=True).from_string(text)
     except TemplateSyntaxError as error:
         raise InputError(f"not a valid Jinja template: {error.message}", file, error.lineno) from None
 
 
 def rendered(template: str, record: Record, report: dict[str, Any]) -> Markup:
     data = record.model_dump(mode="json", exclude={"plots"})
-    html = environment().from_string(template).render(report=report, record=data)
+    html = environment(sandboxed=True).from_string(template).render(report=report, record=data)
     _StaticOnly().feed(html)
     return Markup(html)
 

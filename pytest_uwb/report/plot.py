@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 from pytest_uwb.report.axes import Axis, x_axis, y_axis
@@ -102,11 +103,12 @@ def _path(line: Line, x: Axis, y: Axis) -> str:
     """In tenths of a pixel and relative steps, which takes half the bytes of plain coordinates."""
     steps: list[str] = []
     last: tuple[int, int] | None = None
-    for at, level in zip(line.x, line.y, strict=False):
-        if level is None or math.isnan(level) or math.isnan(at):
+    across, up = ((10 * axis.pixels(np.array(values, float))).tolist() for axis, values in ((x, line.x), (y, line.y)))
+    for at, level in zip(across, up, strict=False):
+        if math.isnan(level) or math.isnan(at):
             last = None
             continue
-        point = round(10 * x.px(at)), round(10 * y.px(level))
+        point = round(at), round(level)
         # The step of no length makes a point that stands alone show as a dot.
         steps.append(f"{point[0] - last[0]} {point[1] - last[1]}" if last else f"M{point[0]} {point[1]}l0 0")
         last = point

@@ -1,9 +1,9 @@
-"""The one Jinja environment. It is a sandbox and escapes everything, since it also renders a lab's own template."""
+"""The Jinja environment. It escapes everything, and for a lab's own template it is a sandbox."""
 
 from functools import cache
 from importlib.resources import files
 
-from jinja2 import FunctionLoader, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 _TEMPLATES = ("blocks.html.j2", "fragment.html.j2", "page.html.j2", "plot.svg.j2", "report.css", "report.html.j2")
@@ -14,8 +14,8 @@ def packaged(name: str) -> str:
 
 
 @cache
-def environment() -> ImmutableSandboxedEnvironment:
-    return ImmutableSandboxedEnvironment(
+def environment(sandboxed: bool = False) -> Environment:
+    return (ImmutableSandboxedEnvironment if sandboxed else Environment)(
         loader=FunctionLoader(lambda name: packaged(name) if name in _TEMPLATES else None),
         autoescape=True,
         undefined=StrictUndefined,

@@ -3,7 +3,7 @@
 import datetime
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,10 @@ import pytest_uwb
 from pytest_uwb.bench.checksums import write_whole
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import RESULTS
+from pytest_uwb.run.packed_plots import PackedPlots
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.verdicts.record import EutEntry, InstrumentEntry, Record, Source
-from pytest_uwb.verdicts.results import Plot, Result, RunVerdict, overall
+from pytest_uwb.verdicts.results import Result, RunVerdict, overall
 
 _WORST_FIRST: tuple[RunVerdict, ...] = ("fail", "inconclusive", "incomplete", "pass")
 _SOURCES: tuple[Source, ...] = ("simulated", "live", "recorded")
@@ -51,7 +52,11 @@ class Recorder:
     record: Record
     folder: Path
     _tests: dict[str, _Test] = field(default_factory=dict)
+    _plots: PackedPlots = field(default_factory=PackedPlots)
     _next_save_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.record.plots = self._plots
 
     def declare(self, setups: Sequence[Setup]) -> None:
         self.record.euts = [entries.declared(setup) for setup in setups]
@@ -66,12 +71,12 @@ class Recorder:
                 standard.not_selected = plan["not_selected"].get(eut.name, {}).get(standard.key, [])
 
     def add(self, test: str, outcome: dict[str, Any]) -> None:
-        results = [Result.model_validate(result) for result in outcome["results"]]
+        results = [Result.model_validate_json(result) for result in outcome["results"]]
         keys = [f"{outcome['plot_prefix']}/{n}" for n in range(len(outcome["plots"]))]
         for result in results:
             if result.plot is not None:
                 plot, result.plot = outcome["plots"][int(result.plot)], keys[int(result.plot)]
-                self.record.plots[result.plot] = Plot.model_validate(plot)
+                self._plots.add(result.plot, plot)
         self._tests[test] = _Test(outcome["rank"], results, done=True)
         if outcome["measured"]:
             _update(next(eut for eut in self.record.euts if eut.name == results[0].eut), outcome["measured"])
@@ -94,8 +99,17 @@ class Recorder:
         record.source = next(source for source in _SOURCES if any(eut.source == source for eut in record.euts))
         record.simulated = any(eut.simulated for eut in record.euts)
         record.bench_time_s = round(sum(eut.bench_time_s for eut in record.euts), 3)
-        write_whole(self.folder / RESULTS, record.model_dump_json().encode())
+        write_whole(self.folder / RESULTS, self._as_json())
         self._next_save_s = started_s + (time.monotonic() - started_s) / SAVING_SHARE
+
+    def _as_json(self) -> Iterator[bytes]:
+        """In pieces, so that the record is never in memory twice."""
+        yield self.record.model_dump_json(exclude={"results", "plots"}).removesuffix("}").encode() + b',"results":['
+        for n, result in enumerate(self.record.results):
+            yield f"{',' if n else ''}{result.model_dump_json()}".encode()
+        yield b'],"plots":'
+        yield from self._plots.as_json()
+        yield b"}"
 
 
 def _update(eut: EutEntry, measured: dict[str, Any]) -> None:

@@ -28,6 +28,9 @@ from pytest_uwb.suite import Suite
 if TYPE_CHECKING:
     from pytest_uwb.simulator.virtual_bench import VirtualBench
 
+# Devices share their limits: by suite, file and the keys passed over, with the files that were read.
+KnownLimits = dict[tuple[str, Path, frozenset[str]], tuple[Limits, list[Path]]]
+
 
 @dataclass(frozen=True)
 class BenchChoice:
@@ -116,7 +119,9 @@ def bench_named(name: str, folder: Path) -> Path:
 def load_setups(
     files: Sequence[Path], choice: BenchChoice, extensions: Extensions, today: datetime.date
 ) -> list[Setup]:
-    setups = [_load(file, choice, extensions, today) for file in {file.resolve(): file for file in files}.values()]
+    known: KnownLimits = {}
+    distinct = {file.resolve(): file for file in files}.values()
+    setups = [_load(file, choice, extensions, today, known) for file in distinct]
     names = [setup.device.name for setup in setups]
     taken: dict[str, Setup] = {}
     for setup in setups:
@@ -133,14 +138,14 @@ def load_setups(
     return setups
 
 
-def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date) -> Setup:
+def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date, known: KnownLimits) -> Setup:
     document = read_document(file)
     device = validate(Device, document)
     bench_document = read_document(_bench_file(device, document, choice))
     bench = validate(BenchFile, bench_document)
     paths = [CalibratedPath(path, bench.site, device.antenna, today, extensions.readers) for path in bench.paths]
     setup = Setup(device, document, bench, bench_document, paths, extensions, today)
-    _load_limits(setup)
+    _load_limits(setup, known)
     _check_methods(setup)
     _check_bench(setup)
     # These are read again where they are used. Here, bad input is found.
@@ -169,7 +174,7 @@ def virtual_bench_for(device: Device) -> Path:
     return BUILT_IN["virtual-radar" if is_radar else "virtual"]
 
 
-def _load_limits(setup: Setup) -> None:
+def _load_limits(setup: Setup, known: KnownLimits) -> None:
     suites, document = setup.extensions.suites, setup.device_document
     for key, name in setup.device.standards.items():
         if key not in suites:
@@ -179,11 +184,13 @@ def _load_limits(setup: Setup) -> None:
             file = find_limits(name, document.path.parent, profiles)
         except ValueError as error:
             raise document.error(("standards", key), str(error)) from None
-        lineage: list[Path] = []
         sharing = [other for other, same in setup.device.standards.items() if same == name and other in suites]
         foreign = {one for other in sharing for one in suites[other].limits.file_keys()}
-        foreign -= set(suites[key].limits.file_keys())
-        setup.limits[key] = load_limits(suites[key].limits, file, profiles, lineage, foreign)
+        asked = (key, file, frozenset(foreign - set(suites[key].limits.file_keys())))
+        if asked not in known:
+            lineage: list[Path] = []
+            known[asked] = load_limits(suites[key].limits, file, profiles, lineage, asked[2]), lineage
+        setup.limits[key], lineage = known[asked]
         setup.limits_files += lineage
         for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"

@@ -1,5 +1,6 @@
 """results.json: the one record of a run, from which every output is rendered."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pytest_uwb.verdicts.results import Entry, Plot, Result, RunVerdict
@@ -110,4 +111,4 @@ class Record(Entry):
     notes: list[str] = []
     euts: list[EutEntry] = []
     results: list[Result] = []
-    plots: dict[str, Plot] = {}
+    plots: Mapping[str, Plot] = {}

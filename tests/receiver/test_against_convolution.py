@@ -52,7 +52,9 @@ def test_sweeps(baseband, convolved, seed, rbw, kind, window):
     # Every third point has a filter of its own. The rest are interpolated, and read high in a sharp valley.
     error = reading.level_dbm - expected
     assert np.abs(error[::3]).max() < (0.5 if detector == "peak" else 0.02)
-    assert -0.35 < error.min() <= error.max() < 2
+    bridged = np.interp(reading.x, reading.x[::3], reading.level_dbm[::3])
+    assert error.min() > -0.35
+    assert (reading.level_dbm - bridged).max() < 0.3  # the top of a tone between two filters
 
 
 @seeded
