@@ -13,7 +13,6 @@ import numpy as np
 EXAMPLE = Path(__file__).parent.parent / "examples" / "recorded"
 FULL_POINTS = 100_001
 MIN_SPEED_UP, MAX_TIME_GROWTH = 1.6, 12
-MAX_MB_A_DEVICE = 1.0  # pytest keeps every test and its reports to the end, so some growth is not ours to stop
 # The process reports its own peak, in kB. The resource module is Unix's.
 RUN = "import pytest, resource; assert pytest.main() == 0; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
 EMPTY_TESTS = "import pytest\n@pytest.mark.parametrize('n', range({}))\ndef test_nothing(n): pass\n"
@@ -73,11 +72,13 @@ def main() -> int:
         speed_up(small)  # no target: starting pytest and its workers takes a third of such a run
         gain = speed_up(full)
         (few_s, few_mb, few_tests), (many_s, many_mb, many_tests) = judge(small, 20, 0), judge(small, 200, 0)
-        own_mb = (empty_tests_mb(small, many_tests) - empty_tests_mb(small, few_tests)) / 180
-    each_mb = (many_mb - few_mb) / 180
+        # pytest keeps every test and its reports to the end, so flat means: as flat as empty tests.
+        few_empty_mb, many_empty_mb = empty_tests_mb(small, few_tests), empty_tests_mb(small, many_tests)
     print(f"one process: 20 small devices take {few_s:.1f} s, and 200 take {many_s / few_s:.1f} times that")
-    print(f"memory: {few_mb:.0f} and {many_mb:.0f} MB, or {each_mb:.2f} MB a device; empty tests take {own_mb:.2f}")
-    return int(gain < MIN_SPEED_UP or many_s / few_s > MAX_TIME_GROWTH or each_mb > MAX_MB_A_DEVICE)
+    growth, least = many_mb / few_mb, many_empty_mb / few_empty_mb
+    print(f"memory: {few_mb:.0f} and {many_mb:.0f} MB, or {growth:.2f} times as much")
+    print(f"as many empty tests: {few_empty_mb:.0f} and {many_empty_mb:.0f} MB, or {least:.2f} times as much")
+    return int(gain < MIN_SPEED_UP or many_s / few_s > MAX_TIME_GROWTH or growth > least)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from pytest_uwb.plugin import distribution
 from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.outcomes import SHOWN
 from pytest_uwb.report import files, html, terminal, words
+from pytest_uwb.report.document import MOST_DEVICES
 from pytest_uwb.run import folder
 from pytest_uwb.run.recorder import Recorder
 
@@ -25,9 +26,9 @@ class Outputs:
         self.bad_input: str | None = None
         self.problems: list[str] = []
         # pytest-html expands variables in its path. A user's own --html gets the report too, and ours is written here.
-        self.uses_pytest_html = getattr(config.option, "htmlpath", "") is None and not set("$%") & set(
-            str(self.report_file)
-        )
+        is_free = getattr(config.option, "htmlpath", "") is None and not set("$%") & set(str(self.report_file))
+        # Of many devices the page is only a list, which thousands of pytest's rows would bury.
+        self.uses_pytest_html = is_free and len(recorder.record.euts) <= MOST_DEVICES
         if self.uses_pytest_html:
             config.option.htmlpath, config.option.self_contained_html = str(self.report_file), True
 

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
 
 from pytest_uwb.verdicts.record import BenchEntry, EutEntry, Record
 from pytest_uwb.verdicts.results import Result, overall
@@ -24,22 +25,42 @@ def grouped(results: Iterable[Result], key: Callable[[Result], Key]) -> dict[Key
     return groups
 
 
-def by_device(record: Record) -> list[Tested]:
+def by_device(record: Record) -> Sequence[Tested]:
     """A result whose device the record does not describe is shown all the same."""
-    results = grouped(record.results, lambda result: result.eut)
+    places: dict[str, list[int]] = {eut.name: [] for eut in record.euts}
+    for place, result in enumerate(record.results):
+        places.setdefault(result.eut, []).append(place)
     described = {eut.name for eut in record.euts}
     others = [
         EutEntry(
             name=name,
-            verdict=overall(own),
+            verdict=overall(record.results[place] for place in own),
             source=record.source,
             simulated=record.simulated,
             bench=BenchEntry(name=""),
         )
-        for name, own in results.items()
+        for name, own in places.items()
         if name not in described
     ]
-    return [Tested(eut, sorted(results.get(eut.name, []), key=_clause_order)) for eut in record.euts + others]
+    return _Devices(record.euts + others, record.results, places)
+
+
+@dataclass
+class _Devices(Sequence[Tested]):
+    """Fetches one device's results at a time, since a running record keeps them packed."""
+
+    euts: list[EutEntry]
+    results: Sequence[Result]
+    places: dict[str, list[int]]
+
+    def __getitem__(self, at: int | slice) -> Any:
+        if isinstance(at, slice):
+            return replace(self, euts=self.euts[at])
+        eut = self.euts[at]
+        return Tested(eut, sorted((self.results[place] for place in self.places[eut.name]), key=_clause_order))
+
+    def __len__(self) -> int:
+        return len(self.euts)
 
 
 def _clause_order(result: Result) -> tuple[str, list[str]]:

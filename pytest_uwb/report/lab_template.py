@@ -23,7 +23,8 @@ def check_template(text: str, file: Path) -> None:
 
 
 def rendered(template: str, record: Record, report: dict[str, Any]) -> Markup:
-    data = record.model_dump(mode="json", exclude={"plots"})
+    data = record.model_dump(mode="json", exclude={"results", "plots"})
+    data["results"] = [result.model_dump(mode="json") for result in record.results]
     html = environment(sandboxed=True).from_string(template).render(report=report, record=data)
     _StaticOnly().feed(html)
     return Markup(html)

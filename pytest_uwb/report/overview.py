@@ -1,7 +1,7 @@
 """The start of a report: the answers that a reader wants first, and the verdict of each clause."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import get_args
 
 from pytest_uwb.report import words
@@ -19,6 +19,7 @@ _STATEMENTS = {
     "inconclusive": "Nothing failed, but at least one measurement could not decide. Conformity is not shown.",
     "incomplete": "Nothing failed, but not everything was measured. Conformity is not shown.",
 }
+_SHORT_OF_A_PASS = ("fail", "inconclusive", "not_measured")
 _SOURCES = {
     "live": "Measured with instruments",
     "recorded": "Recorded files",
@@ -37,9 +38,18 @@ def source_text(eut: EutEntry) -> str:
     return _SOURCES[eut.source] + (", SIMULATED" if eut.simulated and eut.source != "simulated" else "")
 
 
-def answers(devices: list[Tested]) -> Facts:
-    results = [result for device in devices for result in device.results]
-    standards = [standard for device in devices for standard in device.eut.standards]
+def answers(devices: Sequence[Tested]) -> Facts:
+    euts, counts = list[EutEntry](), Counter[Verdict]()
+    results: list[Result] = []  # only those that are named, so that a run of many devices is never whole in memory
+    hidden, unconfirmed = dict[str, Result](), dict[tuple[str, str], None]()
+    for eut, own in devices:
+        euts.append(eut)
+        counts.update(result.verdict for result in own)
+        closest = tightest(own)
+        results += [result for result in own if result is closest or result.verdict in _SHORT_OF_A_PASS]
+        hidden |= {str(result.hidden_hz): result for result in own if result.hidden_hz}
+        unconfirmed |= {(result.standard, result.clause): None for result in own if result.unconfirmed}
+    standards = [standard for eut in euts for standard in eut.standards]
     of = grouped(results, lambda result: result.verdict)
 
     def named(result: Result, text: str) -> str:
@@ -62,20 +72,20 @@ def answers(devices: list[Tested]) -> Facts:
         margin = (
             f"{words.margin_text(closest)} in {named(closest, words.subject(closest))}: {words.measurement(closest)}"
         )
-    source = words.listed((source_text(device.eut) for device in devices), by="; ")
-    if source and not any(is_simulated(device.eut) for device in devices):
+    source = words.listed(map(source_text, euts), by="; ")
+    if source and not any(map(is_simulated, euts)):
         source += ". Nothing was simulated."
     pairs = [
         ("Standards", words.listed((f"{s.title} {s.edition} (limits: {s.limits})" for s in standards), 6, by="; ")),
-        ("Results", _tally(results)),
+        ("Results", _tally(counts)),
         ("Tightest margin", margin),
         ("Failed", places("fail")),
         ("Inconclusive", explained("inconclusive")),
-        ("Not measured", explained("not_measured") or ("No gaps in the tests that ran" if results else "Everything")),
-        ("Not seen", words.hidden_text(results)),
+        ("Not measured", explained("not_measured") or ("No gaps in the tests that ran" if counts else "Everything")),
+        ("Not seen", words.hidden_text(hidden.values())),
         ("Not selected", _by_standard((s.key, test) for s in standards for test in s.not_selected)),
         ("Not implemented", _by_standard((s.key, test) for s in standards for test in s.not_implemented)),
-        ("Unconfirmed figures", _by_standard((r.standard, r.clause) for r in results if r.unconfirmed)),
+        ("Unconfirmed figures", _by_standard(unconfirmed)),
         ("Source of the data", source),
     ]
     return Facts([pair for pair in pairs if pair[1]])
@@ -88,8 +98,7 @@ def _by_standard(pairs: Iterable[tuple[str, str]]) -> str:
     return ". ".join(f"{standard}: {words.listed(own, 4, by='; ')}" for standard, own in texts.items())
 
 
-def _tally(results: list[Result]) -> str:
-    counts = Counter(result.verdict for result in results)
+def _tally(counts: Counter[Verdict]) -> str:
     return words.listed(f"{counts[name]} {name.replace('_', ' ')}" for name in get_args(Verdict) if counts[name])
 
 
@@ -98,10 +107,15 @@ def _tightest_margin(results: list[Result]) -> str:
     return words.margin_text(closest) if closest else ""
 
 
-def device_table(record: Record, devices: list[Tested]) -> Table:
+def device_table(record: Record, devices: Sequence[Tested]) -> Table:
     rows = [
         Row(
-            [eut.name, _tally(results), _tightest_margin(results), qualified_verdict(record, eut)],
+            [
+                eut.name,
+                _tally(Counter(result.verdict for result in results)),
+                _tightest_margin(results),
+                qualified_verdict(record, eut),
+            ],
             eut.verdict,
             link=f"{report_stem(position, eut)}.html",
         )

@@ -12,7 +12,7 @@ import pytest_uwb
 from pytest_uwb.bench.checksums import write_whole
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import RESULTS
-from pytest_uwb.run.packed_plots import PackedPlots
+from pytest_uwb.run.packed import PackedPlots, PackedResults
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.verdicts.record import EutEntry, InstrumentEntry, Record, Source
 from pytest_uwb.verdicts.results import Result, RunVerdict, overall
@@ -41,7 +41,8 @@ def new_record(guarded: bool) -> Record:
 @dataclass
 class _Test:
     rank: list[int]
-    results: list[Result]
+    eut: str
+    results: list[str]  # as JSON
     done: bool = False
 
 
@@ -52,48 +53,50 @@ class Recorder:
     record: Record
     folder: Path
     _tests: dict[str, _Test] = field(default_factory=dict)
+    _results: PackedResults = field(default_factory=lambda: PackedResults([]))
     _plots: PackedPlots = field(default_factory=PackedPlots)
+    _changed: set[str] = field(default_factory=set)  # devices whose verdict is out of date
     _next_save_s: float = 0.0
 
     def __post_init__(self) -> None:
-        self.record.plots = self._plots
+        self.record.results, self.record.plots = self._results, self._plots
 
     def declare(self, setups: Sequence[Setup]) -> None:
         self.record.euts = [entries.declared(setup) for setup in setups]
 
     def plan(self, plan: dict[str, Any]) -> None:
-        """Takes what `plugin.cases.plan` gives."""
+        """Takes what `Collection.plan` gives."""
         for test, (rank, labels) in plan["selected"].items():
             pending = Result(verdict="not_measured", reason="the run ended before this test", **labels)
-            self._tests.setdefault(test, _Test(rank, [pending]))
+            self._tests.setdefault(test, _Test(rank, pending.eut, [pending.model_dump_json()]))
         for eut in self.record.euts:
             for standard in eut.standards:
                 standard.not_selected = plan["not_selected"].get(eut.name, {}).get(standard.key, [])
 
     def add(self, test: str, outcome: dict[str, Any]) -> None:
-        results = [Result.model_validate_json(result) for result in outcome["results"]]
-        keys = [f"{outcome['plot_prefix']}/{n}" for n in range(len(outcome["plots"]))]
+        results = list(PackedResults(outcome["results"]))
         for result in results:
             if result.plot is not None:
-                plot, result.plot = outcome["plots"][int(result.plot)], keys[int(result.plot)]
+                plot, result.plot = outcome["plots"][int(result.plot)], f"{outcome['plot_prefix']}/{result.plot}"
                 self._plots.add(result.plot, plot)
-        self._tests[test] = _Test(outcome["rank"], results, done=True)
+        name = results[0].eut
+        self._tests[test] = _Test(outcome["rank"], name, [result.model_dump_json() for result in results], done=True)
+        self._changed.add(name)
         if outcome["measured"]:
-            _update(next(eut for eut in self.record.euts if eut.name == results[0].eut), outcome["measured"])
+            _update(next(eut for eut in self.record.euts if eut.name == name), outcome["measured"])
         if time.monotonic() >= self._next_save_s:
             self.save()
 
     def save(self, finished: bool = False, interrupted: bool = True) -> None:
         started_s, record = time.monotonic(), self.record
         tests = sorted(self._tests.values(), key=lambda test: test.rank)
-        record.results = [result for test in tests for result in test.results]
+        self._results.texts = [text for test in tests for text in test.results]
         record.interrupted = interrupted or not all(test.done for test in tests)
         record.finished = now() if finished else ""
-        by_eut: dict[str, list[Result]] = {eut.name: [] for eut in record.euts}
-        for result in record.results:
-            by_eut[result.eut].append(result)
-        for eut in record.euts:
-            eut.verdict = overall(by_eut[eut.name])
+        for eut in (eut for eut in record.euts if eut.name in self._changed):
+            own = [text for test in tests if test.eut == eut.name for text in test.results]
+            eut.verdict = overall(PackedResults(own))
+        self._changed.clear()
         verdicts = {eut.verdict for eut in record.euts} | ({"incomplete"} if record.interrupted else set())
         record.verdict = next(verdict for verdict in _WORST_FIRST if verdict in verdicts)
         record.source = next(source for source in _SOURCES if any(eut.source == source for eut in record.euts))
@@ -105,8 +108,8 @@ class Recorder:
     def _as_json(self) -> Iterator[bytes]:
         """In pieces, so that the record is never in memory twice."""
         yield self.record.model_dump_json(exclude={"results", "plots"}).removesuffix("}").encode() + b',"results":['
-        for n, result in enumerate(self.record.results):
-            yield f"{',' if n else ''}{result.model_dump_json()}".encode()
+        for n, text in enumerate(self._results.texts):
+            yield f"{',' if n else ''}{text}".encode()
         yield b'],"plots":'
         yield from self._plots.as_json()
         yield b"}"

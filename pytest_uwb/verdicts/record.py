@@ -1,6 +1,6 @@
 """results.json: the one record of a run, from which every output is rendered."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from pytest_uwb.verdicts.results import Entry, Plot, Result, RunVerdict
@@ -110,5 +110,5 @@ class Record(Entry):
     decision_rule: Literal["standard", "guarded"] = "standard"
     notes: list[str] = []
     euts: list[EutEntry] = []
-    results: list[Result] = []
+    results: Sequence[Result] = []
     plots: Mapping[str, Plot] = {}

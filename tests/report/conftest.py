@@ -119,7 +119,7 @@ def _record(*results, simulated=False, not_selected=(), lab=None, **fields):
         "finished": "2031-03-04T10:02:05+00:00",
         "measured_on": "2031-03-03",
         "euts": euts,
-        "results": results,
+        "results": list(results),
     }
     return Record(**data | fields)
 

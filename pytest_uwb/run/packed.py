@@ -1,10 +1,23 @@
-"""A run's plots, kept compressed. As objects they would take a megabyte for each device."""
+"""A run's results and plots, kept as JSON and read when wanted. As objects they take a megabyte for each device."""
 
 import json
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from pytest_uwb.verdicts.results import Plot
+from pytest_uwb.verdicts.results import Plot, Result
+
+
+@dataclass
+class PackedResults(Sequence[Result]):
+    texts: list[str]
+
+    def __getitem__(self, at: int | slice) -> Any:
+        return PackedResults(self.texts[at]) if isinstance(at, slice) else Result.model_validate_json(self.texts[at])
+
+    def __len__(self) -> int:
+        return len(self.texts)
 
 
 class PackedPlots(Mapping[str, Plot]):
@@ -12,7 +25,7 @@ class PackedPlots(Mapping[str, Plot]):
         self._packed: dict[str, bytes] = {}
 
     def add(self, key: str, plot_json: str) -> None:
-        self._packed[key] = zlib.compress(plot_json.encode(), level=1)
+        self._packed[key] = zlib.compress(plot_json.encode())
 
     def as_json(self) -> Iterator[bytes]:
         """One object, a plot at a time."""
