@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -37,6 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             module = importlib.import_module(f"pytest_uwb.commands.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
+    # Some commands start pytest from here, where this package is imported already. Pytest warns of that, which is
+    # fatal under `filterwarnings = error`. The user's own options are meant for runs, so they are set aside.
+    users_options = os.environ.get("PYTEST_ADDOPTS")
+    os.environ["PYTEST_ADDOPTS"] = "-W ignore::pytest.PytestAssertRewriteWarning"
     try:
         args = parser.parse_args(arguments)
         return int(args.run(args))
@@ -47,3 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return 1
+    finally:
+        del os.environ["PYTEST_ADDOPTS"]
+        if users_options is not None:
+            os.environ["PYTEST_ADDOPTS"] = users_options

@@ -59,7 +59,8 @@ def run(args: argparse.Namespace) -> int:
         except OSError as error:
             raise InputError(f"cannot write: {error.strerror}", error.filename) from None
         print(f"Wrote {', '.join(sorted({name.partition('/')[0] for name in files}))}. Now run:")
-        print(f"  pytest --eut={args.folder / 'device.yaml'}")
+        device = str(args.folder / "device.yaml")
+        print(f'  pytest --eut="{device}"' if " " in device else f"  pytest --eut={device}")
         return 0
 
     return outside_a_run(write)

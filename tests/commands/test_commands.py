@@ -44,6 +44,15 @@ def test_what_init_writes_runs_at_once_and_fits_its_schemas(uwb, tmp_path, kind,
         assert not jsonschema.Draft202012Validator(schema).is_valid(content | {"verdict": "good"})
 
 
+def test_commands_work_where_warnings_are_errors():
+    Path("pytest.ini").write_text("[pytest]\nfilterwarnings = error\n")
+    # What pytest does by itself for a package that is installed from a wheel.
+    Path("conftest.py").write_text("import pytest\n\npytest.register_assert_rewrite('pytest_uwb')\n")
+    script = "from pytest_uwb.cli import main; raise SystemExit(main(['init', '--recordings']) or main(['check']))"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_init_writes_over_nothing(capsys):
     Path("bench.yaml").write_text("mine")
     assert main(["init"]) == 4
