@@ -1,7 +1,7 @@
 """The source that answers from recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
@@ -14,7 +14,10 @@ from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem, suggestion
 from pytest_uwb.readers.files import Reader
-from pytest_uwb.span import Span, merged
+from pytest_uwb.span import Span, hertz, merged
+
+SIGNAL_DB = 10.0  # above a trace's lowest point, so more than its noise
+REPEAT_DB = 3.0  # by which two sweeps of one emission may differ
 
 
 class Held(Protocol):
@@ -101,6 +104,10 @@ def place(recording: Recording, mode: Mode, paths: Sequence[CalibratedPath], rea
                 continue
             placed += [Placed(held, recording, path.name, part) for part in parts]
             left = [rest for span in left for rest in span.without(parts)]
+    if recording.path and holdings and not placed:
+        reach = next(path.declared.range for path in paths if path.name == recording.path)
+        if not any(held.span.overlap(reach) for held in holdings):
+            raise KeyProblem(f"{recording.file.name} holds {holdings[0].span}, but this path covers {reach}", "path")
     return placed
 
 
@@ -144,7 +151,7 @@ class RecordedSource:
                 continue
             part = Request(span, request.method, scene, request.path)
             offer = one.held.offer(part, self.evidence_names[recording.file], self.progress)
-            answer.taken += [taken for taken in offer if isinstance(taken, Taken)]
+            answer.taken += [self._checked(taken, one) for taken in offer if isinstance(taken, Taken)]
             if unmet := [text for text in offer if isinstance(text, str)]:
                 other_kind = any("detector" in text or "span" in text or "over frequency" in text for text in unmet)
                 refusals.append(
@@ -159,3 +166,29 @@ class RecordedSource:
             found = "; ".join(dict.fromkeys(text for misses, text in nearest if misses == nearest[0][0]))
             answer.gaps.append(Gap(span, f"needs {request.method.needs(span)}; {found or 'no recording covers this'}"))
         return answer
+
+    def _checked(self, taken: Taken, one: Placed) -> Taken:
+        """A peak is never under the mean. A peak trace that is, has missed the signal or is the wrong file."""
+        peak = taken.trace
+        if peak.settings.detector != "peak" or not taken.span.width or not isinstance(one.held, HeldTrace):
+            return taken
+        for other in self.placed:
+            if not isinstance(other.held, HeldTrace) or _scene(other) != _scene(one) or not other.span.width:
+                continue
+            mean = other.held.export.trace
+            if (mean.settings.detector, mean.unit) != ("rms", peak.unit) or not mean.settings.rbw_hz:
+                continue
+            top_hz, top = float(mean.x[mean.level.argmax()]), mean.level.max()
+            is_comparable = mean.settings.rbw_hz <= 1.01 * (peak.settings.rbw_hz or 0)
+            is_signal = top > mean.level.min() + SIGNAL_DB and taken.span.low < top_hz < taken.span.high
+            if is_comparable and is_signal and peak.level.max() < top - REPEAT_DB:
+                reason = (
+                    f"the peak in {one.recording.file.name} is under the mean that {other.recording.file.name} "
+                    f"shows at {hertz(top_hz)}, so it has missed the signal"
+                )
+                return replace(taken, reads_low=(*taken.reads_low, reason))
+        return taken
+
+
+def _scene(placed: Placed) -> tuple[str, str, str]:
+    return placed.path, placed.recording.state, placed.recording.condition

@@ -81,6 +81,10 @@ def _exports(series: Series, recording: Recording) -> list[Export]:
         time_s = time_s or float(np.ptp(bin_edges(series.x)))
     else:
         parts = [(part, Span(*map(float, bin_edges(series.x[part])[[0, -1]]))) for part in _stretches(series.x, rbw_hz)]
+        # A lone point has no width, so it is left out. That must not lose the worst reading.
+        if parts and level.max() > max(level[part].max() for part, _ in parts):
+            where = hertz(series.x[level.argmax()])
+            raise KeyProblem(f"the highest point of {name}, at {where}, stands alone between missing rows", "file")
     corrected = ", ".join(series.corrections) or ("levels in dBµV/m" if unit == "dBuV/m" else "")
     exports = []
     for part, span in parts:

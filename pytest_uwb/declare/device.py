@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pytest_uwb.declare.ground_radar import GroundRadar
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
@@ -75,7 +75,7 @@ class Recording(Model):
 
     file: FileName
     state: Annotated[State, Word] = "transmit"
-    condition: Text = NORMAL
+    condition: Annotated[Text, AfterValidator(lambda name: NORMAL if name.lower() == NORMAL else name)] = NORMAL
     path: Text | None = None
     column: Text | None = None
     frequency_unit: FrequencyUnit | None = None

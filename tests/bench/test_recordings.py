@@ -218,3 +218,28 @@ def test_step_2_of_unwanted_emissions_takes_a_zero_span_recording(recorded, trac
         ]
     result = recorded(files, "-munwanted", limits=limits).one()
     assert (result["verdict"], result["value"]) == (verdict, pytest.approx(burst_dbm or -25))
+
+
+@pytest.mark.parametrize(("peak", "verdict"), [(-46, "pass"), (-48, "inconclusive")])
+def test_a_peak_under_the_mean_has_missed_the_signal(recorded, trace, hump, peak, verdict):
+    files = [trace("rms.csv", hump(-44)), trace("peak.csv", hump(peak), detector="peak", rbw="50 MHz")]
+    result = recorded(files, "-mpeak_psd", limits=PEAK).one()
+    assert (result["verdict"], "under the mean" in result["reason"]) == (verdict, verdict != "pass")
+
+
+def test_the_highest_point_is_not_lost_between_missing_rows(recorded, trace, hump, tmp_path):
+    files = [trace("whole.csv", hump(-44)), trace("torn.csv", hump(-44))]
+    rows = (tmp_path / "torn.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "torn.csv").write_text("".join([*rows[:400], "6410000000.0,-20\n", *rows[420:]]))
+    run = recorded(files, "-mmean_psd")
+    assert (run.code, "6.41 GHz, stands alone" in run.output) == (4, True)
+
+
+def test_a_recording_that_its_named_path_does_not_reach_is_refused(recorded, trace, hump):
+    run = recorded([trace("rms.csv", hump(-30), path="p")], "-mmean_psd", path={"range": ["18 GHz", "26 GHz"]})
+    assert (run.code, "this path covers 18–26 GHz" in run.output) == (4, True)
+
+
+def test_the_normal_condition_in_any_letter_case(recorded, trace, hump):
+    run = recorded([trace("rms.csv", hump(-44), condition="Normal")], "-mmean_psd", limits=MEAN)
+    assert (run.code, run.one()["condition"]) == (0, "normal")
