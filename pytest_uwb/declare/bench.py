@@ -175,6 +175,8 @@ class Uncertainty(Model):
     def _one_form(self) -> Self:
         if (self.expanded_db is None) == (not self.budget):
             raise ValueError("give one figure, such as 4.2 dB, or a list of contributions")
+        if self.budget and not any(line.value_db or (line.vswr and min(line.vswr) > 1) for line in self.budget):
+            raise ValueError("this budget adds up to 0 dB, which no measurement has")
         return self
 
 

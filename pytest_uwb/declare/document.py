@@ -19,6 +19,13 @@ MAX_DEPTH = 30
 MAX_VALUES = 100_000  # with aliases expanded
 
 Location = tuple[str | int, ...]
+_IMPLIED = ("segments", "constant", "expanded", "budget", "file")
+_HINTS = {
+    "character '\\t'": "indent with spaces, not tabs",
+    "character '`'": "remove the code fence",
+    "mapping values are not allowed": "check the indentation and the space after each colon; quote text with a colon",
+    "another document": "a file holds one document, so remove the ---",
+}
 _PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|map|seq|value)")
 
 
@@ -31,9 +38,26 @@ class Document:
     lines: dict[Location, int] = field(default_factory=dict)
 
     def error(self, location: Location, cause: str) -> InputError:
+        location = self._as_written(location)
         known = next((location[:n] for n in range(len(location), 0, -1) if location[:n] in self.lines), ())
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
         return InputError(cause, self.path, self.lines.get(known, 1), key)
+
+    def _as_written(self, location: Location) -> Location:
+        """In the file's letter case, and without the keys that a short form leaves out, such as `segments`."""
+        written: list[str | int] = []
+        data: object = self.data
+        for part in location:
+            if isinstance(data, dict):
+                if part not in data:
+                    part = next((key for key in data if key.lower() == str(part).lower()), part)
+                data = data.get(part)
+            elif isinstance(data, list) and isinstance(part, int):
+                data = data[part] if part < len(data) else None
+            elif data is not None and part in _IMPLIED:
+                continue
+            written.append(part)
+        return tuple(written)
 
 
 class _Loader(yaml.SafeLoader):
@@ -63,8 +87,9 @@ def read_document(path: Path) -> Document:
         root = _composed(text)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
-        hint = " (indent with spaces, not tabs)" if "\\t" in str(error.problem) else ""
-        raise InputError(f"not valid YAML: {error.problem}{hint}", path, line) from None
+        problem = str(error.problem).removeprefix("but ")
+        hint = "".join(f" ({advice})" for sign, advice in _HINTS.items() if sign in problem)
+        raise InputError(f"not valid YAML: {problem}{hint}", path, line) from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", path) from None
     if not isinstance(root, yaml.MappingNode):
@@ -96,6 +121,7 @@ class _Walker:
     def mapping(self, node: yaml.MappingNode, location: Location, merges: int = 0) -> dict[str, object]:
         inherited: dict[str, object] = {}
         own: dict[str, object] = {}
+        first_lines: dict[str, int] = {}
         for key_node, value_node in self._rejoined_pairs(node.value):
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, yaml.ScalarNode):
@@ -108,10 +134,12 @@ class _Walker:
                     inherited = self.mapping(parent, location, merges + 1) | inherited
                 continue
             key = str(key_node.value)
-            first = self.document.lines.get((*location, key))
             self.document.lines[(*location, key)] = line
-            if key in own:
-                raise self.document.error((*location, key), f"this key is repeated (first on line {first})")
+            # Standards are looked up in any letter case, so one would silently replace the other.
+            same = key.lower() if location and str(location[-1]).lower() == "standards" else key
+            if same in first_lines:
+                raise self.document.error((*location, key), f"this key is repeated (first on line {first_lines[same]})")
+            first_lines[same] = line
             own[key] = self.value(value_node, (*location, key))
         return inherited | own
 

@@ -88,6 +88,8 @@ class Limits(File):
         return self
 
 
+_LABELS = ("name", "source")  # any other key, left blank, would quietly lose a limit
+
 L = TypeVar("L", bound=Limits)
 
 
@@ -113,6 +115,8 @@ def load_limits(
         if isinstance(marked := document.data.get("unconfirmed"), list):
             document.data["unconfirmed"] = [key for key in marked if str(key) not in foreign]
     limits = validate(model, document)
+    for key in (key for key, value in document.data.items() if value is None and key.lower() not in _LABELS):
+        raise document.error((key,), "this key has no value: give it one, or remove it")
     try:
         parent_path = find_limits(limits.extends, path.parent, profiles) if limits.extends else model.defaults
         if limits.extends and parent_path and parent_path.resolve() in lineage:

@@ -37,7 +37,7 @@ class Model(BaseModel):
         tidy: dict[str, Any] = {}
         for key, value in data.items():
             if key.lower() not in known:
-                raise KeyProblem(f"unknown key; {suggestion(key, list(known.values()))}", key)
+                raise KeyProblem(_unknown(key, list(known.values())), key)
             if known[key.lower()] in tidy:
                 raise KeyProblem("this key is repeated, in another letter case", key)
             tidy[known[key.lower()]] = value
@@ -56,6 +56,14 @@ class File(Model):
 def suggestion(word: str, known: list[str]) -> str:
     nearest = difflib.get_close_matches(word.lower(), known, n=1)
     return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(sorted(known))}"
+
+
+def _unknown(key: str, known: list[str]) -> str:
+    if ":" in key:
+        return "put a space after the colon"
+    if key[:1].isdigit():
+        return 'unknown key; inside { }, a decimal comma needs quotes: "0,5"'
+    return f"unknown key; {suggestion(key, known)}"
 
 
 def unique_names(names: list[str], key: str) -> None:
@@ -88,7 +96,9 @@ def validate(model: type[M], document: Document, at: Location = ()) -> M:
     try:
         return model.model_validate(data or {}, context={"folder": document.path.parent})
     except ValidationError as errors:
-        problems = [_explained(error, document, at) for error in errors.errors()]
+        # Pydantic also calls a list too short when it has items, but none that is valid.
+        real = [error for error in errors.errors() if not (error["type"] == "too_short" and error["input"])]
+        problems = [_explained(error, document, at) for error in real or errors.errors()]
     first, *others = sorted(problems, key=lambda problem: problem.line or 0)[:10]
     raise InputError("\n".join([first.cause, *map(str, others)]), first.file, first.line, first.key)
 
@@ -104,7 +114,10 @@ def _explained(error: ErrorDetails, document: Document, at: Location) -> InputEr
         "dict_type": "expected `key: value` lines",
         "tuple_type": "expected a list",
         "too_short": "this list is empty",
+        "too_long": "this list has too many items (inside [ ], a decimal comma needs quotes)",
         "path_type": "expected a file name",
+        "string_type": "this key has no value" if error["input"] is None else "expected one value",
+        "bool_parsing": f"expected true or false, not {error['input']!r}",
     }
     cause = error["msg"].replace("Input should be", "expected")
     if isinstance(error["input"], str):

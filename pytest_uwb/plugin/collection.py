@@ -1,7 +1,9 @@
 """Collects the suites, gives each clause test its cases, and selects and orders them."""
 
+import difflib
 import importlib
 import pkgutil
+import re
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -31,6 +33,10 @@ class SuiteModule(pytest.Module):
     def _getobj(self) -> ModuleType:
         return self.loaded
 
+    def funcnamefilter(self, name: str) -> bool:
+        """The folder's own `python_functions` must not drop clauses."""
+        return name.startswith("test_")
+
 
 class Collection:
     def __init__(self, config: pytest.Config, extensions: Extensions, setups: Sequence[Setup]) -> None:
@@ -50,12 +56,22 @@ class Collection:
 
     def check_options(self) -> None:
         """A clause that does not exist is bad input, not an empty run."""
+        self._check_markers()
         known = [(suite.key, clause) for suite in self._in_use.values() for clause, _ in marked_tests(suite)]
         for choice in [*(self.config.option.uwb_clauses or ()), *(self.config.option.uwb_redo or ())]:
             if not self._paths_given and not any(clause.chosen_by(key, choice) for key, clause in known):
                 ranked = sorted(known, key=lambda pair: (pair[0], pair[1].rank))
                 listing = ", ".join(dict.fromkeys(f"{key}:{clause.id}" for key, clause in ranked))
                 raise InputError(f"no test has the clause {choice}; choose from {listing}")
+
+    def _check_markers(self) -> None:
+        """With a misspelt name, `-m "mean_pds or peak_psd"` would pass on half of what was meant."""
+        registered = {re.split(r"[:(]", line)[0].strip() for line in self.config.getini("markers")}
+        ours = ["extreme", *self.suites, *(name for suite in self.suites.values() for name in suite.measurands)]
+        for word in re.findall(r"\b(?!(?:and|or|not)\b)\w+", self.config.option.markexpr):
+            nearest = difflib.get_close_matches(word.lower(), ours, n=1, cutoff=0.8)
+            if nearest and word not in registered and not self._paths_given:
+                raise InputError(f"no test has the marker {word}; did you mean {nearest[0]}?", key="-m")
 
     @pytest.hookimpl(wrapper=True)
     def pytest_make_collect_report(

@@ -15,6 +15,8 @@ Quantity = Literal["loss", "gain", "antenna_gain", "antenna_factor", "vswr"]
 
 RIPPLE_DB = 0.3  # how far a measured loss may stray to the wrong side of zero
 _DIPOLE_DBI = 2.15
+# Beyond any real part. Such a figure has lost its decimal point, and would take every reading far under its limit.
+MOST_GAIN_DB: dict[Quantity, float] = {"gain": 100.0, "antenna_gain": 70.0}
 
 # What the words of a heading say that it holds. The first that fits counts: "return loss" is not a loss.
 _KINDS = {
@@ -55,6 +57,9 @@ def as_quantity(table: Series, quantity: Quantity, path: Path) -> Series:
         y = _vswr(table, kind, path)
     elif table.y_unit == "dBd":
         y = y + _DIPOLE_DBI
+    if y.max() > MOST_GAIN_DB.get(quantity, np.inf):
+        place = f"{y.max():g} {unit} at {table.x[y.argmax()] / 1e6:g} MHz"
+        raise InputError(f"{table.name} is {place}, which no real part has: is a decimal point missing?", path)
     return replace(table, y=y, y_unit=unit or None)
 
 

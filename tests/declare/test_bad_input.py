@@ -22,6 +22,7 @@ def refused(run, *parts):
     assert run.code == 4
     assert [part for part in parts if part not in run.output] == [], run.output
     assert "Traceback" not in run.output
+    assert "this list is empty" not in run.output or "this list is empty" in parts
     assert not list(run.folder.glob("*"))
 
 
@@ -41,6 +42,12 @@ def refused(run, *parts):
         ("1 ms\n", "1 ms\n    recordings: [gone.csv]\n", ["device.yaml:8", "no file"]),
         ("-45 dBm/MHz", "-45 dBm", ["device.yaml:9", "a density belongs here"]),
         ("name: Tag", "name: !!python/object/apply:os.getcwd []", ["device.yaml:1", "tags are not allowed"]),
+        ("{en303883: eu-generic}", "{en303883: eu-generic, EN303883: eu-lt1}", ["device.yaml:3", "repeated"]),
+        ("{en303883: eu-generic}", "{en303883: }", ["device.yaml:3", "has no value"]),
+        ("repetition_time: 1 ms", "Repetition_Time: 1", ["device.yaml:7: modes[0].Repetition_Time", "no unit"]),
+        ("serial: 0012", "antenna: {size:3 cm}", ["device.yaml:2", "a space after the colon"]),
+        ("serial: 0012", "antenna: {scan_duty_factor: 0,1}", ["device.yaml:2", "decimal comma"]),
+        ("name: Tag", "name: Tag: B", ["device.yaml:1", "quote text with a colon"]),
         ("name: Tag", "name: [Tag", ["device.yaml:", "not valid YAML"]),
         ("name: Tag", "name: " + "[" * 500 + "]" * 500, ["nested more than"]),
         (DEVICE[DEVICE.index("simulation") :], "", ["no bench is named"]),
@@ -60,6 +67,10 @@ def test_aliases_that_explode_are_refused(uwb):
     [
         (BENCH + "    chain: [{gain: 3 dB}]\n", ["bench.yaml:5", "count twice"]),
         (BENCH.replace("eirp", "radiated"), ["paths[0].distance"]),
+        ("paths: []", ["bench.yaml:1", "this list is empty"]),
+        (BENCH + "    chain: [{gain: 385 dB}]\n", ["bench.yaml:5: paths[0].chain[0].gain: ", "decimal point"]),
+        (BENCH + "    antenna: {gain: 120 dBi}\n", ["bench.yaml:5: paths[0].antenna.gain: ", "decimal point"]),
+        (BENCH + "    uncertainty: [{name: a, value: 0 dB, distribution: rectangular}]\n", ["adds up to 0 dB"]),
         (BENCH + "    uncertainty: [{name: a, value: 1 dB}]\n", ["bench.yaml:5", "rectangular"]),
         (BENCH + "site: {verified_until: 03/04/2099}\n", ["day from the month"]),
         (BENCH + "instruments: {analyser: {resource: 'virtual::fsw', driver: rs-fws}}\n", ["did you mean rs-fsw"]),
@@ -77,6 +88,8 @@ def test_bench_file(uwb, text, parts):
         ("peak_psd: [{range: [6 GHz, 8 GHz], max: 0 dBm/MHz}]", ["dBm/50 MHz"]),
         ("mean_psd: [{range: [6 GHz, 8 GHz], max: 0 dBm/MHz}, {range: [7 GHz, 9 GHz], max: 0 dBm/MHz}]", ["overlaps"]),
         ("extends: limits.yaml", ["extend themselves"]),
+        ("extends: eu-generic\nmean_psd:\n", ["limits.yaml:2: mean_psd: ", "has no value"]),
+        ("mean_psd:\n- {range: [6 GHz, 8 GHz], max: 0}", ["limits.yaml:2: mean_psd[0].max: ", "no unit"]),
         ("name: empty", ["sets no limit"]),
     ],
 )
@@ -86,6 +99,21 @@ def test_limits_file(uwb, text, parts):
 
 def test_an_unknown_clause(uwb):
     refused(uwb(DEVICE, "--clause=5.30"), "no test has the clause 5.30", "en303883:5.3.2")
+
+
+def test_a_misspelt_marker(uwb):
+    refused(uwb(DEVICE, "-m", "mean_pds or peak_psd"), "no test has the marker mean_pds", "did you mean mean_psd")
+
+
+def test_a_gain_table_that_has_lost_a_decimal_point(uwb, tmp_path):
+    (tmp_path / "horn.csv").write_text("Frequency (GHz),Gain (dBi)\n1,6.25\n6,1175\n9,12.25\n")
+    bench = BENCH.replace("eirp", "radiated") + "    distance: 1 m\n    antenna: {gain: horn.csv}\n"
+    refused(uwb(DEVICE, bench=bench), "horn.csv", "1175 dBi at 6000 MHz")
+
+
+def test_the_folders_own_names_for_tests_drop_no_clause(uwb):
+    run = uwb(DEVICE, "-m", "mean_psd or peak_psd", "-o", "python_functions=test_mean*")
+    assert {result["measurand"] for result in run.results()} == {"mean_psd", "peak_psd"}
 
 
 def test_a_missing_file(uwb, tmp_path):
