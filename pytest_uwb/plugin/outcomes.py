@@ -55,10 +55,11 @@ def worst(results: list[Result]) -> Result:
 def show(item: pytest.Item, report: pytest.TestReport, results: list[Result], keep_traceback: bool) -> None:
     decisive = worst(results)
     item.user_properties += [(key, value) for key in _PROPERTIES if (value := getattr(decisive, key)) is not None]
-    item.user_properties += [
-        (f"result_{n}", json.dumps(result.model_dump(include={*_PROPERTIES, "quantity", "range_hz", "reason"})))
-        for n, result in enumerate(results, start=1)
-    ]
+    if getattr(item.config.option, "xmlpath", None):  # pytest keeps these to the end, and only JUnit reads them
+        item.user_properties += [
+            (f"result_{n}", json.dumps(result.model_dump(include={*_PROPERTIES, "quantity", "range_hz", "reason"})))
+            for n, result in enumerate(results, start=1)
+        ]
     if keep_traceback and not report.skipped:
         return
     report.outcome = SHOWN[decisive.verdict][0]

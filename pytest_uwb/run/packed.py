@@ -1,47 +1,90 @@
 """A run's results and plots, kept as JSON and read when wanted. As objects they take a megabyte for each device."""
 
 import json
-import zlib
+import os
+import tempfile
+import weakref
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import IO, Any
 
 from pytest_uwb.verdicts.results import Plot, Result
+
+IN_MEMORY_BYTES = 2_000_000  # a few devices never touch the disk
+
+Place = bytes | tuple[int, int]  # the JSON itself, or its offset and length in the spool
+
+
+class Spool:
+    """A temporary file. What that cannot take stays in memory, so a full disk loses nothing."""
+
+    def __init__(self) -> None:
+        self._total_bytes = 0
+
+    @cached_property
+    def _file(self) -> IO[bytes]:
+        file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (it lives as long as the record)
+        weakref.finalize(self, file.close)
+        return file
+
+    def put(self, text: str) -> Place:
+        data = text.encode()
+        self._total_bytes += len(data)
+        if self._total_bytes > IN_MEMORY_BYTES:
+            with suppress(OSError):
+                offset = self._file.seek(0, os.SEEK_END)
+                if self._file.write(data) == len(data):
+                    return offset, len(data)
+        return data
+
+    def get(self, place: Place) -> bytes:
+        if isinstance(place, bytes):
+            return place
+        self._file.seek(place[0])
+        return self._file.read(place[1])
 
 
 @dataclass
 class PackedResults(Sequence[Result]):
-    texts: list[str]
-
-    def __getitem__(self, at: int | slice) -> Any:
-        return PackedResults(self.texts[at]) if isinstance(at, slice) else Result.model_validate_json(self.texts[at])
-
-    def __len__(self) -> int:
-        return len(self.texts)
-
-
-class PackedPlots(Mapping[str, Plot]):
-    def __init__(self) -> None:
-        self._packed: dict[str, bytes] = {}
-
-    def add(self, key: str, plot_json: str) -> None:
-        self._packed[key] = zlib.compress(plot_json.encode())
+    spool: Spool
+    places: list[Place] = field(default_factory=list)
 
     def as_json(self) -> Iterator[bytes]:
-        """One object, a plot at a time."""
+        yield b"["
+        for n, place in enumerate(self.places):
+            yield b"," * bool(n) + self.spool.get(place)
+        yield b"]"
+
+    def __getitem__(self, at: int | slice) -> Any:
+        if isinstance(at, slice):
+            return PackedResults(self.spool, self.places[at])
+        return Result.model_validate_json(self.spool.get(self.places[at]))
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
+@dataclass
+class PackedPlots(Mapping[str, Plot]):
+    spool: Spool
+    places: dict[str, Place] = field(default_factory=dict)
+
+    def as_json(self) -> Iterator[bytes]:
         yield b"{"
-        for n, (key, packed) in enumerate(self._packed.items()):
-            yield f"{',' if n else ''}{json.dumps(key)}:".encode() + zlib.decompress(packed)
+        for n, (key, place) in enumerate(self.places.items()):
+            yield b"," * bool(n) + f"{json.dumps(key)}:".encode() + self.spool.get(place)
         yield b"}"
 
     def __getitem__(self, key: str) -> Plot:
-        return Plot.model_validate_json(zlib.decompress(self._packed[key]))
+        return Plot.model_validate_json(self.spool.get(self.places[key]))
 
     def __contains__(self, key: object) -> bool:
-        return key in self._packed
+        return key in self.places
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._packed)
+        return iter(self.places)
 
     def __len__(self) -> int:
-        return len(self._packed)
+        return len(self.places)

@@ -12,7 +12,7 @@ import pytest_uwb
 from pytest_uwb.bench.checksums import write_whole
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import RESULTS
-from pytest_uwb.run.packed import PackedPlots, PackedResults
+from pytest_uwb.run.packed import PackedPlots, PackedResults, Place, Spool
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.verdicts.record import EutEntry, InstrumentEntry, Record, Source
 from pytest_uwb.verdicts.results import Result, RunVerdict, overall
@@ -42,7 +42,7 @@ def new_record(guarded: bool) -> Record:
 class _Test:
     rank: list[int]
     eut: str
-    results: list[str]  # as JSON
+    results: list[Place]
     done: bool = False
 
 
@@ -53,13 +53,13 @@ class Recorder:
     record: Record
     folder: Path
     _tests: dict[str, _Test] = field(default_factory=dict)
-    _results: PackedResults = field(default_factory=lambda: PackedResults([]))
-    _plots: PackedPlots = field(default_factory=PackedPlots)
+    _spool: Spool = field(default_factory=Spool)
     _changed: set[str] = field(default_factory=set)  # devices whose verdict is out of date
     _next_save_s: float = 0.0
 
     def __post_init__(self) -> None:
-        self.record.results, self.record.plots = self._results, self._plots
+        self._results = self.record.results = PackedResults(self._spool)
+        self._plots = self.record.plots = PackedPlots(self._spool)
 
     def declare(self, setups: Sequence[Setup]) -> None:
         self.record.euts = [entries.declared(setup) for setup in setups]
@@ -68,19 +68,20 @@ class Recorder:
         """Takes what `Collection.plan` gives."""
         for test, (rank, labels) in plan["selected"].items():
             pending = Result(verdict="not_measured", reason="the run ended before this test", **labels)
-            self._tests.setdefault(test, _Test(rank, pending.eut, [pending.model_dump_json()]))
+            if test not in self._tests:
+                self._tests[test] = _Test(rank, pending.eut, self._packed([pending]))
         for eut in self.record.euts:
             for standard in eut.standards:
                 standard.not_selected = plan["not_selected"].get(eut.name, {}).get(standard.key, [])
 
     def add(self, test: str, outcome: dict[str, Any]) -> None:
-        results = list(PackedResults(outcome["results"]))
+        results = [Result.model_validate_json(text) for text in outcome["results"]]
         for result in results:
             if result.plot is not None:
                 plot, result.plot = outcome["plots"][int(result.plot)], f"{outcome['plot_prefix']}/{result.plot}"
-                self._plots.add(result.plot, plot)
+                self._plots.places[result.plot] = self._spool.put(plot)
         name = results[0].eut
-        self._tests[test] = _Test(outcome["rank"], name, [result.model_dump_json() for result in results], done=True)
+        self._tests[test] = _Test(outcome["rank"], name, self._packed(results), done=True)
         self._changed.add(name)
         if outcome["measured"]:
             _update(next(eut for eut in self.record.euts if eut.name == name), outcome["measured"])
@@ -90,12 +91,12 @@ class Recorder:
     def save(self, finished: bool = False, interrupted: bool = True) -> None:
         started_s, record = time.monotonic(), self.record
         tests = sorted(self._tests.values(), key=lambda test: test.rank)
-        self._results.texts = [text for test in tests for text in test.results]
+        self._results.places = [place for test in tests for place in test.results]
         record.interrupted = interrupted or not all(test.done for test in tests)
         record.finished = now() if finished else ""
         for eut in (eut for eut in record.euts if eut.name in self._changed):
-            own = [text for test in tests if test.eut == eut.name for text in test.results]
-            eut.verdict = overall(PackedResults(own))
+            own = [place for test in tests if test.eut == eut.name for place in test.results]
+            eut.verdict = overall(PackedResults(self._spool, own))
         self._changed.clear()
         verdicts = {eut.verdict for eut in record.euts} | ({"incomplete"} if record.interrupted else set())
         record.verdict = next(verdict for verdict in _WORST_FIRST if verdict in verdicts)
@@ -105,12 +106,14 @@ class Recorder:
         write_whole(self.folder / RESULTS, self._as_json())
         self._next_save_s = started_s + (time.monotonic() - started_s) / SAVING_SHARE
 
+    def _packed(self, results: list[Result]) -> list[Place]:
+        return [self._spool.put(result.model_dump_json()) for result in results]
+
     def _as_json(self) -> Iterator[bytes]:
         """In pieces, so that the record is never in memory twice."""
-        yield self.record.model_dump_json(exclude={"results", "plots"}).removesuffix("}").encode() + b',"results":['
-        for n, text in enumerate(self._results.texts):
-            yield f"{',' if n else ''}{text}".encode()
-        yield b'],"plots":'
+        yield self.record.model_dump_json(exclude={"results", "plots"}).removesuffix("}").encode() + b',"results":'
+        yield from self._results.as_json()
+        yield b',"plots":'
         yield from self._plots.as_json()
         yield b"}"
 

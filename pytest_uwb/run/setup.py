@@ -28,8 +28,14 @@ from pytest_uwb.suite import Suite
 if TYPE_CHECKING:
     from pytest_uwb.simulator.virtual_bench import VirtualBench
 
-# Devices share their limits: by suite, file and the keys passed over, with the files that were read.
-KnownLimits = dict[tuple[str, Path, frozenset[str]], tuple[Limits, list[Path]]]
+
+@dataclass
+class _Shared:
+    """What the devices of a run have in common is read once."""
+
+    benches: dict[Path, tuple[Document, BenchFile]] = field(default_factory=dict)
+    # By suite, file and the keys passed over; with the files that were read.
+    limits: dict[tuple[str, Path, frozenset[str]], tuple[Limits, list[Path]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -119,9 +125,9 @@ def bench_named(name: str, folder: Path) -> Path:
 def load_setups(
     files: Sequence[Path], choice: BenchChoice, extensions: Extensions, today: datetime.date
 ) -> list[Setup]:
-    known: KnownLimits = {}
+    shared = _Shared()
     distinct = {file.resolve(): file for file in files}.values()
-    setups = [_load(file, choice, extensions, today, known) for file in distinct]
+    setups = [_load(file, choice, extensions, today, shared) for file in distinct]
     names = [setup.device.name for setup in setups]
     taken: dict[str, Setup] = {}
     for setup in setups:
@@ -138,14 +144,16 @@ def load_setups(
     return setups
 
 
-def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date, known: KnownLimits) -> Setup:
+def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date, shared: _Shared) -> Setup:
     document = read_document(file)
     device = validate(Device, document)
-    bench_document = read_document(_bench_file(device, document, choice))
-    bench = validate(BenchFile, bench_document)
+    if (bench_file := _bench_file(device, document, choice)) not in shared.benches:
+        bench_document = read_document(bench_file)
+        shared.benches[bench_file] = bench_document, validate(BenchFile, bench_document)
+    bench_document, bench = shared.benches[bench_file]
     paths = [CalibratedPath(path, bench.site, device.antenna, today, extensions.readers) for path in bench.paths]
     setup = Setup(device, document, bench, bench_document, paths, extensions, today)
-    _load_limits(setup, known)
+    _load_limits(setup, shared)
     _check_methods(setup)
     _check_bench(setup)
     # These are read again where they are used. Here, bad input is found.
@@ -174,7 +182,7 @@ def virtual_bench_for(device: Device) -> Path:
     return BUILT_IN["virtual-radar" if is_radar else "virtual"]
 
 
-def _load_limits(setup: Setup, known: KnownLimits) -> None:
+def _load_limits(setup: Setup, shared: _Shared) -> None:
     suites, document = setup.extensions.suites, setup.device_document
     for key, name in setup.device.standards.items():
         if key not in suites:
@@ -187,10 +195,10 @@ def _load_limits(setup: Setup, known: KnownLimits) -> None:
         sharing = [other for other, same in setup.device.standards.items() if same == name and other in suites]
         foreign = {one for other in sharing for one in suites[other].limits.file_keys()}
         asked = (key, file, frozenset(foreign - set(suites[key].limits.file_keys())))
-        if asked not in known:
+        if asked not in shared.limits:
             lineage: list[Path] = []
-            known[asked] = load_limits(suites[key].limits, file, profiles, lineage, asked[2]), lineage
-        setup.limits[key], lineage = known[asked]
+            shared.limits[asked] = load_limits(suites[key].limits, file, profiles, lineage, asked[2]), lineage
+        setup.limits[key], lineage = shared.limits[asked]
         setup.limits_files += lineage
         for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"

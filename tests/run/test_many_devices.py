@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -93,3 +94,17 @@ def test_two_devices_of_one_name_need_serials(uwb, eut, small_bench, tmp_path):
     (tmp_path / "twin.yaml").write_text(yaml.safe_dump(eut()))
     run = uwb(eut(), "--eut=twin.yaml", bench=small_bench())
     assert (run.code, "add serial" in run.output) == (4, True)
+
+
+@pytest.mark.parametrize("is_full", [False, True], ids=["spooled", "no room to spool"])
+def test_a_record_too_large_for_memory_is_the_same(uwb, eut, small_bench, monkeypatch, is_full):
+    def no_room(**options):
+        raise OSError("No space left on device")
+
+    plain = uwb(eut(), "-m", "mean_psd or peak_psd", bench=small_bench())
+    monkeypatch.setattr("pytest_uwb.run.packed.IN_MEMORY_BYTES", 0)
+    if is_full:
+        monkeypatch.setattr("pytest_uwb.run.packed.tempfile", SimpleNamespace(TemporaryFile=no_room))
+    large = uwb(eut(), "-m", "mean_psd or peak_psd", bench=small_bench())
+    assert (large.code, len(large.record["plots"])) == (0, 2)
+    assert (large.record["results"], large.record["plots"]) == (plain.record["results"], plain.record["plots"])
