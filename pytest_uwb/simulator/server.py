@@ -2,14 +2,13 @@
 
 import contextlib
 import re
-import selectors
+import select
 import socket
 import threading
 from collections.abc import Callable, Iterable
 
 HOST = "127.0.0.1"
 _LONGEST_LINE = 1_000_000
-_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # one system call, where epoll takes four
 
 
 class Server:
@@ -35,11 +34,16 @@ class Server:
 
     @staticmethod
     def any_has_input(servers: "Iterable[Server]") -> bool:
-        with _Selector() as selector:
-            for client in (client for server in servers for client in list(server._clients)):
-                with contextlib.suppress(OSError, ValueError, KeyError):  # it has just closed
-                    selector.register(client, selectors.EVENT_READ)
-            return bool(selector.get_map() and selector.select(0))
+        numbers = [client.fileno() for server in servers for client in list(server._clients)]
+        numbers = [number for number in numbers if number >= 0]  # the others have just closed
+        if not hasattr(select, "poll"):  # Windows, where select() has no highest number
+            with contextlib.suppress(OSError):
+                return bool(numbers and select.select(numbers, [], [], 0)[0])
+            return True  # one has closed meanwhile: ask again
+        poll = select.poll()
+        for number in numbers:
+            poll.register(number, select.POLLIN)
+        return bool(poll.poll(0))
 
     def stop(self) -> None:
         self._stopping = True
