@@ -31,12 +31,17 @@ class Sphere:
     def step_deg(self) -> float:
         return max(float(90 - self.elevation_deg[1]), 360 / self.power.shape[1])
 
+    @property
+    def weights(self) -> Floats:
+        """Each ring's share of the whole sphere. Nothing is counted below a half sphere."""
+        rings = len(self.power)
+        if not self.is_half:
+            return ring_weights(rings)
+        return np.asarray(ring_weights(2 * rings - 1)[:rings] * np.r_[np.ones(rings - 1), 0.5])
+
     def mean(self) -> Floats:
-        """Formula 20, from e.i.r.p. Nothing is counted below a half sphere."""
-        rings = self.power.mean(axis=1)
-        if self.is_half:
-            rings = np.concatenate([rings, rings[-2::-1]]) / 2
-        return np.asarray(np.tensordot(ring_weights(len(rings)), rings, axes=1))
+        """Formula 20, from e.i.r.p."""
+        return np.asarray(np.tensordot(self.weights, self.power.mean(axis=1), axes=1))
 
 
 def ring_weights(rings: int) -> Floats:

@@ -15,6 +15,7 @@ from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Mask
 
 from .scan import Pattern, resolved
+from .scan_bounds import Aim
 from .transmitter import Transmitter
 
 
@@ -39,7 +40,8 @@ class Recorded:
             sphere = Sphere(sphere.power[: len(sphere.power) // 2 + 1], is_half=True)
         self.sphere = replace(sphere, power=sphere.power[:, :, None])
 
-    def pattern(self, span: Span) -> Pattern:
+    def pattern(self, span: Span, aim: Aim) -> Pattern:
+        """A file holds what it holds, whatever the aim."""
         if not span.holds(Span(self.frequency_hz, self.frequency_hz)):
             raise NotMeasured(f"{self.name} was recorded at {hertz(self.frequency_hz)}")
         if self.read.unit == "dBm/MHz":

@@ -1,7 +1,8 @@
 """The scan of the sphere (B.4) that clauses 5.6 and 5.7 share.
 
 Each direction gets one sweep that averages over whole repetitions. The method of 5.3.2 is followed in full in the
-strongest direction, and what it reads more there is added everywhere: the bursts are the same in every direction.
+strongest direction, and what it reads more there is added everywhere. Where other bursts in another direction could
+change the verdict, it is followed in full there too.
 """
 
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum
+from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, ms
 from pytest_uwb.arrays import Bools, Floats, from_db, to_db
 from pytest_uwb.bench.requests import Position
 from pytest_uwb.measurands.spectrum import line_estimates_dbm
@@ -22,6 +23,7 @@ from pytest_uwb.verdicts.results import Line
 
 from .reliance import unneeded
 from .requirements import Region
+from .scan_bounds import CLOSE_DB, Aim, Bounds, Direction
 from .transmitter import Transmitter
 
 POLARISATIONS: tuple[Literal["vertical", "horizontal"], ...] = ("vertical", "horizontal")
@@ -105,7 +107,7 @@ class Scan:
         bench = bench.on(*(path for path in bench.paths if path.is_open))
         if not bench.chosen:
             raise NotMeasured("a scan needs a radiated path")
-        self.spectra: dict[tuple[int, int, int], Spectrum] = {}
+        self.spectra: dict[Direction, Spectrum] = {}
         for side in range(len(POLARISATIONS)):
             for ring, elevation_deg in list(enumerate(self.grid.elevation_deg))[:: (-1) ** side]:
                 # There and back again, which winds up no cable. A pole is one direction.
@@ -121,7 +123,7 @@ class Scan:
         elevation_deg = round(sign * float(self.grid.elevation_deg[ring]), 1) + 0.0
         return Position(round(float(self.grid.azimuth_deg[azimuth]), 1), elevation_deg, None, POLARISATIONS[side])
 
-    def pattern(self, span: Span) -> Pattern:
+    def pattern(self, span: Span, aim: Aim) -> Pattern:
         transmitter, bench = self.transmitter, self.transmitter.bench
         parts = {key: spectrum.within(span) for key, spectrum in self.spectra.items()}
         if gap := next((gap for part in parts.values() for gap in part.gaps), None):
@@ -129,39 +131,73 @@ class Scan:
         traces = {key: part.stitched() for key, part in parts.items()}
         best = max(traces, key=lambda key: traces[key][1].max())
         frequency_hz, best_dbm = traces[best]
-        power_mw = np.zeros((*self.grid.power.shape, len(frequency_hz)))
-        for (_, ring, azimuth), trace in traces.items():
+        mean_mw = np.zeros((len(POLARISATIONS), *self.grid.power.shape, len(frequency_hz)))
+        for (side, ring, azimuth), trace in traces.items():
             is_pole = abs(self.grid.elevation_deg[ring]) == 90
-            power_mw[ring, slice(None) if is_pole else azimuth] += from_db(np.interp(frequency_hz, *trace))
+            mean_mw[side, ring, slice(None) if is_pole else azimuth] = from_db(np.interp(frequency_hz, *trace))
 
-        full, at = (
-            transmitter.best_density(span, Mask(), bench.at(self._position(*best))).within(span).whole().highest()
-        )
+        full, at = self._in_full(span, best).highest()
         added_db = max(float(full.level_dbm[at] - best_dbm.max()), 0.0)
+        line_db = float(line_estimates_dbm(best_dbm).max() - best_dbm.max())  # a line between two points reads low
+        turning_db = self._turning_db(added_db - line_db)
         top = parts[best].highest()[0]
         floor_dbm = np.interp(frequency_hz, top.frequency_hz, bench.floor(top))
+
+        # The total of a constant pattern is an upper bound already.
+        is_bounded = transmitter.limits.averaging == "1-ms" and not (turning_db and aim.towards is None)
+        most_db = float(to_db(repetition_time_s(transmitter.mode) / ms)) if is_bounded else 0.0
+        bounds = Bounds(mean_mw, added_db, most_db + line_db if most_db > 0 else 0.0, self.is_half)
+        bounds.settle(best, mean_mw[best] * from_db(added_db))
+        closer, room_db = [full], _room_db(transmitter, top)
+        while direction := bounds.undecided(aim, room_db):
+            found = self._in_full(span, direction)
+            closer += found.pieces
+            bounds.settle(direction, _as_pattern(found, frequency_hz, mean_mw[direction]))
+
         piece = replace(top, frequency_hz=frequency_hz, reading=np.interp(frequency_hz, top.frequency_hz, top.reading))
-        pieces = [one for part in parts.values() for one in part.pieces]
-        piece = replace(piece, evidence=tuple(dict.fromkeys(name for one in (*pieces, full) for name in one.evidence)))
+        pieces = [*(one for part in parts.values() for one in part.pieces), *closer]
+        piece = replace(piece, evidence=tuple(dict.fromkeys(name for one in pieces for name in one.evidence)))
         piece = piece.plus(f"from the mean over a repetition to the density of {full.method}", full.method, added_db)
         piece = piece.doubting(doubt for one in pieces for doubt in one.doubts)
-        piece = piece.noting(reads_high="; ".join(full.reads_high), reads_low="; ".join(full.reads_low))
-        sphere = Sphere(power_mw * from_db(added_db), self.is_half)
+        for one in closer:
+            piece = piece.noting(reads_high="; ".join(one.reads_high), reads_low="; ".join(one.reads_low))
+        if (antenna := transmitter.device.antenna).beam != "fixed":
+            note = f"a {antenna.pattern} pattern, measured for a whole cycle of its beam in each direction (A.4)"
+            piece = piece.noting(warning=note)
+        if (most_dbm := bounds.figure_dbm(aim, bounds.most_mw)) > bounds.figure_dbm(aim, bounds.likely_mw) + CLOSE_DB:
+            note = f"with other bursts in the directions not measured in full, at most {most_dbm:.1f} dBm/MHz"
+            piece = piece.noting(warning=note)
         floor_mw = np.nan_to_num(len(POLARISATIONS) * from_db(floor_dbm + added_db))
-        pattern = Pattern(sphere, resolved(piece, sphere), floor_mw)
-        return self._scanning(pattern, added_db - float(line_estimates_dbm(best_dbm).max() - best_dbm.max()))
+        sphere = bounds.sphere(bounds.likely_mw)
+        return Pattern(sphere, resolved(piece, sphere), floor_mw, turning_db)
 
-    def _scanning(self, pattern: Pattern, added_db: float) -> Pattern:
-        """A.4.3 and A.4.4."""
+    def _in_full(self, span: Span, direction: Direction) -> Spectrum:
+        side, ring, azimuth = direction
+        azimuth *= bool(abs(self.grid.elevation_deg[ring]) != 90)
+        bench = self.transmitter.bench.at(self._position(side, ring, azimuth))
+        return self.transmitter.best_density(span, Mask(), bench).within(span).whole()
+
+    def _turning_db(self, added_db: float) -> float:
+        """A.4.3. A constant pattern only turns, which changes no total. Its bursts add only what their share tells."""
         antenna, duty_cycle = self.transmitter.device.antenna, self.transmitter.mode.duty_cycle
-        if antenna.beam == "fixed":
-            return pattern
-        note = f"a {antenna.pattern} pattern, measured for a whole cycle of its beam in each direction (A.4)"
-        # A constant pattern only turns, which changes no total. Its bursts add no more than their duty cycle tells.
-        turning_db = (
-            max(added_db + float(to_db(duty_cycle)), 0.0) if antenna.pattern == "constant" and duty_cycle else 0.0
-        )
-        return replace(pattern, strongest=pattern.strongest.noting(warning=note), added_by_scanning_db=turning_db)
+        if antenna.beam == "fixed" or antenna.pattern != "constant" or not duty_cycle:
+            return 0.0
+        return max(added_db + float(to_db(duty_cycle)), 0.0)
+
+
+def _room_db(transmitter: Transmitter, piece: Piece) -> float:
+    """What the decision rule takes off the margin."""
+    rules = transmitter.judge.rules
+    most_db = 0.0 if rules.guarded else rules.standard.most_db(piece.frequency_hz, piece.path.is_conducted)
+    return max(float((np.nan_to_num(piece.uncertainty_db) - most_db).max()), 0.0)
+
+
+def _as_pattern(found: Spectrum, frequency_hz: Floats, mean_mw: Floats) -> Floats:
+    """The held sweep on the scan's points, lifted to what the close looks have read at its top."""
+    sweeps = Spectrum(tuple(piece for piece in found.pieces if len(piece.reading) > 1) or found.pieces)
+    power_mw = np.maximum(from_db(np.interp(frequency_hz, *sweeps.stitched())), mean_mw)
+    piece, at = found.highest()
+    return np.asarray(power_mw * max(float(from_db(piece.level_dbm[at])) / power_mw.max(), 1.0))
 
 
 def resolved(piece: Piece, sphere: Sphere) -> Piece:

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from .limits import UwbLimits
 from .recorded_pattern import Recorded
 from .reliance import unneeded
 from .requirements import Region
+from .scan_bounds import Aim
 from .transmitter import Transmitter
 
 
@@ -26,7 +29,8 @@ def test_indirect_emissions(device: Device, mode: Mode, limits: UwbLimits, judge
     source = Recorded(transmitter, mode.pattern) if mode.pattern else scan.Scan(transmitter)
     for region, limit in regions:
         try:
-            _judge_region(judge, source.pattern(limit.span), region, limit)
+            aim = Aim(limit.dbm, partial(scan.towards, region=region))
+            _judge_region(judge, source.pattern(limit.span, aim), region, limit)
         except NotMeasured as error:
             judge.not_measured(str(error), limit.span, quantity=str(region))
     assert judge

@@ -10,6 +10,7 @@ from pytest_uwb.verdicts.masks import Mask
 from . import scan
 from .limits import UwbLimits
 from .recorded_pattern import Recorded
+from .scan_bounds import Aim
 from .transmitter import Transmitter
 
 
@@ -25,7 +26,7 @@ def test_total_radiated_power(device: Device, mode: Mode, limits: UwbLimits, jud
     source = Recorded(transmitter, mode.pattern) if mode.pattern else scan.Scan(transmitter)
     for limit in totals:
         try:
-            piece = _total(judge, source.pattern(limit.span), limit.span, limit.dbm)
+            piece = _total(judge, source.pattern(limit.span, Aim(limit.dbm)), limit.span, limit.dbm)
             judge.mask(Spectrum((piece,)), Mask((limit,)), "Total radiated density")
         except NotMeasured as error:
             judge.not_measured(str(error), limit.span)
@@ -61,7 +62,9 @@ def _for_information(transmitter: Transmitter) -> None:
             )
         elif regions := scan.regions(transmitter):
             span = regions[0][1].span
-            judge.info(_total(judge, scan.Scan(transmitter).pattern(span), span, math.inf), 0, "dBm/MHz", span)
+            judge.info(
+                _total(judge, scan.Scan(transmitter).pattern(span, Aim(math.inf)), span, math.inf), 0, "dBm/MHz", span
+            )
         else:
             judge.not_applicable("the limits set no total radiated power for this mode")
     except NotMeasured as error:

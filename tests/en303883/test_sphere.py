@@ -92,7 +92,7 @@ def test_a_scanning_beam_is_met_in_every_direction(uwb):
     """It turns all the way round, so a variable pattern counts at its top in each azimuth."""
     file = device({"pattern": "beam", "exponent": 2, "scan": {"sector": "360°", "period": "40 ms"}}, duty_cycle="25 %")
     file["antenna"] |= {"beam": "steerable", "cycle_time": "40 ms", "pattern": "constant"}
-    limits = f"{TRP}angular_step: 45°"
+    limits = f"{TRP.replace('-45', '-20')}angular_step: 45°"  # far off, so that the one scan decides both
     run = uwb(file, "-m", "trp", bench=scanner(), limits=limits)
     # A whole burst of -40 dBm/MHz, over the directivity of 6.
     assert run.one("trp")["value"] == pytest.approx(-40 - 10 * np.log10(6), abs=0.3)
@@ -110,7 +110,26 @@ def test_a_leak_above_the_horizon_is_caught_with_a_tilting_device(uwb):
     assert (leak["verdict"], leak["value"]) == ("fail", pytest.approx(-51, abs=0.3))
     assert "highest at azimuth 135°, elevation 45°" in leak["warnings"]
     assert (run.one("mean_psd")["limit"], run.one("mean_psd")["verdict"]) == (-53.3, "fail")
-    assert run.one("trp")["evidence"] == leak["evidence"]  # one scan serves both
+    assert set(run.one("trp")["evidence"]) <= set(leak["evidence"])  # one scan serves both
+
+
+@pytest.mark.parametrize(
+    ("main", "leak", "worst_dbm", "verdict"),
+    [
+        ({}, {"density": "-50 dBm/MHz", "burst": {"length": "1 ms", "period": "10 ms"}}, -50, "fail"),
+        ({"burst": {"length": "1 ms", "period": "10 ms"}}, {"density": "-58 dBm/MHz"}, -58, "pass"),
+    ],
+    ids=["bursts leak beside a steady beam", "a steady leak beside a beam of bursts"],
+)
+def test_a_direction_with_other_bursts_is_measured_in_full(uwb, main, leak, worst_dbm, verdict):
+    """The bursts' mean over a repetition lies 10 dB under their worst millisecond."""
+    file = device({"pattern": "beam", "exponent": 6, "elevation": "-90°"}, repetition_time="10 ms")
+    emitter = {"type": "ofdm", "band": ["6 GHz", "6.05 GHz"], "density": "-43 dBm/MHz"}
+    beam = {"pattern": "beam", "exponent": 6, "elevation": "45°", "azimuth": "135°"}
+    file["simulation"]["common"] = [emitter | main, emitter | leak | {"antenna": beam}]
+    result = uwb(file, "-m", "indirect", bench=scanner(), limits=EXTERIOR).one("indirect")
+    assert result["verdict"] == verdict and result["value"] > worst_dbm - 0.4
+    assert verdict == "pass" or result["value"] < worst_dbm + 0.4
 
 
 def test_a_bench_with_no_positioners_measures_nothing(uwb):
