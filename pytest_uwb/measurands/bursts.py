@@ -1,6 +1,7 @@
 """When a transmitter is on: bursts, their share of the worst observation period, and how they repeat."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,6 +84,17 @@ def bursts_of(is_on: Bools, step_s: float) -> Bursts:
     start = np.where((first == 0) | (first == last), first, first + 0.5)
     end = np.where((last == len(is_on) - 1) | (first == last), last + 1, last + 0.5)
     return Bursts(start * step_s, (end - start) * step_s, np.full(len(first), step_s), len(is_on) * step_s)
+
+
+def in_a_row(records: Sequence[Bursts]) -> Bursts:
+    """Records as one, each starting where the last has ended."""
+    from_s = np.cumsum([0.0, *(one.duration_s for one in records)])
+    return Bursts(
+        np.concatenate([one.start_s + at_s for one, at_s in zip(records, from_s, strict=False)]),
+        np.concatenate([one.length_s for one in records]),
+        np.concatenate([one.step_s for one in records]),
+        float(from_s[-1]),
+    )
 
 
 def worst_on_time_s(bursts: Bursts, window_s: float) -> tuple[float, float]:

@@ -70,7 +70,7 @@ class VirtualDevice:
                 gain *= linear(sum(drift.level_db * amount for drift, amount in own))
                 shift_hz = sum(drift.frequency_hz * amount for drift, amount in own)
                 gain *= linear(-self.simulation.tpc_db) if own and scene.state == "low-power" else 1.0
-                changes: dict[str, Any] = {"passes": passes, "gives_way": bool(own)}
+                changes: dict[str, Any] = {"passes": passes, "gives_way": bool(own) and signal.gives_way}
                 radiated += [
                     replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * harmonic, **changes)
                     for harmonic, emitter in enumerate(emitters, start=1)

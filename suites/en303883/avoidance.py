@@ -15,7 +15,7 @@ from pytest_uwb.verdicts.points import RANK, worst_point
 from pytest_uwb.verdicts.results import Line, Result, overall
 from pytest_uwb.verdicts.silence import ADVICE
 
-from . import duty, on_times, victims
+from . import duty, low_duty, on_times, other_emissions, victims
 from .peak_density import peak_density
 from .requirements import DaaRange
 from .transmitter import Transmitter
@@ -61,6 +61,7 @@ class Avoidance:
         # Table 5 limits the peak too, and that falls with the mean.
         peak, at = peak_density(bench, span, transmitter.mode).whole().highest()
         by_peak_dbm = round(self.full_dbm + column.peak_dbm - float(peak.level_dbm[at]), 2)
+        self.unseen = [*top.reads_low, *peak.reads_low]  # why full power may be higher than that
         self.nim_dbm = min(column.zones[0].max_dbm, by_peak_dbm)
 
     @staticmethod
@@ -102,7 +103,8 @@ class Avoidance:
 
         deciding = list(run(n, allowed=1))
         if sum(overall(results) == "fail" for results in deciding) == 1:
-            deciding = run(self.transmitter.limits.daa_m, allowed=0)[n:]
+            deciding = [results for results in deciding if overall(results) != "fail"]  # an undecided one stays so
+            deciding += run(self.transmitter.limits.daa_m, allowed=0)[n:]
         failed = [str(at) for at, results in enumerate(trials, 1) if overall(results) == "fail"]
         note = f"{len(trials)} trial{'s' * (len(trials) > 1)}" + f"; failed: no. {', '.join(failed)}" * bool(failed)
         evidence = list(dict.fromkeys(name for results in trials for result in results for name in result.evidence))
@@ -116,13 +118,17 @@ class Avoidance:
         """The worst result of each quantity."""
         for quantity in dict.fromkeys(result.quantity for result in results):
             alike = [result for result in results if result.quantity == quantity]
-            worst = min(alike, key=lambda result: (RANK.get(result.verdict, 1), result.margin or 0.0))
+            worst = min(alike, key=_badness)
             worst.quantity, worst.method, worst.plot = f"{plan.title}: {quantity}", method, None
             worst.range_hz, worst.limit_source = (
                 worst.range_hz or (self.span.low, self.span.high),
                 worst.limit_source or SOURCE,
             )
-            self.transmitter.judge.add(worst)
+            kept = self.transmitter.judge.results  # each kind of trial may have fallen back on the low duty cycle
+            twin = next((one for one in kept if (one.quantity, one.range_hz) == (worst.quantity, worst.range_hz)), None)
+            if twin is None or _badness(worst) < _badness(twin):
+                kept[:] = [one for one in kept if one is not twin]
+                self.transmitter.judge.add(worst)
 
     def _or_in_ldc(self, scratch: Judge, plan: Plan) -> list[Result]:
         """Table 5: a device that has a low duty cycle may use that in place of a lower level."""
@@ -135,7 +141,8 @@ class Avoidance:
         over_hz = scratch.results[0].frequency_hz  # where a sweep has found it over the limit
         piece = scratch.bench.measure_one(Span(over_hz, over_hz) if over_hz else self.point, trial)
         timing = on_times.read(in_ldc, piece)
-        duty.judge_ldc(in_ldc, timing, ldc, observe=False)
+        is_running = all(action != "device on" for _, action in plan.avoiding)  # one long watch serves every test
+        low_duty.judge_all(in_ldc, [timing], ldc, watch=is_running, observe=False)
         return (
             scratch.results if timing.piece.doubts or overall(in_ldc.judge.results) == "fail" else in_ldc.judge.results
         )
@@ -143,8 +150,10 @@ class Avoidance:
     def _times_over(self, judge: Judge, piece: Piece, plan: Plan) -> tuple[Floats, list[str]]:
         """When the device is over the limit, and why it may have been over it at other times too."""
         floor_dbm = float(judge.bench.floor(piece)[0]) + NOISE_ROOM_DB
-        hidden = ["the noise floor or the victim's own signal hides the limit"] * (not floor_dbm <= plan.limit_dbm)
-        return piece.trace.x[piece.trace.level + piece.correction_db[0] > np.fmax(plan.limit_dbm, floor_dbm)], hidden
+        level_dbm = piece.trace.level + piece.correction_db[0]
+        is_over = level_dbm > np.fmax(plan.limit_dbm, floor_dbm)
+        is_hidden = bool(np.isnan(floor_dbm) or (~is_over & (level_dbm > plan.limit_dbm)).any())
+        return piece.trace.x[is_over], ["the noise floor or the victim's own signal hides the limit"] * is_hidden
 
     def waits(self, judge: Judge, piece: Piece, plan: Plan) -> None:
         """5.9.3.2.2, CON-1."""
@@ -199,17 +208,24 @@ class Avoidance:
         trial = Trial(look=sweep, script=plan.avoiding, victim=plan.victim)
         inside = Span(self.band.low + 2 * MHz, self.band.high - 2 * MHz)  # the filter's skirts stay in the band
         limit, pieces = Limit(self.band, plan.limit_dbm, MHz), list[Piece]()
+        range_hz = self.band.low, self.band.high
+
+        def without_victim(piece: Piece) -> Piece:
+            """Its own signal may reach the test antenna."""
+            is_victim = np.abs(piece.frequency_hz - self.victim_hz) < self.column.bandwidth_hz / 8
+            is_victim &= self.transmitter.bench.floor(piece) > plan.limit_dbm - NOISE_ROOM_DB
+            if not is_victim.any():
+                return piece
+            piece = replace(piece, reading=np.where(is_victim, -np.inf, piece.reading))
+            return piece.noting(warning=f"the victim's own signal hides {is_victim.sum()} MHz around it")
 
         def once(judge: Judge) -> None:
-            piece = self._as_density(judge.bench.measure_one(inside, trial))
-            # The victim's own signal may reach the test antenna.
-            is_victim = np.abs(piece.frequency_hz - self.victim_hz) < self.column.bandwidth_hz / 8
-            is_victim &= judge.bench.floor(piece) > plan.limit_dbm - NOISE_ROOM_DB
-            if is_victim.any():
-                piece = replace(piece, reading=np.where(is_victim, -np.inf, piece.reading))
-                piece = piece.noting(warning=f"the victim's own signal hides {is_victim.sum()} MHz around it")
-            pieces.append(piece)
-            _judge_level(judge, piece, limit, quantity="avoidance bandwidth", range_hz=(self.band.low, self.band.high))
+            swept = victims.swept(judge.bench, inside, trial).each(self._as_density).each(without_victim)
+            own, _ = other_emissions.split(self.transmitter.bench, swept, Mask((limit,)))
+            pieces.extend(own.pieces)
+            for piece in own.pieces:
+                _judge_level(judge, piece, limit, quantity="avoidance bandwidth", range_hz=range_hz)
+            judge.results.sort(key=_badness)
 
         kept = self._repeat(plan, once, self.transmitter.limits.daa_n)
         highest = Spectrum((max(pieces, key=lambda piece: piece.level_dbm.max()),))
@@ -234,6 +250,10 @@ class Avoidance:
             _judge_level(judge, piece, limit, quantity="mean density")
 
         self._keep(self._repeat(plan, once, 1), plan, method)
+
+
+def _badness(result: Result) -> tuple[int, float]:
+    return RANK.get(result.verdict, 1), result.margin or 0.0
 
 
 def _judge_level(judge: Judge, piece: Piece, limit: Limit, **fields: Any) -> None:

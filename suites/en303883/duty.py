@@ -1,4 +1,4 @@
-"""From a transmitter's times to its duty cycle, and to the limits of a low duty cycle."""
+"""From a transmitter's times to its duty cycle."""
 
 import math
 from collections.abc import Callable
@@ -9,20 +9,18 @@ import numpy as np
 
 from pytest_uwb.api import Judge, MHz, Mode, NotMeasured, Piece, Span, ZeroSpan
 from pytest_uwb.arrays import from_db, to_db
-from pytest_uwb.measurands.bursts import worst_mean_off_s, worst_on_time_s
+from pytest_uwb.measurands.bursts import worst_on_time_s
 from pytest_uwb.measurands.timing import burst_power_dbm
 from pytest_uwb.methods.density import repetition_time_s
 from pytest_uwb.methods.peaks import peak_power
 from pytest_uwb.methods.power import mean_spectrum
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts import plots
-from pytest_uwb.verdicts.mitigations import LDC
 from pytest_uwb.verdicts.results import Line, Result
 from pytest_uwb.verdicts.silence import ADVICE
 
 from . import on_times
-from .on_times import HOUR_S, PART_S, Timing
-from .requirements import LowDutyCycle
+from .on_times import PART_S, Timing
 from .transmitter import Transmitter
 
 TIME_UNCERTAINTY = 0.02  # table A.1
@@ -41,13 +39,13 @@ def level_line(label: str, level: float, piece: Piece) -> Line:
 
 def plot_timing(judge: Judge, timing: Timing) -> None:
     piece, shown_s = timing.piece, 5 * (timing.period_s or math.inf)
-    kept = piece.trace.x <= max(shown_s, 200 * piece.trace.x[1])
+    kept = piece.trace.x - piece.trace.x[0] <= max(shown_s, 200 * timing.step_s)
     piece = replace(piece, trace=replace(piece.trace, x=piece.trace.x[kept], level=piece.trace.level[kept]))
     lines = timing_line("e.i.r.p.", piece), level_line("P_thresh", timing.threshold_dbm, piece)
     judge.plot(f"On and off times at {piece.request.span}", "s", "dBm", *lines)
 
 
-def _value(judge: Judge, quantity: str, value: float, unit: str, piece: Piece, **fields: Any) -> None:
+def judge_time(judge: Judge, quantity: str, value: float, unit: str, piece: Piece, **fields: Any) -> None:
     # What makes the on time read high makes the off time read low.
     high, low = (piece.reads_low, piece.reads_high) if "least" in fields else (piece.reads_high, piece.reads_low)
     fields = {"parameter": "time", "reads_high": high, "reads_low": low, "basis": piece, **fields}
@@ -73,24 +71,28 @@ def judge_share(
     else:
         timing = timing.over(window_s)
         on_s, error_s = worst_on_time_s(timing.bursts, window_s)
+        if most and 0 < on_s - most * window_s < timing.step_s:  # a burst's start is known only to within a point
+            timing = timing.noting(reads_high="the trace's points are too long to place the period's ends: use more")
     fields |= {"most": most and 100 * most, "uncertainty": 100 * error_s / window_s}
-    _value(judge, quantity, min(100 * on_s / window_s, 100), "%", timing.piece, **fields)
+    judge_time(judge, quantity, min(100 * on_s / window_s, 100), "%", timing.piece, **fields)
 
 
 def judge_worst(
     transmitter: Transmitter, timings: list[Timing], judging: Callable[[Transmitter, Timing], None]
 ) -> None:
     """One result for each quantity: that of the first record, unless another shows worse."""
-    judge, worst = transmitter.judge, dict[str, Result]()
-    for timing in timings:
-        scratch = replace(judge, results=[])
-        plot_timing(scratch, timing)
+    judge, worst, plotted = transmitter.judge, dict[str, tuple[Result, int]](), dict[int, str]()
+    for at, timing in enumerate(timings):
+        scratch = replace(judge, results=[], plots=[])
         judging(replace(transmitter, judge=scratch), timing)
         for result in scratch.results:
-            if result.quantity not in worst or _is_worse(result, worst[result.quantity]):
-                worst[result.quantity] = result
-    for result in worst.values():
-        judge.add(result)
+            if result.quantity not in worst or _is_worse(result, worst[result.quantity][0]):
+                worst[result.quantity] = result, at
+    for result, at in worst.values():
+        if at not in plotted:
+            plotted[at] = str(len(judge.plots))
+            plot_timing(judge, timings[at])
+        judge.add(result.model_copy(update={"plot": None if result.value is None else plotted[at]}))
 
 
 def _is_worse(result: Result, known: Result) -> bool:
@@ -100,44 +102,6 @@ def _is_worse(result: Result, known: Result) -> bool:
     if result.margin is None or known.margin is None or result.margin >= known.margin:
         return False
     return result.margin < 0 or result.verdict == known.verdict
-
-
-def judge_ldc(transmitter: Transmitter, timing: Timing, ldc: LowDutyCycle, observe: bool = True) -> None:
-    """Without `observe`, the hour can only be derived."""
-    judge, second = transmitter.judge, timing.over(1.0)
-    bursts, piece = second.bursts, second.piece
-
-    def about(key: str) -> dict[str, Any]:
-        return {"limit_source": ldc.source or transmitter.limits.source or "", "unconfirmed": key in ldc.unconfirmed}
-
-    before = len(judge.results)
-    if ldc.longest_burst_s:
-        seen = timing.bursts  # with those that its ends cut, which no repetition takes up
-        longest_s = float(seen.length_s.max(initial=0.0))
-        step_s = float(seen.step_s[seen.length_s == longest_s].max(initial=0.0))
-        is_cut = longest_s > seen.whole.length_s.max(initial=0.0) + 2 * step_s
-        cut = piece.noting(reads_low="the record's end cuts its longest burst" * bool(is_cut))
-        fields = about("longest_burst") | {"most": ldc.longest_burst_s, "uncertainty": step_s}
-        _value(judge, f"{LDC} longest burst", longest_s, "s", cut, **fields)
-    if ldc.mean_off_s:
-        off_s = worst_mean_off_s(bursts, 1.0)
-        if off_s is None:  # the longer of the pauses that the record cuts short
-            off_s = float(
-                max(bursts.start_s.min(initial=bursts.duration_s), bursts.duration_s - bursts.end_s.max(initial=0))
-            )
-            piece = piece.noting(
-                reads_high="the record shows no whole pause" * (bursts.duration_s < 2 * ldc.mean_off_s)
-            )
-        fields = about("mean_off") | {"least": ldc.mean_off_s, "uncertainty": float(bursts.step_s.max(initial=0.0))}
-        _value(judge, f"{LDC} mean off time", off_s, "s", piece, **fields)
-    if ldc.per_second:
-        judge_share(judge, f"{LDC} per second", timing, 1.0, ldc.per_second, **about("per_second"))
-    if ldc.per_hour and observe:
-        judge_long(transmitter, f"{LDC} per hour", timing, HOUR_S, ldc.per_hour, **about("per_hour"))
-    elif ldc.per_hour:
-        judge_share(judge, f"{LDC} per hour", timing, HOUR_S, ldc.per_hour, **about("per_hour"))
-    for result in (result for result in judge.results[before:] if result.unconfirmed and result.limit is not None):
-        result.warnings.append("this limit is unconfirmed")
 
 
 def judge_long(
@@ -153,7 +117,7 @@ def judge_long(
         judge.not_measured(f"{why}, which takes {seconds(window_s)} of zero span on a live bench", quantity=quantity)
     else:
         share, piece = _observed(transmitter, timing, method, window_s)
-        _value(judge, quantity, share, "%", piece, most=100 * most, uncertainty=TIME_UNCERTAINTY * share, **fields)
+        judge_time(judge, quantity, share, "%", piece, most=100 * most, uncertainty=TIME_UNCERTAINTY * share, **fields)
 
 
 def _observed(transmitter: Transmitter, timing: Timing, method: ZeroSpan, window_s: float) -> tuple[float, Piece]:
@@ -175,6 +139,7 @@ def _observed(transmitter: Transmitter, timing: Timing, method: ZeroSpan, window
     piece = replace(
         parts[0], method=timing.piece.method, evidence=tuple(n for one in (within, *parts) for n in one.evidence)
     )
+    piece = piece.noting(reads_high="; ".join(timing.piece.reads_high))
     piece = piece.doubting(doubt for one in (within, *parts) for doubt in one.doubts).noting(
         warning=f"observed for {seconds(window_s)}, as the mean power over the power within a burst",
         reads_high="the bursts are too short to show their own power" * (longest <= 2),
@@ -199,7 +164,7 @@ def judge_levels(transmitter: Transmitter, span: Span, most: float | None, **fie
     if transmitter.ofr.doubts:
         piece = piece.doubting(transmitter.ofr.doubts)
     fields |= {"most": most and 100 * most, "uncertainty": None if math.isnan(uncertainty) else uncertainty}
-    _value(transmitter.judge, "duty cycle", share, "%", piece, parameter="", **fields)
+    judge_time(transmitter.judge, "duty cycle", share, "%", piece, parameter="", **fields)
 
 
 def with_measured_duty(transmitter: Transmitter) -> tuple[Mode, str]:

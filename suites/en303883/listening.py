@@ -1,5 +1,6 @@
 """The trials of listen before talk in one band of table 6."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +9,14 @@ import numpy as np
 from pytest_uwb.api import MHz, NotMeasured, Piece, Span, ZeroSpan, ms
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.victims import Trial, Victim, when
-from pytest_uwb.methods.density import repetition_time_s
+from pytest_uwb.methods.density import millisecond_sweep, period_sweep, repetition_time_s
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.silence import ADVICE
 
-from . import duty, victims
+from . import duty, other_emissions, victims
 from .avoidance import Script, too_slow
+from .on_times import THRESHOLD_DB
 from .requirements import LbtBand
 from .transmitter import Transmitter
 
@@ -32,6 +34,9 @@ class Listening:
         self.victim_hz = victims.strongest_hz(transmitter, span)  # 5.10.3.1
         self.point = victims.watched(transmitter, span, self.victim_hz, APART_HZ)
         self.threshold_dbm = band.threshold_dbm + self._room_db()
+        others = [mitigation for mitigation in self.judge.mitigations.standing() if mitigation != "lbt"]
+        self.plain = Mask.of(transmitter.limits.mean_psd, others).within(span)
+        self._shallow: list[str] = []  # why the last trial may have taken a weaker emission for none
         self._on_dbm = 0.0  # the level over which the device was on in the last trial
 
     def _room_db(self) -> float:
@@ -65,6 +70,8 @@ class Listening:
                 [f"the device cannot be told from the noise or the victim at {self.point}: {ADVICE}"]
             )
         self._on_dbm = float(np.fmax(top_dbm - OFF_DB, floor_dbm))
+        why = f"the noise floor hides whether the device is off or {top_dbm - self._on_dbm:.0f} dB weaker: {ADVICE}"
+        self._shallow = [why] * (top_dbm - self._on_dbm < THRESHOLD_DB)
         piece = piece.doubting(victims.stimulus_doubts(bench) if victim else ())
         return piece, piece.trace.x[piece.trace.level + piece.correction_db[0] > self._on_dbm]
 
@@ -75,6 +82,7 @@ class Listening:
         self.judge.plot(f"{quantity.capitalize()}, at {self.point}", "s", "dBm", *lines)
         unsure = too_slow(error_s, value_s, limit_s)
         fields = {"reads_high": unsure, "reads_low": unsure, "range_hz": (self.span.low, self.span.high), **fields}
+        fields["reads_high" if "least" in fields else "reads_low"] = [*unsure, *self._shallow]
         fields = {
             "uncertainty": float(piece.trace.x[1]) / 2 + error_s,
             "basis": piece,
@@ -124,6 +132,24 @@ class Listening:
             method="5.10.3.3",
         )
 
+    def leaves_the_band(self, pulse_s: tuple[float, float] | None = None) -> None:
+        """The other trials watch one frequency. This fails a device that stays over its plain limit at another."""
+        if not self.plain.limits:
+            return
+        look, sweeps = period_sweep(self.period_s, hold=False), math.ceil(self.period_s / ms - 1e-9)
+        if self.transmitter.limits.averaging == "1-ms" and sweeps > 1:
+            look = replace(millisecond_sweep(self.period_s), sweeps=sweeps, slip=1 / sweeps)
+        script: Script = ((0.0, "victim on"), (0.0, "device on"), (self.transmitter.device.start_up_s, "look"))
+        bench = self.judge.bench
+        found = victims.swept(bench, self.span, Trial(look=look, script=script, victim=self._victim(pulse_s)))
+        own, _ = other_emissions.split(bench, found, self.plain)
+        own = own.each(lambda piece: piece.doubting(victims.stimulus_doubts(bench)))
+        scratch = replace(self.judge, results=[])
+        scratch.failures(
+            own, self.plain, "While the victim is there", quantity="density beside a victim", method="5.10.2"
+        )
+        self.judge.results += [result for result in scratch.results if result.verdict == "fail"]
+
     def _train(self, after_s: float, pulse_s: tuple[float, float]) -> Script:
         return ((after_s, "victim on"), ((PULSES - 0.5) * pulse_s[1], "victim off"))
 
@@ -161,14 +187,14 @@ class Listening:
             f"switch-off time, {name}", value_s, piece, error_s, most_s, bound="lower" if is_late else "upper", **fields
         )
 
-    def silent_time(self, name: str, pulse_s: tuple[float, float], least_s: float) -> None:
+    def silent_time(self, name: str, pulse_s: tuple[float, float], least_s: float, switch_off_s: float) -> None:
         """A second train, half-way through the silence, must start it again."""
         lead_s = 1.0 + 2 * self.period_s
         script: Script = ((0.0, "look"), *self._train(lead_s, pulse_s), *self._train(least_s / 2, pulse_s))
         duration_s = 2 * lead_s + 2 * least_s
         piece, on_s = self._run(script, duration_s, least_s / 4000, self._victim(pulse_s))
         (first_s, _), (second_s, error_s) = (self._detected(piece, pulse_s, nth) for nth in (0, 1))
-        again_s = on_s[on_s > first_s + least_s / 20]  # the switch-off has its own trial
+        again_s = on_s[on_s > first_s + 4 * switch_off_s]  # until then, the switch-off's own trial has watched
         value_s = float(again_s.min(initial=duration_s) + piece.trace.x[1] / 2) - second_s
         bound = None if len(again_s) else "lower"
         self._result(

@@ -130,7 +130,7 @@ def in_zero_span(transmitter: Transmitter, span: Span, window_s: float, drop_db:
         raise NotMeasured(f"needs a zero-span recording in {span}, with its RBW and its detector")
     rbw_hz = min(WIDEST_HZ, max(span.width, MHz)) if _is_part(transmitter, span) else WIDEST_HZ
     fits = transmitter.mode.signal in ("fmcw", "stepped") and span.width <= rbw_hz
-    point = Span(span.centre, span.centre) if fits else _strongest(transmitter, span)
+    point = Span(span.centre, span.centre) if fits else strongest(transmitter, span)
     long_s = max(2 * window_s, PERIODS * (period_s or 0.0))
     overview = read(transmitter, bench.measure_one(point, look(long_s, rbw_hz)), drop_db)
     if period_s is None or PERIODS * period_s > long_s / 2 or overview.piece.doubts:
@@ -177,7 +177,7 @@ def own_density(transmitter: Transmitter, span: Span) -> Spectrum:
     return own if own.pieces else spectrum
 
 
-def _strongest(transmitter: Transmitter, span: Span) -> Span:
+def strongest(transmitter: Transmitter, span: Span) -> Span:
     """The frequency of the highest mean density. For want of that, the middle."""
     try:
         piece, at = own_density(transmitter, span).highest()

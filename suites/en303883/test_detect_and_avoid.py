@@ -52,7 +52,7 @@ def _in_range(test: Avoidance) -> None:
             "dBm/MHz",
             most=test.nim_dbm,
             uncertainty=uncertainty_db if uncertainty_db > 0 else None,
-            reads_low=unheard,
+            reads_low=[*unheard, *test.unseen],
             basis=test.full,
             range_hz=(test.span.low, test.span.high),
             limit_source=SOURCE,

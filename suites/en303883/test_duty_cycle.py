@@ -4,11 +4,13 @@ from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Span
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.mitigations import LDC
 
-from . import duty, on_times, rare_bursts
+from . import duty, low_duty, on_times, rare_bursts
 from .limits import UwbLimits
+from .on_times import Timing
 from .reliance import raising, unneeded
 from .requirements import DutyLimit, LowDutyCycle
 from .transmitter import Transmitter
+from .weak_bursts import elsewhere, with_weaker
 
 LONGEST_TRACED_S = 10.0  # of an observation period
 
@@ -32,17 +34,10 @@ def test_duty_cycle(device: Device, mode: Mode, limits: UwbLimits, judge: Judge)
 
 
 def _low_duty_cycle(transmitter: Transmitter, method: str, ldc: LowDutyCycle) -> None:
-    but_the_hour = ldc.model_copy(update={"per_hour": None})  # only the longest record can speak for that
     try:
         if method == on_times.LEVELS:
             raise NotMeasured("method 2b shows no bursts: this needs two analysers or a diode detector")
-        first, *others = on_times.timings(transmitter, method, transmitter.band, 1.0)
-        first, *rare = rare_bursts.watched(transmitter, first, ldc)
-        duty.judge_worst(
-            transmitter,
-            [first, *rare, *others],
-            lambda one, timing: duty.judge_ldc(one, timing, ldc if timing is first else but_the_hour),
-        )
+        low_duty.judge_all(transmitter, on_times.timings(transmitter, method, transmitter.band, 1.0), ldc)
     except NotMeasured as error:
         transmitter.judge.not_measured(str(error), quantity=LDC)
 
@@ -57,16 +52,19 @@ def _within(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit)
             duty.judge_levels(transmitter, span, limit.max, **about)
             return
         window_s = limit.period_s if limit.period_s <= LONGEST_TRACED_S else on_times.OVERVIEW_S
-        found = on_times.timings(transmitter, method, span, window_s)
-        if window_s == limit.period_s:
-            duty.judge_worst(
-                transmitter,
-                found,
-                lambda one, timing: duty.judge_share(one.judge, "duty cycle", timing, window_s, limit.max, **about),
-            )
-        else:
-            duty.plot_timing(judge, found[0])
-            duty.judge_long(transmitter, "duty cycle", found[0], limit.period_s, limit.max, **about)
+        first, *others = on_times.timings(transmitter, method, span, window_s)
+        is_traced = window_s == limit.period_s
+        watch = rare_bursts.watched(transmitter, first, window_s, most=limit.max)
+
+        def judging(one: Transmitter, timing: Timing) -> None:
+            if timing is watch.overview and not is_traced:
+                duty.judge_long(one, "duty cycle", timing, limit.period_s, limit.max, **about)
+            else:
+                duty.judge_share(one.judge, "duty cycle", timing, limit.period_s, limit.max, **about)
+
+        found = [watch.overview, *watch.unlike, *others, *with_weaker(transmitter, first)]
+        found += elsewhere(transmitter, span, first)
+        duty.judge_worst(transmitter, found, judging)
     except NotMeasured as error:
         judge.not_measured(str(error), span, quantity="duty cycle")
 

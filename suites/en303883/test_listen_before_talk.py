@@ -33,10 +33,12 @@ def test_listen_before_talk(device: Device, mode: Mode, limits: UwbLimits, judge
             test.listening_time()
             if band.switch_off_s is None:
                 test.stays_off()
+                test.leaves_the_band()
                 continue
             for name, pulse_s in PATTERNS.items():
                 test.switch_off_time(name, pulse_s, band.switch_off_s)
-                test.silent_time(name, pulse_s, band.silent_time_s or band.listening_time_s)
+                test.silent_time(name, pulse_s, band.silent_time_s or band.listening_time_s, band.switch_off_s)
+            test.leaves_the_band(PATTERNS["pattern 2"])
         except NotMeasured as error:
             judge.not_measured(str(error), span)
     assert judge

@@ -11,12 +11,8 @@ from .transmitter import Transmitter
 def test_mean_density(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """Mean e.i.r.p. in 1 MHz, by the method that table 1 gives, against each segment of the mask."""
     transmitter = Transmitter(device, mode, limits, judge)
-    mask = transmitter.in_scope(judge.mask_of(limits.mean_psd))
-    if not mask.within(transmitter.band).limits:
-        judge.unlimited(
-            lambda: transmitter.best_density(transmitter.band, mask).within(transmitter.band),
-            transmitter.band,
-            "dBm/MHz",
-        )
+    whole, band = judge.mask_of(limits.mean_psd), transmitter.band
+    mask = transmitter.in_scope(whole)
+    judge.beside_mask(lambda: transmitter.best_density(band, mask).within(band), whole, band, "dBm/MHz")
     spectrum = sum((transmitter.best_density(span, mask) for span in mask.spans), Spectrum())
     assert judge.mask(spectrum, mask, "Mean e.i.r.p. spectral density")

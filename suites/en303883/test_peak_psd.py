@@ -13,9 +13,9 @@ from .transmitter import Transmitter
 def test_peak_density(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """Peak e.i.r.p. in 50 MHz, from the widest filter that there is."""
     transmitter = Transmitter(device, mode, limits, judge)
-    mask = transmitter.in_scope(judge.mask_of(limits.peak_psd))
-    if not mask.within(transmitter.band).limits:
-        judge.unlimited(lambda: peak_density(judge.bench, transmitter.band, mode), transmitter.band, "dBm/50 MHz")
+    whole, band = judge.mask_of(limits.peak_psd), transmitter.band
+    mask = transmitter.in_scope(whole)
+    judge.beside_mask(lambda: peak_density(judge.bench, band, mode), whole, band, "dBm/50 MHz")
     spectrum = sum((peak_density(judge.bench, span, mode) for span in mask.spans), Spectrum())
     own, _ = other_emissions.split(judge.bench, spectrum, mask)
     assert judge.mask(own, mask, "Peak e.i.r.p. spectral density")

@@ -1,10 +1,14 @@
 """What the tests of detect and avoid and of listen before talk share: the victim's level, and where to look."""
 
 import datetime
+import math
+from itertools import pairwise
 
 import numpy as np
 
-from pytest_uwb.api import Bench, NotMeasured, Span
+from pytest_uwb.api import Bench, NotMeasured, Span, Spectrum, ms
+from pytest_uwb.bench.sweeps import LONGEST_SWEEP_S
+from pytest_uwb.bench.victims import Trial
 from pytest_uwb.calibration.path import CalibratedFeed
 from pytest_uwb.calibration.propagation import free_space_loss_db
 
@@ -40,6 +44,14 @@ def generator_dbm(bench: Bench, frequency_hz: float, at_device_dbm: float) -> fl
 
 def stimulus_doubts(bench: Bench) -> list[str]:
     return bench.validity["generator"].doubts
+
+
+def swept(bench: Bench, span: Span, trial: Trial) -> Spectrum:
+    """A trial has one sweep, so a span that is too slow for one takes several trials."""
+    look = trial.look
+    most_hz = max(int(LONGEST_SWEEP_S / (look.dwell_s or ms)) - 2, 1) * look.step * look.rbw_hz
+    edges_hz = np.linspace(span.low, span.high, max(math.ceil(span.width / most_hz), 1) + 1).tolist()
+    return Spectrum(tuple(bench.measure_one(Span(low, high), trial) for low, high in pairwise(edges_hz)))
 
 
 def strongest_hz(transmitter: Transmitter, span: Span) -> float:

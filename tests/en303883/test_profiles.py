@@ -48,6 +48,13 @@ def test_a_mitigation_raises_the_mask_only_where_the_profile_allows(profile, dec
     assert [Mask.of(table, standing).at(at)[0] for table in (limits.mean_psd, limits.peak_psd)] == [mean, peak]
 
 
+def test_vehicle_access_has_every_limit_of_a_low_duty_cycle():
+    ldc = limits_of("eu-vehicle-access").ldc
+    assert (ldc.longest_burst_s, ldc.mean_off_s, ldc.per_second, ldc.per_hour) == pytest.approx(
+        (5e-3, 38e-3, 0.05, 0.005)
+    )
+
+
 @pytest.mark.parametrize(
     ("example", "passed"),
     [
