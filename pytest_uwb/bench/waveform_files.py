@@ -20,6 +20,8 @@ def held_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -
     file = recording.file
     if not stated & _WAVEFORM_KEYS and (not is_waveform(file) or from_lab(file, readers) is not None):
         return None
+    if stated & _TRACE_KEYS and stated & _WAVEFORM_KEYS and not is_waveform(file):
+        raise KeyProblem(f"{file.name} is no waveform, and this key is for one", min(stated & _WAVEFORM_KEYS))
     centre_hz = None if recording.if_output else recording.centre_hz
     waveform = read_waveform(file, recording.column, recording.sample_rate_hz, centre_hz, recording.full_scale_dbm)
     if misplaced := sorted(stated & _TRACE_KEYS):

@@ -44,6 +44,16 @@ class Table(Model):
                     raise KeyProblem(f"{segment.range} overlaps {other.range}", "segments", n, "range")
         return self
 
+    @model_validator(mode="after")
+    def _raises_a_plain_limit(self) -> Self:
+        """Otherwise a device without the mitigation would have no limit at all."""
+        plain = [segment.range for segment in self.segments if not segment.requires]
+        for n, segment in enumerate(self.segments):
+            if bare := segment.range.without(plain):
+                cause = f"also state the limit that holds in {bare[0]} without {' and '.join(segment.requires)}"
+                raise KeyProblem(cause, "segments", n, "requires")
+        return self
+
 
 def levels_in(bandwidth_hz: float | None, *others_hz: float) -> AfterValidator:
     """For a table's field: the reference bandwidths that its clause can measure. None is a plain power."""

@@ -202,7 +202,7 @@ def _load_limits(setup: Setup, shared: _Shared) -> None:
         setup.limits_files += lineage
         for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"
-            raise InputError(cause, file, key="extremes")
+            raise read_document(file).error(("extremes",), cause)
     for key, suite in suites.items():
         if key not in setup.limits and suite.joins(setup.device, setup.bench):
             defaults = suite.limits.defaults

@@ -20,7 +20,7 @@ from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.mitigations import Mitigations
 from pytest_uwb.verdicts.points import RANK, Rules, described, undecided, worst_point
 from pytest_uwb.verdicts.results import Line, Plot, Result
-from pytest_uwb.verdicts.silence import silence
+from pytest_uwb.verdicts.silence import is_recorded, silence
 
 
 @dataclass
@@ -117,12 +117,21 @@ class Judge:
             spectrum, mask.within(Span(min(spans).low, max(span.high for span in spans))), "E.i.r.p.", strict
         )
 
-    def unlimited(self, measure: Callable[[], Spectrum], span: Span, unit: str) -> Self:
-        """The highest level, where the limits set none. Then it is no fault if it cannot be measured."""
+    def beside_mask(self, measure: Callable[[], Spectrum], mask: Mask, band: Span, unit: str) -> None:
+        """Before a density mask is judged: what it leaves out of the band must not go unsaid."""
+        if mask.limits and (left_out := band.without(mask.spans)):
+            self.warn(f"the limits set no value in {', '.join(map(str, left_out))}, where this mode transmits")
+        if not mask.within(band).limits:
+            # Unless the band is seen, a pass elsewhere may be one of plain noise.
+            self.unlimited(measure, band, unit, needed=bool(mask.limits))
+
+    def unlimited(self, measure: Callable[[], Spectrum], span: Span, unit: str, needed: bool = False) -> Self:
+        """The highest level, where the limits set none. Unless `needed`, it is no fault if it cannot be measured."""
         try:
             spectrum = measure().whole()
         except NotMeasured as error:
-            return self.not_applicable(f"the limits set no value for {span}, and it was not measured: {error}")
+            reason = f"the limits set no value for {span}, and it was not measured: {error}"
+            return self.not_measured(reason, span) if needed else self.not_applicable(reason)
         self.plot_spectrum("E.i.r.p.", spectrum, Mask(), unit)
         piece, at = spectrum.highest()
         return self.info(piece, at, unit, span.hull(piece.span))
@@ -161,6 +170,8 @@ class Judge:
         if limit.requires and room < limit.dbm - limit.plain_dbm:
             result.warnings.append(self.mitigations.raised_by(limit.requires))
             doubts.append(self.mitigations.unproven(limit.requires))
+        if band and self.mode.recordings and not is_recorded(self.bench, self.mode, spectrum):
+            result.warnings.append(f"no recording covers {band}, so none shows that the device was transmitting")
         if any(doubts):
             result.verdict, result.reason = "inconclusive", "; ".join(filter(None, doubts))
 

@@ -64,19 +64,37 @@ def silence(bench: Bench, mode: Mode, judged: Spectrum, limit_dbm: float | None)
     return None
 
 
+def is_recorded(bench: Bench, mode: Mode, judged: Spectrum) -> bool:
+    """Whether any recording of the transmitter reaches into its band."""
+    assert mode.band is not None
+    search = replace(search_sweep(mode), any_trace_mode=True, dwell_s=None, period_s=None)
+    looks = (replace(search, detector="rms"), search)
+    return bool(judged.within(mode.band).pieces) or any(
+        bench.with_device("transmit").measure(mode.band, look).pieces for look in looks
+    )
+
+
 def _is_noise(piece: Piece, band: Span, limit_dbm: float) -> bool:
     """For want of a floor, by its shape."""
-    return _is_flat(piece) and bool((piece.within(band) or piece).level_dbm.max() < limit_dbm - FAR_UNDER_DB)
+    return _is_flat(piece, band) and bool((piece.within(band) or piece).level_dbm.max() < limit_dbm - FAR_UNDER_DB)
 
 
-def _is_flat(piece: Piece) -> bool:
-    level = piece.trace.level
+def _is_flat(piece: Piece, band: Span) -> bool:
+    """Whether nothing in the band stands out of its surroundings. A slope does not, nor does an ambient beside it."""
+    x, level = piece.trace.x, piece.trace.level
+    inside = np.full(len(x), True)
+    if piece.settings.span.width and (near := np.abs(x - band.centre) <= 1.5 * band.width).sum() > 2:
+        x, level = x[near] - band.centre, level[near]
+        inside = np.abs(x) <= max(band.width / 2, np.abs(x).min())
+        # By medians, which a line or the emission itself cannot tilt.
+        (low_x, high_x), (low, high) = ([np.median(half) for half in np.array_split(row, 2)] for row in (x, level))
+        level = level - (high - low) / (high_x - low_x) * x
     most_db = FLAT_DB.get(piece.settings.detector or "", FLAT_DB["peak"])
-    return bool(len(level) > 1 and level.max() - np.median(level) < most_db)
+    return bool(len(level) > 1 and level[inside].max() - np.median(level) < most_db)
 
 
 def _has_flanks(bench: Bench, mode: Mode, band: Span, judged: list[Piece]) -> bool:
     """Whether the same recordings show a shape around the band. A waveform holds more than was asked of it."""
     files = {name for piece in judged for name in piece.evidence}
     around = bench.measure(band.widened(band.width), replace(search_sweep(mode), detector="rms", any_trace_mode=True))
-    return any(not _is_flat(piece) for piece in around.pieces if files.issuperset(piece.evidence))
+    return any(not _is_flat(piece, band) for piece in around.pieces if files.issuperset(piece.evidence))

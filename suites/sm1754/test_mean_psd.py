@@ -17,8 +17,8 @@ def test_average_density(device: Device, mode: Mode, limits: ItuLimits, judge: J
     whole = emission.mask_of(limits.mean_psd)
     mask = whole.within(emission.scope)
     judge_outside(emission, whole.within(*EVERYWHERE.without([emission.scope])))
-    if not mask.within(emission.band).limits:
-        judge.unlimited(lambda: emission.as_set_up(mean_density(bench, emission.band, mode)), emission.band, "dBm/MHz")
+    band = emission.band
+    judge.beside_mask(lambda: emission.as_set_up(mean_density(bench, band, mode)), whole, band, "dBm/MHz")
     spectrum = Spectrum()
     for span, limit_dbm in emission.stretches(mask):
         spectrum += mean_density(bench, span, mode, limit_dbm, limits.bandwidth_conversion)

@@ -30,8 +30,7 @@ def test_peak_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judg
     def measure(*spans: Span) -> Spectrum:
         return emission.as_set_up(sum((_peak_density(judge.bench, span, mode) for span in spans), Spectrum()))
 
-    if not mask.within(emission.band).limits:
-        judge.unlimited(lambda: measure(emission.band), emission.band, "dBm/50 MHz")
+    judge.beside_mask(lambda: measure(emission.band), mask, emission.band, "dBm/50 MHz")
     if limits.peak_at == "every-frequency":
         inside, outside = mask.within(emission.scope), mask.within(*EVERYWHERE.without([emission.scope]))
         judge.mask(measure(*inside.spans), inside, TITLE)
