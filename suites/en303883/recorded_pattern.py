@@ -55,7 +55,8 @@ class Recorded:
             warning=f"the pattern at {hertz(self.frequency_hz)} stands for {span}",
             reads_low=f"{self.name} holds one polarisation only" * (self.read.polarisations < 2),
         )
-        return Pattern(sphere, resolved(piece, sphere))
+        is_scaled = self.read.unit != "dBm/MHz" and not piece.path.is_conducted  # to the stronger polarisation
+        return Pattern(sphere, resolved(piece, sphere), slant_db=float(to_db(2.0)) * is_scaled)
 
     def _as_recorded(self) -> Piece:
         """Its levels are e.i.r.p. already. The bench's path gives only their uncertainty and its dates."""

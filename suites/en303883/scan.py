@@ -39,6 +39,7 @@ class Pattern:
     strongest: Piece  # the reading that the others are given against, with one point for each frequency
     floor_mw: Floats | float = 0.0
     added_by_scanning_db: float = 0.0  # of a constant pattern, to each direction but not to their total
+    slant_db: float = 0.0  # what a reading in one polarisation may lack of the two together
 
     def piece(self, power_mw: Floats, span: Span, limit_dbm: float, label: str, clause: str) -> Piece:
         """The highest of a power for each frequency, as the strongest reading and one more correction."""
@@ -54,6 +55,9 @@ class Pattern:
         alone_dbm = float(to_db(from_db(level_dbm) - from_db(floor_dbm)))
         if level_dbm > limit_dbm and (level_dbm < floor_dbm + CLEAR_OF_FLOOR_DB or alone_dbm <= limit_dbm):
             piece = piece.noting(reads_high="the noise floor, not the device, may be over the limit")
+        if level_dbm <= limit_dbm < level_dbm + self.slant_db:
+            why = f"a slanted or circular wave has up to {self.slant_db:.0f} dB more than 5.3.2 reads of it"
+            piece = piece.noting(reads_low=f"{why}: record the pattern in dBm/MHz, or scan it")
         return piece
 
 

@@ -145,6 +145,13 @@ def test_a_recorded_pattern_stands_in_for_the_scan(uwb, tmp_path, unit, scale):
     assert run.record["plots"][run.one("trp")["plot"]]["x_unit"] == "°"
 
 
+def test_a_shape_does_not_pass_by_what_one_polarisation_lacks(uwb, tmp_path):
+    """Slanted by 45°, an isotropic -43 dBm/MHz reads -46 dBm/MHz in either polarisation."""
+    write_pattern(tmp_path / "round.csv", COSINE**0)
+    result = uwb(device({"polarisation": "45°"}, pattern="round.csv"), "-m", "trp", limits=TRP).one("trp")
+    assert (result["verdict"], result["value"]) == ("inconclusive", pytest.approx(-46, abs=0.2))
+
+
 def test_a_grid_with_a_hole_is_not_measured(uwb, tmp_path):
     write_pattern(tmp_path / "holed.csv", COSINE**0, rows=(THETA != 60) | (PHI != 45))
     result = uwb(device(pattern="holed.csv"), "-m", "trp", limits=TRP).one("trp")
