@@ -113,23 +113,23 @@ def test_a_leak_above_the_horizon_is_caught_with_a_tilting_device(uwb):
     assert set(run.one("trp")["evidence"]) <= set(leak["evidence"])  # one scan serves both
 
 
-@pytest.mark.parametrize(
-    ("main", "leak", "worst_dbm", "verdict"),
-    [
-        ({}, {"density": "-50 dBm/MHz", "burst": {"length": "1 ms", "period": "10 ms"}}, -50, "fail"),
-        ({"burst": {"length": "1 ms", "period": "10 ms"}}, {"density": "-58 dBm/MHz"}, -58, "pass"),
-    ],
-    ids=["bursts leak beside a steady beam", "a steady leak beside a beam of bursts"],
-)
-def test_a_direction_with_other_bursts_is_measured_in_full(uwb, main, leak, worst_dbm, verdict):
-    """The bursts' mean over a repetition lies 10 dB under their worst millisecond."""
-    file = device({"pattern": "beam", "exponent": 6, "elevation": "-90°"}, repetition_time="10 ms")
-    emitter = {"type": "ofdm", "band": ["6 GHz", "6.05 GHz"], "density": "-43 dBm/MHz"}
-    beam = {"pattern": "beam", "exponent": 6, "elevation": "45°", "azimuth": "135°"}
-    file["simulation"]["common"] = [emitter | main, emitter | leak | {"antenna": beam}]
-    result = uwb(file, "-m", "indirect", bench=scanner(), limits=EXTERIOR).one("indirect")
-    assert result["verdict"] == verdict and result["value"] > worst_dbm - 0.4
-    assert verdict == "pass" or result["value"] < worst_dbm + 0.4
+def test_a_direction_with_other_bursts_is_measured_in_full(uwb):
+    """The main beam's 5 dB over its mean would make the leak of bursts -55 dBm/MHz, and the steady one -52."""
+
+    def beam(density, length, elevation, azimuth):
+        antenna = {"pattern": "beam", "exponent": 20, "elevation": f"{elevation}°", "azimuth": f"{azimuth}°"}
+        emitter = {"type": "ofdm", "band": ["6 GHz", "6.05 GHz"], "density": f"{density} dBm/MHz", "antenna": antenna}
+        return emitter | {"burst": {"length": length, "period": "10 ms"}}
+
+    file = device(repetition_time="10 ms")
+    main = beam(-43, "3.16 ms", -90, 0)
+    main["antenna"]["exponent"] = 6
+    file["simulation"] = {"common": [main, beam(-50, "1 ms", 45, 90), beam(-57, "10 ms", 45, 270)]}
+    region = "{range: [6 GHz, 6.05 GHz], elevation: [0°, 90°], azimuth: [%s], max: -53.3 dBm/MHz}"
+    limits = f"x_db: 10 dB\nangular_step: 45°\nindirect: [{region % '45°, 135°'}, {region % '225°, 315°'}]"
+    bursts, steady = uwb(file, "-m", "indirect", bench=scanner(), limits=limits).results("indirect")
+    assert (bursts["verdict"], bursts["value"]) == ("fail", pytest.approx(-50, abs=0.4))
+    assert (steady["verdict"], steady["value"]) == ("pass", pytest.approx(-57, abs=0.4))
 
 
 def test_a_bench_with_no_positioners_measures_nothing(uwb):
