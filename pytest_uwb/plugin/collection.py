@@ -132,7 +132,11 @@ class Collection:
         if left_out:
             items[:] = [item for item in items if self._is_chosen(item)]
             self.config.hook.pytest_deselected(items=left_out)
-        # After every other plugin's turn: a shuffled run would heat the chamber and swap the antennas again and again.
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """After every other plugin's turn: a shuffled run would heat the chamber and swap antennas again and again."""
+        items = session.items
         items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
         self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
         self.lacking = next(filter(None, (_lacking(self._cases[test]) for test in self._selected)), None)

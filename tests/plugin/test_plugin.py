@@ -137,6 +137,14 @@ def test_the_bench_comes_from_the_option_the_device_or_the_ini_file(uwb, small_b
     assert [run.record["euts"][0]["bench"]["name"] for run in runs] == ["option", "device", "ini"]
 
 
+def test_the_last_failed_tests_are_a_selection(pytester, examples):
+    options = f"--eut={examples / 'uwb-tag-failing.yaml'}", "--clause=5.3.2"
+    pytester.runpytest_subprocess(*options).assert_outcomes(passed=1, failed=1)
+    again = pytester.runpytest_subprocess(*options, "--lf")
+    again.assert_outcomes(failed=1)
+    again.stdout.fnmatch_lines(["Overall verdict: FAIL (SIMULATED, selected tests only)"])
+
+
 def test_a_clause_that_crashes_or_judges_nothing_is_no_pass(pytester, examples):
     pytester.makepyfile(
         test_own="""

@@ -157,8 +157,7 @@ def test_a_run_folder_of_format_1_opens_whole(uwb, tmp_path, capsys):
     assert main(["report", str(stored)]) == 0
     then = json.loads((stored / "results.json").read_text(encoding="utf-8"))["results"]
     replay = uwb(next(stored.glob("evidence/*/inputs/device.yaml")), *CLAUSES, f"--uwb-replay={stored}")
-    assert [(result["clause"], result["verdict"]) for result in replay.results()] == [
-        (r["clause"], r["verdict"]) for r in then
-    ]
-    assert [result["value"] for result in replay.results()] == pytest.approx([result["value"] for result in then])
+    now = replay.record["results"]
+    assert [(one["clause"], one["verdict"]) for one in now] == [(one["clause"], one["verdict"]) for one in then]
+    assert [one["value"] for one in now] == pytest.approx([one["value"] for one in then])
     assert main(["diff", str(stored), str(replay.folder), "--max-loss=0.01"]) == 0
