@@ -1,17 +1,22 @@
 """Times the reading of long exports. Exits 1 if a target is missed."""
 
+import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+from statistics import median
 
 import numpy as np
-
-from pytest_uwb.readers.files import read_file
 
 POINTS = 100_001
 MAX_SECONDS = 0.2
 MAX_GROWTH = 12  # for ten times the points
+READ = """import pathlib, sys, time
+from pytest_uwb.readers.files import read_file
+start = time.perf_counter()
+(trace,) = read_file(pathlib.Path(sys.argv[1]))
+print(len(trace.x), time.perf_counter() - start)
+"""
 
 LAYOUTS = {  # the header, and each row
     "R&S": ("Type;FSW-43;\nx-Unit;Hz;\ny-Unit;dBm;\nTrace;1;\nDetector;RMS;\nValues;{points};", "{:.6f};{:.14f};"),
@@ -27,29 +32,32 @@ def write(path: Path, layout: str, points: int) -> None:
     path.write_text(text.replace(".", ",") if layout == "decimal commas" else text, encoding="ascii", newline="\r\n")
 
 
-def seconds(path: Path, layout: str, points: int) -> float:
-    """The best of five, which is the least disturbed by other work on the machine."""
-    write(path, layout, points)
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        (trace,) = read_file(path)
-        times.append(time.perf_counter() - start)
-        assert len(trace.x) == points
-    return min(times)
+def seconds(path: Path, points: int) -> float:
+    """In a new process, as a run reads it. A second reading would reuse the short file's memory, but not the long's."""
+    read, elapsed_s = subprocess.check_output([sys.executable, "-c", READ, path]).split()
+    assert int(read) == points
+    return float(elapsed_s)
+
+
+def timed(folder: Path, layout: str) -> tuple[float, float]:
+    """The short file's best time, and the median ratio. They take turns, since a machine's speed drifts."""
+    short, long = folder / "short", folder / "long"
+    write(short, layout, POINTS)
+    write(long, layout, 10 * POINTS)
+    turns = [(seconds(short, POINTS), seconds(long, 10 * POINTS)) for _ in range(15)]
+    return min(short_s for short_s, _ in turns), median(long_s / short_s for short_s, long_s in turns)
 
 
 def main() -> int:
     missed = False
     with tempfile.TemporaryDirectory() as folder:
         for layout in LAYOUTS:
-            short, long = (seconds(Path(folder, "trace"), layout, points) for points in (POINTS, 10 * POINTS))
-            met = short < MAX_SECONDS and long / short <= MAX_GROWTH
+            short, growth = timed(Path(folder), layout)
+            met = short < MAX_SECONDS and growth <= MAX_GROWTH
             missed |= not met
             print(
                 f"{layout:15} {POINTS:,} points in {short:.3f} s (target {MAX_SECONDS} s); "
-                f"ten times as many take {long / short:.1f} times as long (target {MAX_GROWTH})"
-                + ("" if met else "  MISSED")
+                f"ten times as many take {growth:.1f} times as long (target {MAX_GROWTH})" + ("" if met else "  MISSED")
             )
     return int(missed)
 

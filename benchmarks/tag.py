@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "uwb-tag.yaml"
 MAX_WALL_S, MAX_IDLE_S, MAX_BENCH_RATIO = 30, 0.03, 1.15
@@ -45,8 +46,9 @@ def main() -> int:
         entries = [json.loads(file.read_text(encoding="utf-8")) for file in Path(folder).glob("run/evidence/*/0*.json")]
         Path(folder, "test_nothing.py").write_text("def test_nothing(): pass\n")
         os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # other plugins' start-up would drown the difference
-        pairs = [(timed("-puwb", cwd=folder), timed(cwd=folder)) for _ in range(40)]
-    idle_s = min(with_it for with_it, _ in pairs) - min(without for _, without in pairs)
+        Path(folder, "no_plugin.py").touch()  # -p searches the installed packages, so both runs must use it
+        pairs = [(timed("-puwb", cwd=folder), timed("-pno_plugin", cwd=folder)) for _ in range(40)]
+    idle_s = median(with_it - without for with_it, without in pairs)
 
     widths = [result["value"] for result in record["results"] if result["quantity"] == "width"]
     single_s, all_s = map(sum, zip(*map(demanded_s, widths), strict=True))

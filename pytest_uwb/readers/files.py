@@ -21,7 +21,7 @@ from pytest_uwb.readers import (
 )
 from pytest_uwb.readers.rows import NoData, split_lines
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.text import decode, read_bytes
+from pytest_uwb.readers.text import read_bytes, read_head, read_text
 
 Reader = Callable[[Path], list[Series] | None]
 
@@ -42,10 +42,12 @@ _LAYOUTS = (
 
 def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
     """Every trace with data, value column or S-parameter of a file. A lab's own readers are asked first."""
-    data = read_bytes(path)
+    is_workbook = workbook.is_workbook(read_head(path))
     found = from_lab(path, readers)
-    if found is None:
-        found = _from_workbook(data, path) if workbook.is_workbook(data) else _from_text(decode(data, path), path)
+    if found is None and is_workbook:
+        found = _from_workbook(read_bytes(path), path)
+    elif found is None:  # each form of a long file is let go before the next is made, which keeps the time linear
+        found = _from_lines(split_lines(read_text(path), path), path)
     if not found:
         raise InputError("every trace in the file is blank", path)
     for series in found:
@@ -69,7 +71,7 @@ def _from_workbook(data: bytes, path: Path) -> list[Series]:
     found = {}
     for title, text in workbook.sheets(data, path).items():
         try:
-            found[title] = _from_text(text, path)
+            found[title] = _from_lines(split_lines(text, path), path)
         except NoData:  # a cover sheet, or notes
             continue
         except InputError as error:
@@ -83,8 +85,7 @@ def _from_workbook(data: bytes, path: Path) -> list[Series]:
     ]
 
 
-def _from_text(text: str, path: Path) -> list[Series]:
-    lines = split_lines(text, path)
+def _from_lines(lines: list[str], path: Path) -> list[Series]:
     for layout in _LAYOUTS:
         if (found := layout(lines, path)) is not None:
             return found

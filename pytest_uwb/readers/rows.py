@@ -64,9 +64,9 @@ def plain(text: str) -> str:
 
 
 def split_lines(text: str, path: Path) -> list[str]:
-    if text.count("\n") > MAX_ROWS:
+    lines = plain(text).split("\n", MAX_ROWS + 1)
+    if len(lines) > MAX_ROWS + 1:
         raise InputError(f"the file has too many rows: the limit is {MAX_ROWS:,}", path)
-    lines = plain(text).split("\n")
     if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
         cause = f"the line is too long: the limit is {MAX_LINE_LENGTH:,} characters, and each point needs its own row"
         raise InputError(cause, path, lines.index(longest) + 1)

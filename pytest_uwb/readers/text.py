@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CACHED = 2**16  # characters: a long file is fetched from memory once, not once for each control
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _CONTROLS = [chr(code) for code in range(1, 32) if chr(code) not in "\t\n\f\r\x1a"]
 
@@ -71,13 +72,14 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
 
 def decode(data: bytes, path: Path) -> str:
     text = _characters(data, path).replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
-    if any(control in text for control in _CONTROLS):
+    blocks = (text[at : at + _CACHED] for at in range(0, len(text), _CACHED))
+    if any(control in block for block in blocks for control in _CONTROLS):
         raise InputError("this is a binary file, not text: export it as ASCII or CSV", path)
     if not text or text.isspace():
         raise InputError("the file is empty", path)
     if "\r" in text:
         # CR CR LF is what Windows makes of a CRLF written in text mode.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text.replace("\r\r\n", "\n"), final=True)
     return text
 
 
