@@ -47,6 +47,7 @@ def uwb(tmp_path, monkeypatch, capsys):
     They are written as device.yaml, bench.yaml and limits.yaml. A bench may also be the name of a built-in one.
     """
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("os.fsync", lambda descriptor: None)  # it guards against a power cut, which no test stages
 
     def file(name, content):
         if isinstance(content, Path) or (isinstance(content, str) and ":" not in content):
