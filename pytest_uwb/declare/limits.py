@@ -85,10 +85,6 @@ class Limits(File):
     extremes: tuple[Text, ...] = ()  # measurands that are also measured at the extreme conditions
     unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
 
-    @classmethod
-    def file_keys(cls) -> list[str]:
-        return [info.alias or name for name, info in cls.model_fields.items()]
-
     @model_validator(mode="after")
     def _unconfirmed_keys_exist(self) -> Self:
         keys = self.file_keys()
@@ -120,10 +116,9 @@ def load_limits(
     """
     lineage.append(path.resolve())
     document = read_document(path)
-    if isinstance(document.data, dict):
-        document.data = {key: value for key, value in document.data.items() if key.lower() not in foreign}
-        if isinstance(marked := document.data.get("unconfirmed"), list):
-            document.data["unconfirmed"] = [key for key in marked if str(key) not in foreign]
+    document.data = {key: value for key, value in document.data.items() if key.lower() not in foreign}
+    if isinstance(marked := document.data.get("unconfirmed"), list):
+        document.data["unconfirmed"] = [key for key in marked if str(key) not in foreign]
     limits = validate(model, document)
     for key in (key for key, value in document.data.items() if value is None and key.lower() not in _LABELS):
         raise document.error((key,), "this key has no value: give it one, or remove it")

@@ -27,13 +27,17 @@ class Model(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
+    @classmethod
+    def file_keys(cls) -> list[str]:
+        return [info.alias or name for name, info in cls.model_fields.items()]
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         data = cls.expand(data)
         if not isinstance(data, dict):
             return data
-        known = {(info.alias or name).lower(): info.alias or name for name, info in cls.model_fields.items()}
+        known = {key.lower(): key for key in cls.file_keys()}
         tidy: dict[str, Any] = {}
         for key, value in data.items():
             if key.lower() not in known:

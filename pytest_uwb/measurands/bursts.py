@@ -28,6 +28,10 @@ class Bursts:
         return Bursts(self.start_s[kept], self.length_s[kept], self.step_s[kept], self.duration_s)
 
     @property
+    def longest_s(self) -> float:
+        return float(self.length_s.max(initial=0.0))
+
+    @property
     def end_s(self) -> Floats:
         return self.start_s + self.length_s
 

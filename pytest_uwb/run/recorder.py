@@ -76,10 +76,13 @@ class Recorder:
 
     def add(self, test: str, outcome: dict[str, Any]) -> None:
         results = [Result.model_validate_json(text) for text in outcome["results"]]
+        shown = dict.fromkeys(result.plot for result in results if result.plot is not None)
+        keys = {number: f"{outcome['plot_prefix']}/{number}" for number in shown}
+        for number, key in keys.items():
+            self._plots.places[key] = self._spool.put(outcome["plots"][int(number)])
         for result in results:
             if result.plot is not None:
-                plot, result.plot = outcome["plots"][int(result.plot)], f"{outcome['plot_prefix']}/{result.plot}"
-                self._plots.places[result.plot] = self._spool.put(plot)
+                result.plot = keys[result.plot]
         name = results[0].eut
         self._tests[test] = _Test(outcome["rank"], name, self._packed(results), done=True)
         self._changed.add(name)

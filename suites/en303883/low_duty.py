@@ -46,9 +46,9 @@ def _judge_record(transmitter: Transmitter, timing: Timing, ldc: LowDutyCycle, o
     before = len(judge.results)
     if ldc.longest_burst_s:
         seen = timing.bursts  # with those that its ends cut, which no repetition takes up
-        longest_s = float(seen.length_s.max(initial=0.0))
+        longest_s = seen.longest_s
         step_s = float(seen.step_s[seen.length_s == longest_s].max(initial=0.0))
-        is_cut = longest_s > seen.whole.length_s.max(initial=0.0) + 2 * step_s
+        is_cut = longest_s > seen.whole.longest_s + 2 * step_s
         cut = piece.noting(reads_low="the record's end cuts its longest burst" * bool(is_cut))
         fields = about("longest_burst") | {"most": ldc.longest_burst_s, "uncertainty": step_s}
         duty.judge_time(judge, f"{LDC} longest burst", longest_s, "s", cut, **fields)

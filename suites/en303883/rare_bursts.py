@@ -42,7 +42,7 @@ def watched(
             overview.noting(warning=f"bursts were looked for during {seconds(overview.bursts.duration_s)} only")
         )
     known, points = overview.over(window_s).bursts, len(overview.piece.trace.x)  # as many as the analyser has
-    if overview.is_continuous or known.length_s.max(initial=0.0) > (longest_s or math.inf):
+    if overview.is_continuous or known.longest_s > (longest_s or math.inf):
         return Watch(overview)
     coarse_s = longest_s / STEPS_IN_BURST if longest_s else window_s / STEPS_IN_WINDOW
     finest_s = min(WATCH_S / MOST_FINE_PARTS / points, coarse_s)
@@ -54,7 +54,7 @@ def watched(
         return Watch(steadiness.checked(transmitter, overview, window_s, WATCH_S, most))
 
     parts, unlike, watched_s = list[Timing](), list[Timing](), 0.0
-    while not (unlike and longest_s and _longest_s(unlike[-1]) > longest_s + 0.99 * unlike[-1].step_s):
+    while not (unlike and longest_s and unlike[-1].bursts.longest_s > longest_s + 0.99 * unlike[-1].step_s):
         is_regular = overview.period_s and not unlike and transmitter.limits.long_periods == "derived"
         if watched_s >= (HOUR_S if hour and not is_regular else WATCH_S) * 0.9999:
             break
@@ -63,7 +63,7 @@ def watched(
         watched_s += part.bursts.duration_s
         if part.piece.doubts or _has_more(part, known, window_s) or _has_extra(part, overview):
             unlike.append(parts[-1])
-            if longest_s and part.step_s > 2 * finest_s and abs(_longest_s(part) - longest_s) < 0.99 * part.step_s:
+            if longest_s and part.step_s > 2 * finest_s and abs(part.bursts.longest_s - longest_s) < 0.99 * part.step_s:
                 unlike[-1:] = _closer(transmitter, overview, parts[-1], finest_s)
 
     evidence = tuple(dict.fromkeys(name for one in (overview, *parts) for name in one.piece.evidence))
@@ -97,15 +97,11 @@ def _part(transmitter: Transmitter, overview: Timing, step_s: float, number: int
     return replace(on_times.at_threshold(transmitter, piece, overview.threshold_dbm), period_s=None)
 
 
-def _longest_s(timing: Timing) -> float:
-    return float(timing.bursts.length_s.max(initial=0.0))
-
-
 def _closer(transmitter: Transmitter, overview: Timing, part: Timing, step_s: float) -> list[Timing]:
     """A part with the length of its longest burst, if that comes again in a watch with the shortest points."""
     for number in range(MOST_FINE_PARTS):
         fine = _part(transmitter, overview, step_s, number)
-        if fine.bursts.whole.length_s.max(initial=0.0) >= _longest_s(part) - part.step_s:
+        if fine.bursts.whole.longest_s >= part.bursts.longest_s - part.step_s:
             return [on_times.sharpened(part, fine), on_times.sharpened(fine, overview)]
     return [part]
 
@@ -113,7 +109,7 @@ def _closer(transmitter: Transmitter, overview: Timing, part: Timing, step_s: fl
 def _telling_step_s(known: Bursts, longest_s: float | None) -> float:
     """One that shows the known bursts' pauses, and tells them from a burst that is too long."""
     pause_s = float((known.start_s[1:] - known.end_s[:-1]).min(initial=math.inf))
-    return min(pause_s, (longest_s or math.inf) - float(known.length_s.max(initial=0.0))) / 2.5
+    return min(pause_s, (longest_s or math.inf) - known.longest_s) / 2.5
 
 
 def _has_more(part: Timing, known: Bursts, window_s: float) -> bool:
@@ -122,7 +118,7 @@ def _has_more(part: Timing, known: Bursts, window_s: float) -> bool:
     merged, count = known.joined(2 * step_s), _most_in_a_window(known, window_s) + 1
     error_s = float(known.step_s.max(initial=0.0))
     return bool(
-        coarse.length_s.max(initial=0.0) > merged.length_s.max(initial=0.0) + error_s + 1.01 * step_s
+        coarse.longest_s > merged.longest_s + error_s + 1.01 * step_s
         or _most_in_a_window(coarse, window_s) > count
         or worst_on_time_s(coarse, window_s)[0] > worst_on_time_s(merged, window_s)[0] + count * (step_s + error_s)
     )

@@ -45,7 +45,7 @@ def with_weaker(transmitter: Transmitter, timing: Timing, threshold_dbm: float |
         usual.bursts.end_s, lower.bursts.start_s
     )
     wider_s = lower.bursts.length_s.sum() - usual.bursts.length_s.sum()
-    is_longer = lower.bursts.length_s.max(initial=0.0) > usual.bursts.length_s.max(initial=0.0) + 2 * timing.step_s
+    is_longer = lower.bursts.longest_s > usual.bursts.longest_s + 2 * timing.step_s
     if not (is_new.any() or is_longer or wider_s > usual.bursts.step_s.sum()):
         return []
     why = (
