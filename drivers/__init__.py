@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from pytest_uwb.bench.roles import Driver
+    from pytest_uwb.instruments.roles import Driver
 
 
 @pytest.hookimpl

@@ -10,10 +10,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.detectors import NO_RMS_DETECTOR
-from pytest_uwb.bench.roles import Analyser
-from pytest_uwb.bench.traces import Settings, Trace
-from pytest_uwb.errors import NotMeasured
+from pytest_uwb.errors import NoRmsDetector
+from pytest_uwb.instruments.roles import Analyser
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import GHz, MHz, Span
 
 from .flags import Flag
@@ -115,7 +114,7 @@ class SweptAnalyser(Scpi, Analyser):
     def configure(self, wanted: Settings) -> Settings:
         self._settings = self._sweep = None
         if wanted.detector == "rms" and not self._has_rms:
-            raise NotMeasured(NO_RMS_DETECTOR)
+            raise NoRmsDetector()
         values = self._values(wanted, self._select_input(wanted.mixer))
         replies: Replies
         try:
@@ -124,7 +123,7 @@ class SweptAnalyser(Scpi, Analyser):
             if not refused.codes <= OUT_OF_RANGE:
                 if wanted.detector == "rms" and not self.takes(self.detector, self.detectors["rms"]):
                     self._has_rms = False
-                    raise NotMeasured(NO_RMS_DETECTOR) from refused
+                    raise NoRmsDetector() from refused
                 raise
             replies = self._set_one_by_one(values, wanted)
         rbw_hz, vbw_hz = number(replies[RBW]), number(replies[VBW])

@@ -1,8 +1,8 @@
 """Espec chambers with a P300 controller, over TCP. Every command answers."""
 
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Chamber, Identity
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Chamber, Identity
 
 from .safety import require_safe, resting_c
 from .setting import number

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
-from pytest_uwb.bench.roles import Generator
+from pytest_uwb.instruments.roles import Generator
 
 from .scpi import Refused, Scpi
 from .setting import Setting, Value, number

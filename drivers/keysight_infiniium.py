@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pytest_uwb.bench.link import LinkError
-from pytest_uwb.bench.roles import Capture
+from pytest_uwb.instruments.link import LinkError
+from pytest_uwb.instruments.traces import Capture
 
 from .scope import TRIGGER_WAIT_S, Oscilloscope
 from .scpi import KEYSIGHT

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.traces import Settings
+from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import GHz, Span
 
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser

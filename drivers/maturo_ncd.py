@@ -1,7 +1,7 @@
 """maturo NCD controllers. `channel` is the device's index. Unconfirmed: that commands have no reply."""
 
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Identity
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Identity
 
 from .positioner import Axis, Rotary, Tower, figure
 

@@ -3,10 +3,10 @@
 import math
 from typing import Literal
 
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.operator import OperatorLink
-from pytest_uwb.bench.roles import Chamber, Driver, Identity, Mast, Supply, Turntable
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.operator import OperatorLink
+from pytest_uwb.instruments.roles import Chamber, Driver, Identity, Mast, Supply, Turntable
 
 from .safety import require_safe
 

@@ -6,9 +6,9 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import ClassVar, Literal
 
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Driver, Mast, Turntable
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Driver, Mast, Turntable
 
 from .safety import require_safe
 

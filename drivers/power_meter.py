@@ -8,8 +8,8 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from pytest_uwb.arrays import to_db
-from pytest_uwb.bench.roles import PowerMeter
-from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.instruments.roles import PowerMeter
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span, seconds
 
 from .scpi import Operation, Scpi, disagreements

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar
 
-from pytest_uwb.bench.roles import Scope
+from pytest_uwb.instruments.roles import Scope
 
 from .scpi import Scpi
 from .setting import Setting, number, whole

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pytest_uwb.bench.link import LinkError
-from pytest_uwb.bench.roles import Driver, Identity
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.link import LinkError
+from pytest_uwb.instruments.roles import Driver, Identity
 from pytest_uwb.span import seconds
 
 from .setting import Setting, Value, agrees, whole

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from pytest_uwb.bench.roles import Supply
+from pytest_uwb.instruments.roles import Supply
 
 from .safety import require_safe
 from .scpi import Scpi

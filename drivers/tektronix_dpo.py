@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pytest_uwb.bench.roles import Capture
+from pytest_uwb.instruments.traces import Capture
 
 from .scope import TRIGGER_WAIT_S, Oscilloscope
 from .setting import Setting, agrees, number, whole

@@ -1,7 +1,7 @@
 """Chambers with a Watlow F4T controller, on control loop 1. It has no error queue."""
 
-from pytest_uwb.bench.roles import Chamber, Identity
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.roles import Chamber, Identity
 
 from .safety import require_safe, resting_c
 from .setting import number, word

@@ -1,14 +1,17 @@
 """The names that suites, drivers and hooks may rely on. Everything else in the package can change."""
 
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.connecting import connected
-from pytest_uwb.bench.contract import assert_contract
-from pytest_uwb.bench.link import Link, LinkError
-from pytest_uwb.bench.meters import Power
-from pytest_uwb.bench.requests import Condition
-from pytest_uwb.bench.roles import (
+from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
+from pytest_uwb.bench.requests.power_meter import Power
+from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.declare.device import Device, Mode, State
+from pytest_uwb.declare.limits import Limits, Table, levels_in
+from pytest_uwb.errors import InputError, InstrumentError, NotMeasured
+from pytest_uwb.instruments.contract import assert_contract
+from pytest_uwb.instruments.link import Link, LinkError
+from pytest_uwb.instruments.roles import (
     Analyser,
-    Capture,
     Chamber,
     Driver,
     Generator,
@@ -19,12 +22,8 @@ from pytest_uwb.bench.roles import (
     Supply,
     Turntable,
 )
-from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep, ZeroSpan
-from pytest_uwb.bench.traces import Settings, Trace
-from pytest_uwb.declare.device import Device, Mode, State
-from pytest_uwb.declare.limits import Limits, Table, levels_in
-from pytest_uwb.errors import InputError, InstrumentError, NotMeasured
+from pytest_uwb.instruments.standalone import connected
+from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.methods.hold import held
 from pytest_uwb.readers.series import Series
 from pytest_uwb.span import GHz, MHz, Span, kHz, ms, us

@@ -1,6 +1,7 @@
 """The three ways in which work stops short of a verdict."""
 
 from pathlib import Path
+from typing import ClassVar
 
 
 class InputError(Exception):
@@ -14,6 +15,17 @@ class InputError(Exception):
 
 class NotMeasured(Exception):
     """Nothing on the bench can take this measurement. The message says what is missing."""
+
+    kind: ClassVar[str] = ""  # set where a procedure has another way to measure; it is stored with the evidence
+
+
+class NoRmsDetector(NotMeasured):
+    """The analyser has no RMS detector. That is no fault, since some clauses can use another detector."""
+
+    kind = "no-rms-detector"
+
+    def __init__(self) -> None:
+        super().__init__("the analyser has no RMS detector")
 
 
 class InstrumentError(NotMeasured):

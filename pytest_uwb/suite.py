@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pytest_uwb.bench.requests import Condition
+from pytest_uwb.bench.requests.request import Condition
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.limits import Limits

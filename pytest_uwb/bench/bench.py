@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench import directions, fixture, images, substitution
-from pytest_uwb.bench.crest import whole_peak_dbm
-from pytest_uwb.bench.requests import Gap, Method, Position, Request, Scene, Source, Taken
+from pytest_uwb.bench.corrections import directions, fixture, mixer_images, substitution
+from pytest_uwb.bench.corrections.compression import whole_peak_dbm
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.request import Gap, Method, Position, Request, Scene, Source, Taken
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.bench.stage import Substituting
-from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device, Mode, State
@@ -137,14 +137,14 @@ class Bench:
             spectrum = Spectrum()
             for part, position in directions.aimed(self, span, method, path):
                 there = self.at(position)
-                spectrum += there._blocked(images.identified(there, part, method, path), path)
+                spectrum += there._blocked(mixer_images.identified(there, part, method, path), path)
             spectrum = spectrum.noting(warning=directions.unsearched(self, path))
             if path.method == "fixture" and spectrum.pieces:
                 spectrum = spectrum.each((coupling or fixture.coupling(self, path, method)).applied)
             if path.needs_attenuation:
                 spectrum = spectrum.each(lambda piece: substitution.site_attenuated(self, piece))
         except NotMeasured as error:
-            return Spectrum(gaps=(Gap(span, str(error)),))
+            return Spectrum(gaps=(Gap(span, str(error), error.kind),))
         return spectrum
 
     def _blocked(self, spectrum: Spectrum, path: CalibratedPath) -> Spectrum:
@@ -161,7 +161,7 @@ class Bench:
         try:
             answer = self.source.answer(request, measure)
         except NotMeasured as error:
-            return Spectrum(gaps=(Gap(request.span, str(error)),))
+            return Spectrum(gaps=(Gap(request.span, str(error), error.kind),))
         pieces = [piece for taken in answer.taken for piece in self._calibrated(taken, request, path)]
         return Spectrum(tuple(pieces)) + Spectrum(gaps=tuple(answer.gaps))
 

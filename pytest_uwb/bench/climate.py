@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pytest_uwb.bench.instruments import Instruments
-from pytest_uwb.bench.requests import Condition
-from pytest_uwb.bench.roles import Chamber, Supply
+from pytest_uwb.bench.requests.request import Condition
 from pytest_uwb.declare.device import NORMAL, Device, State
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.connections import Instruments
+from pytest_uwb.instruments.roles import Chamber, Supply
 
 NORMAL_C, ROOM_C = (15.0, 35.0), 23.0
 TOLERANCE_K = 1.0

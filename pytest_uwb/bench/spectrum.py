@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.requests import Gap, Request
-from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.bench.requests.request import Gap, Request
 from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.spectrum import bin_edges
 from pytest_uwb.span import Span, merged
 
@@ -106,7 +106,7 @@ class Spectrum:
         pieces = self.pieces + other.pieces
         covered, gaps = [piece.span for piece in pieces if piece.covers], list[Gap]()
         for gap in self.gaps + other.gaps:
-            gaps += [Gap(part, gap.reason) for part in gap.span.without(covered + [known.span for known in gaps])]
+            gaps += [replace(gap, span=part) for part in gap.span.without(covered + [known.span for known in gaps])]
         return Spectrum(pieces, tuple(sorted(gaps)))
 
     def each(self, change: Callable[[Piece], Piece]) -> "Spectrum":
@@ -117,7 +117,7 @@ class Spectrum:
 
     def within(self, *spans: Span) -> "Spectrum":
         pieces = (piece.within(span) for span in spans for piece in self.pieces)
-        gaps = (Gap(part, gap.reason) for span in spans for gap in self.gaps if (part := gap.span.overlap(span)))
+        gaps = (replace(gap, span=part) for span in spans for gap in self.gaps if (part := gap.span.overlap(span)))
         return Spectrum(tuple(piece for piece in pieces if piece), tuple(gaps))
 
     def without(self, spans: Iterable[Span]) -> "Spectrum":

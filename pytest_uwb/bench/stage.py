@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pytest_uwb.bench.climate import Climate
-from pytest_uwb.bench.instruments import Instruments
-from pytest_uwb.bench.link import LinkError
-from pytest_uwb.bench.requests import Method, Position, Request
-from pytest_uwb.bench.roles import Mast, Turntable
-from pytest_uwb.bench.traces import Trace
+from pytest_uwb.bench.requests.request import Method, Position, Request
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.errors import InstrumentError, NotMeasured
+from pytest_uwb.instruments.connections import Instruments
+from pytest_uwb.instruments.link import LinkError
+from pytest_uwb.instruments.roles import Mast, Turntable
+from pytest_uwb.instruments.traces import Trace
 
 # Each returns True if it has done the job. Otherwise the operator is asked.
 SwitchDevice = Callable[[Device, Mode, State], bool | None]

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from pytest_uwb.bench.contract import check_driver
-from pytest_uwb.bench.roles import Driver
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.commands.rehearsal import rehearse
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.contract import check_driver
+from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.plugin.hooks import outside_a_run
 from pytest_uwb.plugin.start import bench_choice
 from pytest_uwb.report.words import plain

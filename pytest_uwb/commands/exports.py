@@ -4,7 +4,7 @@ import datetime
 import tempfile
 from pathlib import Path
 
-from pytest_uwb.bench.requests import Condition
+from pytest_uwb.bench.requests.request import Condition
 from pytest_uwb.bench.spectrum import Piece
 from pytest_uwb.methods.density import worst_millisecond
 from pytest_uwb.methods.hold import held

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from pytest_uwb.bench import checksums
+from pytest_uwb import checksums
 from pytest_uwb.run import folder
 
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.requests import Scene
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.request import Scene
 from pytest_uwb.bench.spectrum import Spectrum
-from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.span import GHz, MHz, Span, kHz, ms
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep, ZeroSpan
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import highest, line_estimates_dbm

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.span import Span
 
 MOST_ROUNDS = 8

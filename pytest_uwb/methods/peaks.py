@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.measurands.filters import chirp_loss_db, pulse_loss_db
 from pytest_uwb.methods.density import period_for_hold_s

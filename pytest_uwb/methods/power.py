@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_uwb.arrays import to_db
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.meters import Power
+from pytest_uwb.bench.requests.power_meter import Power
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.measurands.spectrum import channel_power_dbm

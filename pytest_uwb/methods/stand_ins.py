@@ -8,8 +8,8 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.calibration.path import Correction
 from pytest_uwb.measurands.spectrum import conversion_db
 from pytest_uwb.methods.hold import held

@@ -8,8 +8,8 @@ import numpy as np
 
 from pytest_uwb.arrays import to_db
 from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.requests.analyser import SETTLING, Sweep, ZeroSpan
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import SETTLING, Sweep, ZeroSpan
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.filters import IMPULSE_BANDWIDTH, peak_scaling_db

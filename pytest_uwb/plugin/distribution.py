@@ -10,7 +10,7 @@ from typing import Any
 
 import pytest
 
-from pytest_uwb.bench.checksums import write_whole
+from pytest_uwb.checksums import write_whole
 from pytest_uwb.plugin.cases import plain
 from pytest_uwb.run import inputs, locks
 from pytest_uwb.run.setup import BenchChoice, Setup

@@ -6,7 +6,7 @@ from typing import Any
 
 import pytest
 
-from pytest_uwb.bench.checksums import write_whole
+from pytest_uwb.checksums import write_whole
 from pytest_uwb.plugin import distribution
 from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.outcomes import SHOWN

@@ -8,8 +8,8 @@ from typing import Any
 
 import pytest
 
-from pytest_uwb.bench.operator import Operator
 from pytest_uwb.errors import InputError, NotMeasured
+from pytest_uwb.instruments.operator import Operator
 from pytest_uwb.plugin import distribution, outcomes
 from pytest_uwb.plugin.cases import Case, Clause, case_of
 from pytest_uwb.plugin.collection import Collection

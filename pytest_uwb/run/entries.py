@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pytest_uwb.bench.roles import Identity
 from pytest_uwb.calibration import uncertainty
 from pytest_uwb.declare import bench
 from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.errors import InputError
+from pytest_uwb.instruments.roles import Identity
 from pytest_uwb.readers.text import read_text
 from pytest_uwb.report.lab_template import check_template
 from pytest_uwb.run.setup import Setup

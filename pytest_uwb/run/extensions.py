@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pytest_uwb.bench.roles import Driver
 from pytest_uwb.bench.stage import SwitchDevice, SwitchPath
+from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.suite import Suite
 

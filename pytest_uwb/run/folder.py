@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from pytest_uwb.bench import checksums
+from pytest_uwb import checksums
 from pytest_uwb.errors import InputError
 from pytest_uwb.run import inputs
 from pytest_uwb.run.setup import Setup

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pytest_uwb
-from pytest_uwb.bench import checksums
+from pytest_uwb import checksums
 
 LARGEST_COPY_BYTES = 64_000_000  # of a larger file, such as a long waveform, only the digest is kept
 _LIST = "inputs.json"

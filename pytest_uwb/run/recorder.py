@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest_uwb
-from pytest_uwb.bench.checksums import write_whole
+from pytest_uwb.checksums import write_whole
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import RESULTS
 from pytest_uwb.run.packed import PackedPlots, PackedResults, Place, Spool

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from pytest_uwb.bench.instruments import KINDS
-from pytest_uwb.bench.recorded import Placed, place
-from pytest_uwb.bench.requests import Condition
+from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.sources.recorded import Placed, place
 from pytest_uwb.calibration.path import CalibratedFeed, CalibratedPath
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device, Mode
@@ -19,6 +18,7 @@ from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
+from pytest_uwb.instruments.connections import KINDS
 from pytest_uwb.readers.captures import files_of
 from pytest_uwb.readers.pattern import read_pattern
 from pytest_uwb.run.extensions import Extensions

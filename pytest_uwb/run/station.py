@@ -7,17 +7,17 @@ from functools import cached_property
 from pathlib import Path
 
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.evidence import Evidence
-from pytest_uwb.bench.instruments import Instruments
-from pytest_uwb.bench.live import LiveSource
-from pytest_uwb.bench.operator import Operator
-from pytest_uwb.bench.recorded import RecordedSource
-from pytest_uwb.bench.requests import Condition, Scene, Source
-from pytest_uwb.bench.scope import ScopeSource
+from pytest_uwb.bench.requests.request import Condition, Scene, Source
+from pytest_uwb.bench.sources.evidence import Evidence
+from pytest_uwb.bench.sources.live import LiveSource
+from pytest_uwb.bench.sources.recorded import RecordedSource
+from pytest_uwb.bench.sources.scope import ScopeSource
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.calibration.path import Validity
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.connections import Instruments
+from pytest_uwb.instruments.operator import Operator
 from pytest_uwb.run import inputs, locks
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.verdicts.results import Result

@@ -8,9 +8,9 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.requests import Gap
+from pytest_uwb.bench.corrections.substitution import near_limit
+from pytest_uwb.bench.requests.request import Gap
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.substitution import near_limit
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.declare.limits import Table
 from pytest_uwb.errors import NotMeasured

@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_uwb.api import Bench, Judge, MHz, Mode, NotMeasured, Piece, Span, Spectrum, Sweep, held, kHz, ms
 from pytest_uwb.arrays import to_db
-from pytest_uwb.bench.requests import Gap
+from pytest_uwb.bench.requests.request import Gap
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.measurands.spectrum import highest, line_estimates_dbm
 from pytest_uwb.methods.density import repetition_time_s

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pytest_uwb.api import Bench, Span
-from pytest_uwb.bench.requests import Answer, Gap, Request, Source
+from pytest_uwb.bench.requests.request import Answer, Gap, Request, Source
 
 
 def swept_in(bench: Bench, span: Span) -> Bench:

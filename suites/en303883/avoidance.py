@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, Sweep, ZeroSpan, ms
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.victims import Action, Trial, Victim, when
+from pytest_uwb.bench.requests.victim import Action, Trial, Victim, when
 from pytest_uwb.methods.density import WINDOW_STEPS, repetition_time_s
 from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.points import RANK, worst_point

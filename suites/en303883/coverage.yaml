@@ -75,13 +75,13 @@
 "B.2.2": {title: Test sites and antennas, covered: declaration, by: "site"}
 "B.2.3": {title: "Use of a site, and its range length", covered: function, by: "pytest_uwb.calibration.propagation.range_ratio"}
 "B.2.4": {title: Coupling of signals, covered: nothing}
-"B.2.5": {title: Calibrated set-up and substitution, covered: function, by: "pytest_uwb.bench.substitution.substituted"}
+"B.2.5": {title: Calibrated set-up and substitution, covered: function, by: "pytest_uwb.bench.corrections.substitution.substituted"}
 "B.2.6": {title: Calibration of the set-up, covered: function, by: "pytest_uwb.calibration.path.CalibratedPath"}
 "B.3": {title: Conducted measurements, covered: function, by: "pytest_uwb.calibration.path.CalibratedPath"}
 "B.4": {title: Spherical scans, covered: test, by: "5.6"}
 "B.4.1": {title: With a moving antenna, covered: test, by: "5.6"}
 "B.5.1.2": {title: A scan with a calibrated set-up, covered: test, by: "5.6"}
-"B.5.1.3": {title: A scan with substitution, covered: function, by: "pytest_uwb.bench.substitution.site_attenuated"}
+"B.5.1.3": {title: A scan with substitution, covered: function, by: "pytest_uwb.bench.corrections.substitution.site_attenuated"}
 "B.5.1.4": {title: With a rotating device, covered: test, by: "5.6"}
 "B.5.1.5": {title: Other scans, covered: declaration, by: "modes.pattern"}
 "C.1": {title: Definitions of the times, covered: test, by: "C"}

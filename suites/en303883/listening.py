@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_uwb.api import MHz, NotMeasured, Piece, Span, ZeroSpan, ms
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.victims import Trial, Victim, when
+from pytest_uwb.bench.requests.victim import Trial, Victim, when
 from pytest_uwb.methods.density import millisecond_sweep, period_sweep, repetition_time_s
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.masks import Mask

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pytest_uwb.api import MHz, NotMeasured, Piece, Span, Spectrum, ZeroSpan, us
-from pytest_uwb.bench.timing import MOST_POINTS, WIDEST_HZ, Envelope, Synchronised, trigger_sweep
+from pytest_uwb.bench.requests.time_domain import MOST_POINTS, WIDEST_HZ, Envelope, Synchronised, trigger_sweep
 from pytest_uwb.measurands.bursts import Bursts, bursts_of, repetition_time_s, sweeps_between
 from pytest_uwb.methods.density import repetition_time_s as declared_period_s
 from pytest_uwb.span import hertz, seconds

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pytest_uwb.api import ZeroSpan
-from pytest_uwb.bench.victims import Trial
+from pytest_uwb.bench.requests.victim import Trial
 from pytest_uwb.measurands.bursts import Bursts, in_a_row, worst_on_time_s
 from pytest_uwb.span import seconds
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pytest_uwb.api import MHz, NotMeasured, Piece, Settings, Span, Trace
 from pytest_uwb.arrays import from_db, to_db
-from pytest_uwb.bench.requests import Request
+from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.declare.scans import RecordedPattern
 from pytest_uwb.measurands.sphere import Sphere, gridded
 from pytest_uwb.methods.density import millisecond_sweep

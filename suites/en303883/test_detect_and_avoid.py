@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured
-from pytest_uwb.bench.victims import Victim
+from pytest_uwb.bench.requests.victim import Victim
 from pytest_uwb.verdicts.silence import ADVICE
 
 from . import victims

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from pytest_uwb.api import Bench, NotMeasured, Span, Spectrum, ms
-from pytest_uwb.bench.sweeps import LONGEST_SWEEP_S
-from pytest_uwb.bench.victims import Trial
+from pytest_uwb.bench.requests.analyser import LONGEST_SWEEP_S
+from pytest_uwb.bench.requests.victim import Trial
 from pytest_uwb.calibration.path import CalibratedFeed
 from pytest_uwb.calibration.propagation import free_space_loss_db
 

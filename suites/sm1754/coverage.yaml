@@ -3,10 +3,10 @@
 "1.2": {title: Test data, covered: declaration, by: "modes"}
 "1.3": {title: The measuring system, covered: declaration, by: "paths"}
 "1.4": {title: The site, covered: declaration, by: "site"}
-"1.4.1": {title: Radiated procedure below 1 GHz, covered: function, by: "pytest_uwb.bench.directions.aimed"}
-"1.4.2": {title: Radiated procedure above 1 GHz, covered: function, by: "pytest_uwb.bench.directions.aimed"}
+"1.4.1": {title: Radiated procedure below 1 GHz, covered: function, by: "pytest_uwb.bench.corrections.directions.aimed"}
+"1.4.2": {title: Radiated procedure above 1 GHz, covered: function, by: "pytest_uwb.bench.corrections.directions.aimed"}
 "1.5": {title: Ground and wall radars, covered: declaration, by: "ground_radar"}
-"1.6": {title: Orientation of the device, covered: function, by: "pytest_uwb.bench.directions.aimed"}
+"1.6": {title: Orientation of the device, covered: function, by: "pytest_uwb.bench.corrections.directions.aimed"}
 "1.7": {title: Distance, covered: declaration, by: "paths"}
 "1.8": {title: Antennas, covered: declaration, by: "paths"}
 "1.9": {title: The three detectors, covered: test, by: "2.4"}
@@ -27,7 +27,7 @@
 "2.7.2": {title: Peak scaled by 10 log, covered: test, by: "2.7"}
 "2.9": {title: Conducted measurements, covered: declaration, by: "antenna.gain"}
 "3": {title: Time-domain measurements, covered: nothing}
-"3.1": {title: Spectra from a scope's samples, covered: function, by: "pytest_uwb.bench.waveforms.HeldWaveform"}
+"3.1": {title: Spectra from a scope's samples, covered: function, by: "pytest_uwb.bench.sources.waveforms.HeldWaveform"}
 "3.2": {title: Trigger jitter, covered: declaration, by: "recordings.jitter"}
 "3.3": {title: Post-processing, covered: declaration, by: "recordings.field"}
 "3.3.1": {title: Complex antenna factor, covered: declaration, by: "recordings.field"}

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pytest_uwb.api import Bench, Mode, Piece, Span, Spectrum, ZeroSpan
-from pytest_uwb.bench.requests import Gap
-from pytest_uwb.bench.waveforms import TUNINGS_APART
+from pytest_uwb.bench.requests.request import Gap
+from pytest_uwb.bench.sources.waveforms import TUNINGS_APART
 from pytest_uwb.measurands.spectrum import bin_edges, highest, runs
 from pytest_uwb.methods import two_step
 from pytest_uwb.methods.peaks import peak_sweep

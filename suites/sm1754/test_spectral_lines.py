@@ -5,7 +5,7 @@ import pytest
 
 from pytest_uwb.api import Bench, Device, Judge, Mode, Piece, Span, Spectrum, Sweep, ZeroSpan, held, kHz, ms
 from pytest_uwb.bench.detectors import lacks_rms
-from pytest_uwb.bench.sweeps import SETTLING
+from pytest_uwb.bench.requests.analyser import SETTLING
 from pytest_uwb.measurands.spectrum import highest, line_estimates_dbm
 from pytest_uwb.methods import density
 from pytest_uwb.methods.peaks import peak_sweep

@@ -7,8 +7,8 @@
 "3.2": {title: Symbols, covered: nothing}
 "3.3": {title: Abbreviations, covered: nothing}
 "4": {title: Radiated methods, covered: declaration, by: paths.method}
-"4.1": {title: Substitution, covered: function, by: pytest_uwb.bench.substitution.substituted}
-"4.1.1": {title: Its two steps, covered: function, by: pytest_uwb.bench.substitution.attenuation_db}
+"4.1": {title: Substitution, covered: function, by: pytest_uwb.bench.corrections.substitution.substituted}
+"4.1.1": {title: Its two steps, covered: function, by: pytest_uwb.bench.corrections.substitution.attenuation_db}
 "4.2.1": {title: Site attenuation, covered: test, by: "4.2"}
 "4.3": {title: Field strength, covered: function, by: pytest_uwb.calibration.propagation.field_to_eirp_db}
 "4.3.1": {title: Its principle, covered: function, by: pytest_uwb.calibration.propagation.field_to_eirp_db}
@@ -16,7 +16,7 @@
 "4.4.1": {title: Its eight measurements, covered: missing, by: "only their mean is computed; no suite has a sensitivity criterion to measure against"}
 "4.5.1": {title: Pattern defined, covered: nothing}
 "4.5.2": {title: Pattern cuts, covered: test, by: "4.5"}
-"4.6": {title: Choice of method near a limit, covered: function, by: pytest_uwb.bench.substitution.near_limit}
+"4.6": {title: Choice of method near a limit, covered: function, by: pytest_uwb.bench.corrections.substitution.near_limit}
 "5": {title: Sites, covered: declaration, by: site.type}
 "5.1.1": {title: Ambients with substitution, covered: test, by: "5.1"}
 "5.1.2": {title: Ambients with field strength, covered: test, by: "5.1"}
@@ -38,16 +38,16 @@
 "6.7": {title: Calibration, covered: test, by: "6.1"}
 "6.8": {title: Standard position, covered: nothing}
 "6.9.1": {title: A fixture's figures, covered: test, by: "6.9"}
-"6.9.2": {title: Transmitters in a fixture, covered: function, by: pytest_uwb.bench.fixture.coupling}
+"6.9.2": {title: Transmitters in a fixture, covered: function, by: pytest_uwb.bench.corrections.fixture.coupling}
 "6.9.3": {title: Receivers in a fixture, covered: missing, by: "no suite measures a receiver's sensitivity"}
 "6.9.4": {title: Validating a fixture, covered: declaration, by: paths.fixture}
 "6.9.5": {title: Climatic chambers, covered: declaration, by: instruments.chamber}
 "6.9.6": {title: Uses of a fixture, covered: nothing}
-"6.9.7": {title: Relative readings only, covered: function, by: pytest_uwb.bench.fixture.Coupling}
+"6.9.7": {title: Relative readings only, covered: function, by: pytest_uwb.bench.corrections.fixture.Coupling}
 "6.11": {title: Waveguides, covered: test, by: "6.10"}
 "6.12": {title: Harmonic mixers, covered: declaration, by: paths.chain.mixer}
 "6.12.1": {title: A mixer's band, covered: test, by: "6.10"}
-"6.12.2": {title: Signal identification, covered: function, by: pytest_uwb.bench.images.identified}
+"6.12.2": {title: Signal identification, covered: function, by: pytest_uwb.bench.corrections.mixer_images.identified}
 "6.12.3": {title: Conversion loss, covered: declaration, by: paths.chain.loss}
 "6.12.4": {title: Preamplifiers, covered: declaration, by: paths.chain.compression}
 "6.12.5": {title: Waveguide attenuators, covered: declaration, by: paths.chain.loss}
@@ -59,6 +59,6 @@
 "7.1.2": {title: Of a room with a ground plane, covered: declaration, by: paths.uncertainty}
 "7.1.3": {title: Of an anechoic room, covered: declaration, by: paths.uncertainty}
 "7.2": {title: Reporting results, covered: function, by: pytest_uwb.verdicts.points.described}
-"7.3": {title: Efficiency, covered: function, by: pytest_uwb.bench.substitution.near_limit}
+"7.3": {title: Efficiency, covered: function, by: pytest_uwb.bench.corrections.substitution.near_limit}
 "7.4": {title: Maximum uncertainty, covered: nothing}
 "A": {title: Bibliography, covered: nothing}

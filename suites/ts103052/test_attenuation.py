@@ -3,9 +3,10 @@ import re
 import numpy as np
 import pytest
 
+from pytest_uwb import checksums
 from pytest_uwb.api import Judge, MHz, NotMeasured, Sweep
-from pytest_uwb.bench import checksums, directions, substitution
-from pytest_uwb.bench.requests import Request
+from pytest_uwb.bench.corrections import directions, substitution
+from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.verdicts import plots
 
 from .checks import Site, on

@@ -12,8 +12,8 @@ import jsonschema
 import pytest
 import yaml
 
-from pytest_uwb.bench.link import Link
 from pytest_uwb.cli import main
+from pytest_uwb.instruments.link import Link
 
 
 @pytest.fixture(autouse=True)

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from pytest_uwb import drivers
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.link import Link
 from pytest_uwb.declare.bench import Instrument
+from pytest_uwb.instruments.clock import Clock
+from pytest_uwb.instruments.link import Link
 
 
 class Server:

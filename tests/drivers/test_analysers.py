@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pytest_uwb.bench.link import LinkError
-from pytest_uwb.bench.traces import Settings
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.link import LinkError
+from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import Span
 
 MEAN = Settings(Span(6e9, 7e9), 1001, 1e6, 3e6, "rms", "max-hold", 1.001, sweeps=3, attenuation_db=20)

@@ -1,7 +1,7 @@
 import pytest
 
-from pytest_uwb.bench.contract import assert_contract
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.contract import assert_contract
 
 SAFE = {"safe_temperature_c": (-50.0, 60.0)}
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_uwb.bench.contract import assert_contract, check_driver
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Identity, Supply, Turntable
 from pytest_uwb.declare.bench import Instrument
+from pytest_uwb.instruments.contract import assert_contract, check_driver
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Identity, Supply, Turntable
 
 
 def failures(driver):

@@ -9,8 +9,8 @@ import time
 import pytest
 from pyvisa_py.protocols.rpc import RPCError
 
-from pytest_uwb.bench.link import Link, LinkError
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.link import Link, LinkError
 
 SHORT_S = 0.15
 DATA = b"\n\r\n#1;\x00\n"  # LF early and last, and a CR
@@ -171,5 +171,5 @@ def test_a_socket_sends_at_once(serve):
 
 
 def test_pyvisa_is_imported_only_to_connect():
-    code = "import sys, pytest_uwb.bench.link; sys.exit('pyvisa' in sys.modules)"
+    code = "import sys, pytest_uwb.instruments.link; sys.exit('pyvisa' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

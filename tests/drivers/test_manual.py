@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from pytest_uwb import drivers
-from pytest_uwb.bench.contract import assert_contract
 from pytest_uwb.declare.bench import Instrument
+from pytest_uwb.instruments.contract import assert_contract
 
 PAGE = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pytest_uwb.bench.traces import Settings
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import Span
 
 W_BAND = Settings(Span(76e9, 81e9), 1001, 1e6, 3e6, "peak", "max-hold", 1.0, mixer="w", signal_id=True)

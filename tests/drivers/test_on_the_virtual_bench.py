@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb import drivers
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.contract import check_driver
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Driver
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import validate
+from pytest_uwb.instruments.clock import Clock
+from pytest_uwb.instruments.contract import check_driver
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.simulator.virtual_bench import BUILT_IN, VirtualBench
 
 TAG = Path(__file__).parents[2] / "examples" / "uwb-tag.yaml"

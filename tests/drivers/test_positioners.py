@@ -4,8 +4,8 @@ import re
 import numpy as np
 import pytest
 
-from pytest_uwb.bench.contract import assert_contract
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.contract import assert_contract
 
 
 class Motor:

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from pytest_uwb.bench.contract import assert_contract
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.contract import assert_contract
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from pytest_uwb.bench.contract import assert_contract
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.contract import assert_contract
 
 SAFE = {"safe_voltage_v": (2.0, 3.63), "current_limit_a": 0.5, "channel": 2}
 

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from pytest_uwb.bench.contract import check_driver
-from pytest_uwb.bench.traces import Settings
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.contract import check_driver
+from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import Span
 
 ZERO_SPAN = Settings(Span(6.5e9, 6.5e9), 1001, 1e6, 3e6, "peak", "clear-write", 0.01)

@@ -6,16 +6,16 @@ from itertools import groupby
 import pytest
 
 from pytest_uwb import drivers
-from pytest_uwb.bench.instruments import Instruments
-from pytest_uwb.bench.operator import Operator
-from pytest_uwb.bench.requests import Condition, Position, Request, Scene
+from pytest_uwb.bench.corrections.substitution import SweptCarrier
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.request import Condition, Position, Request, Scene
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.substitution import SweptCarrier
-from pytest_uwb.bench.sweeps import Sweep
-from pytest_uwb.bench.traces import Trace
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.connections import Instruments
+from pytest_uwb.instruments.operator import Operator
+from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.span import Span
 
 SWEEP = Sweep(detector="rms", rbw_hz=1e6)

@@ -111,7 +111,7 @@ def test_ctrl_c_in_a_soak_leaves_the_bench_safe(uwb, radar, chamber, monkeypatch
             raise KeyboardInterrupt
         self._link.query(f"SIM:WAIT {duration_s};*OPC?")
 
-    monkeypatch.setattr("pytest_uwb.bench.instruments.VirtualClock.sleep", sleep)
+    monkeypatch.setattr("pytest_uwb.instruments.connections.VirtualClock.sleep", sleep)
     run = uwb(radar(environment=SUPPLY), *EXTREME, bench=chamber(climate=True))
     assert (run.code != 0, run.record["interrupted"]) == (True, True)
     sent = [line.partition(" ")[2] for line in traffic(run).splitlines() if " > " in line]

@@ -4,10 +4,10 @@ import pytest
 from pytest_uwb.drivers import pytest_uwb_drivers
 
 from pytest_uwb.api import Analyser, MHz, Settings, Span
-from pytest_uwb.bench.instruments import Instruments
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import validate
+from pytest_uwb.instruments.connections import Instruments
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.simulator.virtual_bench import VirtualBench
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 import yaml
 
-from pytest_uwb.bench.link import Link
+from pytest_uwb.instruments.link import Link
 
 
 @pytest.fixture

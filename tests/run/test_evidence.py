@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import yaml
 
-from pytest_uwb.bench import checksums
-from pytest_uwb.bench.evidence import Evidence
+from pytest_uwb import checksums
+from pytest_uwb.bench.sources.evidence import Evidence
 from pytest_uwb.cli import main
 
 CLAUSES = ["--clause=5.2", "--clause=5.3.2", "--clause=5.3.4"]

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from pytest_uwb.drivers import pytest_uwb_drivers
 
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Identity
+from pytest_uwb.instruments.clock import Clock
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Identity
 from pytest_uwb.simulator.virtual_bench import VirtualBench
 
 # Readings on this path are e.i.r.p., over a floor of -89 dBm/MHz.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pytest_uwb.bench.traces import Settings
+from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import Span
 
 ANNEX_F = "{type: pulsed, frequency: 6 GHz, power: -20 dBm, width: 250 ns, prf: 400 kHz}"

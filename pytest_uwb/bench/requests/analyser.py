@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.instruments import Instruments
-from pytest_uwb.bench.requests import Method, Request
-from pytest_uwb.bench.roles import Analyser
+from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.declare.device import Detector
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.connections import Instruments
+from pytest_uwb.instruments.roles import Analyser
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.timing import burst_power_dbm, worst_window_dbm
 from pytest_uwb.span import Span, hertz, seconds
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pytest_uwb.bench import substitution
-from pytest_uwb.bench.meters import Power
-from pytest_uwb.bench.requests import Method, Scene
+from pytest_uwb.bench.corrections import substitution
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.power_meter import Power
+from pytest_uwb.bench.requests.request import Method, Scene
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import Sweep
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import NORMAL
 from pytest_uwb.errors import NotMeasured

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from pytest_uwb.bench import checksums
-from pytest_uwb.bench.requests import Request
-from pytest_uwb.bench.roles import Capture
-from pytest_uwb.bench.traces import Settings, Trace
-from pytest_uwb.errors import InputError
+from pytest_uwb import checksums
+from pytest_uwb.bench.requests.request import Request
+from pytest_uwb.errors import InputError, NoRmsDetector
+from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.span import Span
 
 FORMAT = 1
@@ -33,6 +32,12 @@ class Entry:
     @property
     def failure(self) -> str | None:
         return self.notes.get("failure")
+
+    @property
+    def failure_kind(self) -> str:
+        """The kind of the NotMeasured error. Evidence that states none can have had only one kind."""
+        unstated = NoRmsDetector.kind if self.failure == str(NoRmsDetector()) else ""
+        return str(self.notes.get("failure_kind", unstated))
 
 
 class Evidence:

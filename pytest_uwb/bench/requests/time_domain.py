@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pytest_uwb.arrays import Floats, to_db
-from pytest_uwb.bench.requests import Method, Request
-from pytest_uwb.bench.roles import Analyser, Scope
+from pytest_uwb.bench.requests.analyser import ROUNDING, ZeroSpan
+from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.sweeps import ROUNDING, ZeroSpan
-from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.roles import Analyser, Scope
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import MHz, Span, hertz, seconds
 
 MOST_POINTS = 100_000

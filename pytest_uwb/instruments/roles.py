@@ -4,14 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.clock import Clock
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.span import Span
 
 
@@ -103,17 +100,6 @@ class PowerMeter(Driver):
     @abstractmethod
     def zero(self) -> None:
         """Zero the sensor. Call it only while no signal reaches it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Capture:
-    """A scope's record: volts = codes × volts_per_code + offset_v."""
-
-    codes: NDArray[np.int8] | NDArray[np.int16]
-    sample_rate_hz: float
-    volts_per_code: float
-    offset_v: float
-    clipped: bool
 
 
 class Scope(Driver):

@@ -10,10 +10,10 @@ from typing import TypeVar
 import numpy as np
 
 from pytest_uwb.arrays import Floats, to_db
-from pytest_uwb.bench.traces import Settings, Trace, Unit
 from pytest_uwb.calibration.propagation import DBUV_TO_DBM
 from pytest_uwb.declare.device import Recording
 from pytest_uwb.declare.model import KeyProblem
+from pytest_uwb.instruments.traces import Settings, Trace, Unit
 from pytest_uwb.measurands.spectrum import bin_edges
 from pytest_uwb.readers.files import Reader, read_file
 from pytest_uwb.readers.select import pick

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.meters import Power
-from pytest_uwb.bench.requests import Position, Request, Scene
-from pytest_uwb.bench.roles import Generator
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.power_meter import Power
+from pytest_uwb.bench.requests.request import Position, Request, Scene
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.bench.stage import Stage, Substituting
-from pytest_uwb.bench.sweeps import Sweep
-from pytest_uwb.bench.traces import Trace
 from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.roles import Generator
+from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.measurands.spectrum import highest
 from pytest_uwb.span import MHz, Span, hertz, kHz, ms
 

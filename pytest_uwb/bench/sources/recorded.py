@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Protocol
 
 from pytest_uwb.bench.bench import NO_EIRP
-from pytest_uwb.bench.recordings import Export, read_exports
-from pytest_uwb.bench.requests import Answer, Gap, Request, Taken
-from pytest_uwb.bench.waveform_files import held_waveform
-from pytest_uwb.bench.waveforms import Progress
+from pytest_uwb.bench.requests.request import Answer, Gap, Request, Taken
+from pytest_uwb.bench.sources.exports import Export, read_exports
+from pytest_uwb.bench.sources.waveform_files import held_waveform
+from pytest_uwb.bench.sources.waveforms import Progress
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem, suggestion

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.link import Link
-from pytest_uwb.bench.roles import Driver
 from pytest_uwb.declare.bench import Instrument
+from pytest_uwb.instruments.clock import Clock
+from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.roles import Driver
 
 D = TypeVar("D", bound=Driver)
 

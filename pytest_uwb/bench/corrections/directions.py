@@ -9,9 +9,9 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.detectors import lacks_rms
-from pytest_uwb.bench.meters import Power
-from pytest_uwb.bench.requests import Method, Position, Scene
-from pytest_uwb.bench.sweeps import Sweep
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.power_meter import Power
+from pytest_uwb.bench.requests.request import Method, Position, Scene
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.calibration.propagation import LIGHT_M_PER_S
 from pytest_uwb.errors import NotMeasured

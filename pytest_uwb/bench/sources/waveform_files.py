@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from pytest_uwb.bench.apparatus import apparatus_of
-from pytest_uwb.bench.waveforms import HeldWaveform
+from pytest_uwb.bench.sources.apparatus import apparatus_of
+from pytest_uwb.bench.sources.waveforms import HeldWaveform
 from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem
 from pytest_uwb.readers.captures import is_waveform, read_waveform

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from pytest_uwb.bench.link import Link
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.link import Link
 
 # Shows a prompt and returns the reply, or None where there is no terminal.
 Prompt = Callable[[str], str | None]

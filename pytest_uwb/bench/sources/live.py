@@ -3,13 +3,13 @@
 import datetime
 from dataclasses import asdict, dataclass, field, replace
 
-from pytest_uwb.bench.evidence import Entry, Evidence
-from pytest_uwb.bench.link import LinkError
-from pytest_uwb.bench.requests import Answer, Gap, Request, Taken
-from pytest_uwb.bench.roles import Driver
+from pytest_uwb.bench.requests.request import Answer, Gap, Request, Taken
+from pytest_uwb.bench.sources.evidence import Entry, Evidence
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.traces import Trace
 from pytest_uwb.errors import InstrumentError, NotMeasured
+from pytest_uwb.instruments.link import LinkError
+from pytest_uwb.instruments.roles import Driver
+from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.span import Span
 
 TRIES = 3
@@ -44,7 +44,7 @@ class LiveSource:
         for part in wanted:
             shared = part.overlap(entry.span)
             if shared and entry.failure:
-                answer.gaps.append(Gap(shared, entry.failure))
+                answer.gaps.append(Gap(shared, entry.failure, entry.failure_kind))
                 self.faults |= {entry.failure: None} if entry.notes["fault"] else {}
             elif shared:
                 self.used.add(entry.name)
@@ -61,7 +61,12 @@ class LiveSource:
             if covered is None or covered.low > request.span.low or not measured.holds(covered):
                 raise InstrumentError(f"asked for {request.span}, the instrument measured {trace.settings.span}")
         except NotMeasured as error:
-            failure = {"time": now, "failure": str(error), "fault": isinstance(error, InstrumentError)}
+            failure = {
+                "time": now,
+                "failure": str(error),
+                "failure_kind": error.kind,
+                "fault": isinstance(error, InstrumentError),
+            }
             entry = self.evidence.add(request, request.span, None, failure)
             self._failed.add(entry.name)
             return entry

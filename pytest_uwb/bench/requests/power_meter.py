@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.requests import Method, Request
-from pytest_uwb.bench.roles import PowerMeter
+from pytest_uwb.bench.requests.analyser import ROUNDING
+from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.sweeps import ROUNDING
-from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.roles import PowerMeter
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span, seconds
 
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pytest_uwb.arrays import Bools, Floats
-from pytest_uwb.bench.requests import Method
+from pytest_uwb.bench.requests.analyser import ROUNDING, Sweep
+from pytest_uwb.bench.requests.request import Method
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.sweeps import ROUNDING, Sweep
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.measurands.spectrum import envelope
 from pytest_uwb.span import Span

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.requests import Method, Request
-from pytest_uwb.bench.roles import Analyser, Generator
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.sweeps import Sweep
-from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.instruments.roles import Analyser, Generator
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span
 
 Action = Literal["device on", "victim on", "victim off", "look"]

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pytest_uwb.bench.live import LiveSource
-from pytest_uwb.bench.requests import Answer, Gap, Method, Request, Taken
-from pytest_uwb.bench.roles import Scope
+from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.request import Answer, Gap, Method, Request, Taken
+from pytest_uwb.bench.sources.live import LiveSource
+from pytest_uwb.bench.sources.waveforms import HeldWaveform, Progress
 from pytest_uwb.bench.stage import Stage
-from pytest_uwb.bench.sweeps import Sweep
-from pytest_uwb.bench.traces import Settings, Trace
-from pytest_uwb.bench.waveforms import HeldWaveform, Progress
 from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.errors import InputError, InstrumentError, NotMeasured
+from pytest_uwb.instruments.roles import Scope
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.readers.waveform import Waveform
 from pytest_uwb.span import Span, ms, seconds
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.traces import Settings, Trace
 from pytest_uwb.calibration.path import Correction
 from pytest_uwb.declare.device import NORMAL, State
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span
 
 if TYPE_CHECKING:
@@ -96,6 +96,7 @@ class Gap:
 
     span: Span
     reason: str
+    kind: str = ""  # that of the NotMeasured error which has left it
 
 
 @dataclass(frozen=True, eq=False)

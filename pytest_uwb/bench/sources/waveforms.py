@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.apparatus import Apparatus
-from pytest_uwb.bench.requests import Request, Taken
-from pytest_uwb.bench.sweeps import Sweep, ZeroSpan
-from pytest_uwb.bench.traces import Settings, Trace
+from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
+from pytest_uwb.bench.requests.request import Request, Taken
+from pytest_uwb.bench.sources.apparatus import Apparatus
 from pytest_uwb.errors import NotMeasured
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.spectrum import highest
 from pytest_uwb.readers.waveform import Waveform
 from pytest_uwb.span import MHz, Span, hertz, ms, seconds

@@ -12,10 +12,20 @@ from unittest.mock import patch
 
 import numpy as np
 
-from pytest_uwb.bench.link import LinkError
-from pytest_uwb.bench.roles import Analyser, Chamber, Driver, Generator, Mast, PowerMeter, Scope, Supply, Turntable
-from pytest_uwb.bench.traces import Settings
 from pytest_uwb.errors import InstrumentError, NotMeasured
+from pytest_uwb.instruments.link import LinkError
+from pytest_uwb.instruments.roles import (
+    Analyser,
+    Chamber,
+    Driver,
+    Generator,
+    Mast,
+    PowerMeter,
+    Scope,
+    Supply,
+    Turntable,
+)
+from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import GHz, MHz, Span, hertz, kHz, ms, us
 
 # Said of a check that the instrument may lack the option for: then a refusal breaks no promise.

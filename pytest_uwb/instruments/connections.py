@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-from pytest_uwb.bench.clock import Clock
-from pytest_uwb.bench.link import Link, LinkError
-from pytest_uwb.bench.operator import Operator, OperatorLink
-from pytest_uwb.bench.roles import Driver
-from pytest_uwb.bench.traces import Settings
 from pytest_uwb.declare.bench import BenchFile, Instrument
 from pytest_uwb.errors import InstrumentError, NotMeasured
+from pytest_uwb.instruments.clock import Clock
+from pytest_uwb.instruments.link import Link, LinkError
+from pytest_uwb.instruments.operator import Operator, OperatorLink
+from pytest_uwb.instruments.roles import Driver
+from pytest_uwb.instruments.traces import Settings
 
 D = TypeVar("D", bound=Driver)
 

@@ -1,13 +1,13 @@
 """What an instrument hands over: raw readings with the settings that were really in force."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.span import Span, hertz, seconds
-
-if TYPE_CHECKING:
-    from pytest_uwb.bench.roles import Capture
 
 Unit = Literal["dBm", "dBuV/m"]
 
@@ -49,6 +49,17 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
+class Capture:
+    """A scope's record: volts = codes × volts_per_code + offset_v."""
+
+    codes: NDArray[np.int8] | NDArray[np.int16]
+    sample_rate_hz: float
+    volts_per_code: float
+    offset_v: float
+    clipped: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Trace:
     """One raw trace. A power meter's reading is a trace of one point, with no RBW."""
 
@@ -60,4 +71,4 @@ class Trace:
     overloaded: bool = False
     doubts: tuple[str, ...] = ()  # why the levels cannot be trusted, such as the instrument's own uncalibrated flag
     events: tuple[tuple[float, str], ...] = ()  # what the bench did during a zero-span sweep, and when
-    capture: "Capture | None" = None  # a scope's record
+    capture: Capture | None = None  # a scope's record

@@ -1,0 +1,1 @@
+"""The steps from a raw trace to e.i.r.p. that need measurements of their own."""

@@ -1,0 +1,1 @@
+"""The sources that answer requests: instruments, stored evidence, exported traces and waveforms."""
