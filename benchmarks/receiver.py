@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from scipy import fft, signal
 
-from pytest_uwb.readers.captures import read_waveform
+from pytest_uwb.readers.waveforms.captures import read_waveform
 from pytest_uwb.receiver.receiver import Receiver
 from pytest_uwb.span import GHz, MHz, Span, ms
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.declare.tables import Tabulated
+from pytest_uwb.readers.calibration_table import read_table
 from pytest_uwb.readers.files import Reader
-from pytest_uwb.readers.select import read_table
 from pytest_uwb.span import EVERYWHERE, Span
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from pytest_uwb.plugin.hooks import outside_a_run
-from pytest_uwb.readers.captures import is_waveform, read_channels
 from pytest_uwb.readers.files import Reader, from_lab, read_file
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.waveform import Channel
+from pytest_uwb.readers.waveforms.captures import is_waveform, read_channels
+from pytest_uwb.readers.waveforms.waveform import Channel
 from pytest_uwb.span import hertz, seconds
 
 _UNSTATED = "not stated"

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.text import read_text
+from pytest_uwb.readers.text.decoding import read_text
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 30

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, field_validator, model_validator
 
 from pytest_uwb.declare.model import FileName, KeyProblem, Model
 from pytest_uwb.declare.quantities import HERTZ, Text, decibels, number, quantity
-from pytest_uwb.readers.quantities import MOST_GAIN_DB, Quantity
+from pytest_uwb.readers.tables.quantities import MOST_GAIN_DB, Quantity
 
 _PARSERS = {
     "loss": decibels,

@@ -17,7 +17,7 @@ from pytest_uwb.measurands.spectrum import bin_edges, runs
 from pytest_uwb.measurands.timing import burst_power_dbm
 from pytest_uwb.methods.hold import held
 from pytest_uwb.methods.peaks import FINE_STEP, peak_sweep
-from pytest_uwb.readers.captures import is_waveform
+from pytest_uwb.readers.waveforms.captures import is_waveform
 from pytest_uwb.span import Span, us
 
 BETWEEN_POINTS_DB = 3.0  # the most that a short burst loses by falling half an RBW from the filter

@@ -7,21 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers import (
-    anritsu,
-    fieldfox,
-    keysight,
-    pattern,
-    rohde_schwarz,
-    siglent,
-    table,
-    tektronix,
-    touchstone,
-    workbook,
-)
-from pytest_uwb.readers.rows import NoData, split_lines
+from pytest_uwb.readers.analysers import anritsu, fieldfox, keysight, rohde_schwarz, siglent, tektronix
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.text import read_bytes, read_head, read_text
+from pytest_uwb.readers.tables import columns, pattern, touchstone
+from pytest_uwb.readers.text import workbook
+from pytest_uwb.readers.text.decoding import read_bytes, read_head, read_text
+from pytest_uwb.readers.text.rows import NoData, split_lines
 
 Reader = Callable[[Path], list[Series] | None]
 
@@ -89,7 +80,7 @@ def _from_lines(lines: list[str], path: Path) -> list[Series]:
     for layout in _LAYOUTS:
         if (found := layout(lines, path)) is not None:
             return found
-    return table.read(lines, path)
+    return columns.read(lines, path)
 
 
 def _check(series: Series, path: Path) -> None:

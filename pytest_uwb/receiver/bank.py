@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.readers.samples import Block
+from pytest_uwb.readers.waveforms.samples import Block
 from pytest_uwb.receiver.crew import Progress
 from pytest_uwb.receiver.ends import ZONE_RBWS, Timeline
 from pytest_uwb.receiver.signals import Signal, spectrum

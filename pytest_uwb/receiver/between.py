@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.readers.samples import Block
+from pytest_uwb.readers.waveforms.samples import Block
 
 CENTRES_PER_RBW = 3
 POINTS_PER_CENTRE = 3

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 
 ZONE_RBWS = 1.2  # the zone's length times the RBW: 4.5 σ of the impulse response, or -109 dB of a step
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.readers.samples import Block, Samples, Spool
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.samples import Block, Samples, Spool
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.receiver import signals
 
 _FEWEST_TAPS, _MOST_TAPS = 2**12, 2**18

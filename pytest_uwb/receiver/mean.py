@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.readers.samples import Block
+from pytest_uwb.readers.waveforms.samples import Block
 from pytest_uwb.receiver.bank import Bank
 
 MAX_HELD_FRAMES = 2**19  # a longer window is filtered a second time as it trails, instead of being kept

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.readers.samples import Block
+from pytest_uwb.readers.waveforms.samples import Block
 from pytest_uwb.receiver.bank import Bank
 from pytest_uwb.receiver.mean import whole_periods_s
 

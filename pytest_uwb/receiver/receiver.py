@@ -9,7 +9,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats, to_db
 from pytest_uwb.errors import NotMeasured
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.receiver import crew, ends, signals, swept, zero_span
 from pytest_uwb.receiver.bank import REACH_RBWS, SETTLING_RBWS, Bank
 from pytest_uwb.receiver.between import CENTRES_PER_RBW, POINTS_PER_CENTRE, Highest

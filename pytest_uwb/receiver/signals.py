@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, special
 
-from pytest_uwb.readers.samples import Block, Spool
-from pytest_uwb.readers.waveform import OHMS, Waveform
+from pytest_uwb.readers.waveforms.samples import Block, Spool
+from pytest_uwb.readers.waveforms.waveform import OHMS, Waveform
 from pytest_uwb.receiver import crew
 from pytest_uwb.span import Span
 

@@ -11,7 +11,7 @@ from pytest_uwb.declare import bench
 from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.roles import Identity
-from pytest_uwb.readers.text import read_text
+from pytest_uwb.readers.text.decoding import read_text
 from pytest_uwb.report.lab_template import check_template
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.station import Station

@@ -19,8 +19,8 @@ from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.connections import KINDS
-from pytest_uwb.readers.captures import files_of
-from pytest_uwb.readers.pattern import read_pattern
+from pytest_uwb.readers.tables.pattern import read_pattern
+from pytest_uwb.readers.waveforms.captures import files_of
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.suite import Suite

@@ -10,7 +10,7 @@ from pytest_uwb.arrays import Floats, from_db
 from pytest_uwb.declare.bench import Element, Feed, Path, TestAntenna
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
-from pytest_uwb.readers.select import read_table
+from pytest_uwb.readers.calibration_table import read_table
 from pytest_uwb.simulator.emitters.emitter import Emitter
 
 LIGHT_M_PER_S = 299_792_458.0

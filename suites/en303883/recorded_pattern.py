@@ -10,7 +10,7 @@ from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.declare.scans import RecordedPattern
 from pytest_uwb.measurands.sphere import Sphere, gridded
 from pytest_uwb.methods.density import millisecond_sweep
-from pytest_uwb.readers.pattern import read_pattern
+from pytest_uwb.readers.tables.pattern import read_pattern
 from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Mask
 

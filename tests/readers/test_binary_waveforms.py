@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.captures import is_waveform, read_waveform
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.captures import is_waveform, read_waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.span import Span
 
 REAL = np.sin(np.arange(40)) / 2

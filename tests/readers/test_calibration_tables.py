@@ -3,8 +3,9 @@ import sys
 import pytest
 
 from pytest_uwb.errors import InputError
+from pytest_uwb.readers.calibration_table import read_table
 from pytest_uwb.readers.files import read_file
-from pytest_uwb.readers.select import pick, read_table
+from pytest_uwb.readers.select import pick
 
 HORN = "Horn 17\nFrequency [GHz],Gain [dBi],AF [dB/m]\n1,6.5,23.7\n8.2,11,37.5\n"
 TWO_PORT = "# GHz S MA R 50\n1 0.2 0 0.1 90 0.01 90 0.5 0\n2 0.5 0 0.01 45 0.001 45 0.5 0\n"

@@ -1,7 +1,7 @@
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.text import read_text
+from pytest_uwb.readers.text.decoding import read_text
 
 TEXT = "name: Prüfling\nlow: -20 °C\nunit: dBµV\n"
 

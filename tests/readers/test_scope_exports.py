@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers import scope
-from pytest_uwb.readers.captures import is_waveform, read_channels, read_waveform
+from pytest_uwb.readers.waveforms import scope_text
+from pytest_uwb.readers.waveforms.captures import is_waveform, read_channels, read_waveform
 
 VOLTS = [round(0.4 * np.sin(n + 1), 4) for n in range(24)]
 STEP, START = 25e-12, -2e-10
@@ -49,7 +49,7 @@ SAVED = {
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(scope, "_CHUNK", 10)
+    monkeypatch.setattr(scope_text, "_CHUNK", 10)
 
 
 @pytest.mark.parametrize("saved", SAVED)

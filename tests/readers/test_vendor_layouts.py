@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers import rows
 from pytest_uwb.readers.files import read_file
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.text import rows
 
 
 @pytest.fixture

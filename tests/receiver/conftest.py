@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.receiver.receiver import Receiver
 
 VOLTS_AT_0_DBM = math.sqrt(50e-3)  # RMS, across 50 Ω

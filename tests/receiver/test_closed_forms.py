@@ -7,7 +7,7 @@ import pytest
 
 from pytest_uwb.measurands.filters import IMPULSE_BANDWIDTH, NOISE_BANDWIDTH, chirp_loss_db, pulse_loss_db
 from pytest_uwb.measurands.spectrum import channel_power_dbm
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.receiver import mean
 from pytest_uwb.receiver.receiver import Receiver
 from pytest_uwb.span import GHz, MHz, Span, kHz, ms, us

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.receiver.receiver import Receiver
 from pytest_uwb.span import Span
 

@@ -15,7 +15,7 @@ from pytest_uwb.declare.model import KeyProblem
 from pytest_uwb.declare.waveforms import FieldChain
 from pytest_uwb.measurands.time_domain import Phasors, field_per_volt, jitter_cutoff_hz, jitter_loss_db
 from pytest_uwb.readers.phasors import Response, read_antenna_factor, read_network
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.span import EVERYWHERE, Span, hertz, seconds
 
 

@@ -14,7 +14,7 @@ from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.errors import InputError, InstrumentError, NotMeasured
 from pytest_uwb.instruments.roles import Scope
 from pytest_uwb.instruments.traces import Settings, Trace
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.span import Span, ms, seconds
 
 OVERSAMPLING = 2.5  # of the analogue bandwidth, so that little folds back into it

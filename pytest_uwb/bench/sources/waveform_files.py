@@ -6,8 +6,8 @@ from pytest_uwb.bench.sources.apparatus import apparatus_of
 from pytest_uwb.bench.sources.waveforms import HeldWaveform
 from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem
-from pytest_uwb.readers.captures import is_waveform, read_waveform
 from pytest_uwb.readers.files import Reader, from_lab
+from pytest_uwb.readers.waveforms.captures import is_waveform, read_waveform
 from pytest_uwb.span import hertz
 
 _WAVEFORM_KEYS = {"sample_rate", "full_scale", "periodic", "bandwidth", "jitter", "field", "if_output"}

@@ -16,7 +16,7 @@ from pytest_uwb.bench.sources.apparatus import Apparatus
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.spectrum import highest
-from pytest_uwb.readers.waveform import Waveform
+from pytest_uwb.readers.waveforms.waveform import Waveform
 from pytest_uwb.span import MHz, Span, hertz, ms, seconds
 
 if TYPE_CHECKING:

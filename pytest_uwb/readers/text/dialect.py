@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.units import known_unit
+from pytest_uwb.readers.text.units import known_unit
 
 NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _CELL = re.compile(rf"({NUMBER})\s*([^\d\s.,].*)?")

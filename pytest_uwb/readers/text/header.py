@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from pytest_uwb.readers.dialect import NUMBER
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import Axis, axis_unit, split_heading
+from pytest_uwb.readers.text.dialect import NUMBER
+from pytest_uwb.readers.text.units import Axis, axis_unit, split_heading
 
 POINTS = "numberofpoints|numpoints|numberpoints|sweeppoints|tracepoints|datapoints|points"
 RBW = "rbw|resbw|resolutionbandwidth|resolutionbw"

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.archive import MAX_METADATA_BYTES, Member, base_name
-from pytest_uwb.readers.samples import Samples
-from pytest_uwb.readers.text import decode, read_text
-from pytest_uwb.readers.waveform import MAX_CHANNELS, Channel, stated_count, stated_number
+from pytest_uwb.readers.text.decoding import decode, read_text
+from pytest_uwb.readers.waveforms.archive import MAX_METADATA_BYTES, Member, base_name
+from pytest_uwb.readers.waveforms.samples import Samples
+from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel, stated_count, stated_number
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 

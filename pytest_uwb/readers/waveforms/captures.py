@@ -6,12 +6,12 @@ from itertools import islice
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers import archive, iq_tar, npy, scope, sigmf
-from pytest_uwb.readers.rows import plain
-from pytest_uwb.readers.scope_layout import recognise
 from pytest_uwb.readers.select import choose
-from pytest_uwb.readers.text import read_head, stream_lines
-from pytest_uwb.readers.waveform import Channel, Waveform
+from pytest_uwb.readers.text.decoding import read_head, stream_lines
+from pytest_uwb.readers.text.rows import plain
+from pytest_uwb.readers.waveforms import archive, iq_tar, npy, scope_text, sigmf
+from pytest_uwb.readers.waveforms.scope_layout import recognise
+from pytest_uwb.readers.waveforms.waveform import Channel, Waveform
 
 _HEAD_LINES = 300
 
@@ -71,7 +71,7 @@ def _reader(path: Path) -> Callable[[], list[Channel]] | None:
         return partial(sigmf.read_pair, metadata)
     lines = [plain(line).rstrip("\n").replace("\0", "") for line in islice(stream_lines(path), _HEAD_LINES)]
     layout = recognise(lines, path)
-    return partial(scope.read, layout, path) if layout else None
+    return partial(scope_text.read, layout, path) if layout else None
 
 
 def _from_archive(path: Path) -> list[Channel]:

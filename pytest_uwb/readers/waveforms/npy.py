@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.samples import Samples
-from pytest_uwb.readers.waveform import MAX_CHANNELS, Channel
+from pytest_uwb.readers.waveforms.samples import Samples
+from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel
 
 MAGIC = b"\x93NUMPY"
 

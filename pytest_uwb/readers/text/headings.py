@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.dialect import Dialect
-from pytest_uwb.readers.rows import Block, Line, Sheet
-from pytest_uwb.readers.units import axis_unit, known_unit, split_heading
+from pytest_uwb.readers.text.dialect import Dialect
+from pytest_uwb.readers.text.rows import Block, Line, Sheet
+from pytest_uwb.readers.text.units import axis_unit, known_unit, split_heading
 
 _FREQUENCY = re.compile(r"(?i)(f|fr?eq\w*\.?|fr[eé][qck]\w+|stimulus)( ?\d)?")
 _PROSE = re.compile(r"(?i)\W*(?:(\d+)(?:st|nd|rd|th) column|column (\d+))\s*[=:]\s*(.*?)[\s,;\"]*")

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_count, check_markers, has_data, is_key
-from pytest_uwb.readers.header import RBW, Header, fold, with_settings
-from pytest_uwb.readers.rows import Block, Line, Sheet, find, scan
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import level_unit, scaled
+from pytest_uwb.readers.text.checks import check_count, check_markers, has_data, is_key
+from pytest_uwb.readers.text.header import RBW, Header, fold, with_settings
+from pytest_uwb.readers.text.rows import Block, Line, Sheet, find, scan
+from pytest_uwb.readers.text.units import level_unit, scaled
 
 _CISPR_BANDWIDTHS = (200, 9e3, 120e3, 1e6)
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from pytest_uwb.arrays import to_db
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.dialect import NUMBER
-from pytest_uwb.readers.rows import NOT_A_NUMBER, check_last_number, find
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import known_unit
+from pytest_uwb.readers.text.dialect import NUMBER
+from pytest_uwb.readers.text.rows import NOT_A_NUMBER, check_last_number, find
+from pytest_uwb.readers.text.units import known_unit
 
 # The parameter or the impedance must be there: "# MHz dB" is the heading of a plain table.
 _OPTIONS = (

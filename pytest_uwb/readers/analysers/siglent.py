@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_count, check_markers, has_data, is_key
-from pytest_uwb.readers.header import POINTS, Header, fold, with_settings
-from pytest_uwb.readers.rows import find, scan
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import level_unit, scaled
+from pytest_uwb.readers.text.checks import check_count, check_markers, has_data, is_key
+from pytest_uwb.readers.text.header import POINTS, Header, fold, with_settings
+from pytest_uwb.readers.text.rows import find, scan
+from pytest_uwb.readers.text.units import level_unit, scaled
 
 
 def read(lines: list[str], path: Path) -> list[Series] | None:

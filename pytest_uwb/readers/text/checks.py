@@ -6,8 +6,8 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.header import Header, fold
-from pytest_uwb.readers.rows import Block, Line, Sheet
+from pytest_uwb.readers.text.header import Header, fold
+from pytest_uwb.readers.text.rows import Block, Line, Sheet
 
 _NEVER_MEASURED = -800.0  # instruments fill unswept points with -893, -1000 or -2147
 

@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.archive import Member, base_name
-from pytest_uwb.readers.samples import Samples
-from pytest_uwb.readers.text import decode
-from pytest_uwb.readers.waveform import MAX_CHANNELS, Channel, stated_count, stated_number
+from pytest_uwb.readers.text.decoding import decode
+from pytest_uwb.readers.waveforms.archive import Member, base_name
+from pytest_uwb.readers.waveforms.samples import Samples
+from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel, stated_count, stated_number
 
 _TYPES = {"int8": "i1", "int16": "<i2", "int32": "<i4", "float32": "<f4", "float64": "<f8"}
 _FLAT_SHARE = 0.8  # of the sample rate: beyond it, an analyser's decimation filter falls off

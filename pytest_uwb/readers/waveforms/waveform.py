@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.samples import Block, Samples
+from pytest_uwb.readers.waveforms.samples import Block, Samples
 from pytest_uwb.span import Span, hertz
 
 OHMS = 50.0

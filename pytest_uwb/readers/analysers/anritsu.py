@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_count, check_markers, has_data
-from pytest_uwb.readers.header import Header, fold, with_settings
-from pytest_uwb.readers.rows import Line, find, scan
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import scaled
+from pytest_uwb.readers.text.checks import check_count, check_markers, has_data
+from pytest_uwb.readers.text.header import Header, fold, with_settings
+from pytest_uwb.readers.text.rows import Line, find, scan
+from pytest_uwb.readers.text.units import scaled
 
 _POINT = re.compile(r'(?i)^([\s"]*)p_\d+\s*[=,;]')
 

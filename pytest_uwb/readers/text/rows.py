@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.dialect import Dialect, detect
-from pytest_uwb.readers.text import MAX_LINE_LENGTH
-from pytest_uwb.readers.units import AXES, known_unit
+from pytest_uwb.readers.text.decoding import MAX_LINE_LENGTH
+from pytest_uwb.readers.text.dialect import Dialect, detect
+from pytest_uwb.readers.text.units import AXES, known_unit
 
 MAX_ROWS = 2_000_000
 MAX_TEXT_LINES = 20_000

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_ends, check_markers, has_data
-from pytest_uwb.readers.header import Header, fold, trace_mode, with_settings
-from pytest_uwb.readers.rows import Block, Line, Sheet, find, scan
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import known_unit, level_unit, scaled
+from pytest_uwb.readers.text.checks import check_ends, check_markers, has_data
+from pytest_uwb.readers.text.header import Header, fold, trace_mode, with_settings
+from pytest_uwb.readers.text.rows import Block, Line, Sheet, find, scan
+from pytest_uwb.readers.text.units import known_unit, level_unit, scaled
 
 _ENTRY = re.compile(r"(?i)\W*((?:freq|time|data) unit|[^:=]+(?=[:=])|[a-z ]+?(?= [-+]?\d)|\w+)[\s:=]*(.*)")
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.dialect import Dialect, detect
-from pytest_uwb.readers.header import RBW, Header, fold
-from pytest_uwb.readers.rows import NO_VALUE
-from pytest_uwb.readers.units import axis_unit, known_unit, split_heading
+from pytest_uwb.readers.text.dialect import Dialect, detect
+from pytest_uwb.readers.text.header import RBW, Header, fold
+from pytest_uwb.readers.text.rows import NO_VALUE
+from pytest_uwb.readers.text.units import axis_unit, known_unit, split_heading
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 INTERVAL = "sampleinterval|xinc|increment"

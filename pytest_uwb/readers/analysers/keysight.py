@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_count, check_stop, has_data, only_block
-from pytest_uwb.readers.header import POINTS, Header, fold, trace_mode, with_settings
-from pytest_uwb.readers.rows import find, scan
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import level_unit, scaled, split_heading
+from pytest_uwb.readers.text.checks import check_count, check_stop, has_data, only_block
+from pytest_uwb.readers.text.header import POINTS, Header, fold, trace_mode, with_settings
+from pytest_uwb.readers.text.rows import find, scan
+from pytest_uwb.readers.text.units import level_unit, scaled, split_heading
 
 _FOR_EACH_TRACE = ("tracename", "tracetype", "detector", "tracemath")
 

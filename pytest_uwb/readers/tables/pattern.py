@@ -8,9 +8,9 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats, from_db, to_db
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.rows import split_lines
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.text import read_text
+from pytest_uwb.readers.text.decoding import read_text
+from pytest_uwb.readers.text.rows import split_lines
 from pytest_uwb.span import hertz
 
 _HEADER_LINES = 50

@@ -10,12 +10,12 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.rows import NOT_A_NUMBER, check_last_number, plain
-from pytest_uwb.readers.samples import Samples, Spool
-from pytest_uwb.readers.scope_layout import COUNT, INTERVAL, VOLTS, Column, Layout, is_overrange, setting
-from pytest_uwb.readers.text import stream_lines
-from pytest_uwb.readers.units import known_unit, level_unit
-from pytest_uwb.readers.waveform import MAX_CHANNELS, Channel
+from pytest_uwb.readers.text.decoding import stream_lines
+from pytest_uwb.readers.text.rows import NOT_A_NUMBER, check_last_number, plain
+from pytest_uwb.readers.text.units import known_unit, level_unit
+from pytest_uwb.readers.waveforms.samples import Samples, Spool
+from pytest_uwb.readers.waveforms.scope_layout import COUNT, INTERVAL, VOLTS, Column, Layout, is_overrange, setting
+from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel
 
 _CHUNK = 20_000
 _PADDING = ' \t\n,;"\0\x1a'

@@ -8,12 +8,12 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.checks import check_count, check_ends, check_stop, has_data
-from pytest_uwb.readers.header import POINTS, Header, with_settings
-from pytest_uwb.readers.headings import Heading, has_value, headings, is_axis
-from pytest_uwb.readers.rows import Block, Line, Sheet, scan
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.units import level_unit, scaled
+from pytest_uwb.readers.text.checks import check_count, check_ends, check_stop, has_data
+from pytest_uwb.readers.text.header import POINTS, Header, with_settings
+from pytest_uwb.readers.text.headings import Heading, has_value, headings, is_axis
+from pytest_uwb.readers.text.rows import Block, Line, Sheet, scan
+from pytest_uwb.readers.text.units import level_unit, scaled
 
 
 def read(lines: list[str], path: Path) -> list[Series]:

@@ -1,0 +1,1 @@
+"""Tables with headed columns, Touchstone files and antenna patterns."""
