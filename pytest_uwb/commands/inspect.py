@@ -3,7 +3,7 @@
 import argparse
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -12,11 +12,16 @@ import numpy as np
 from pytest_uwb.plugin.hooks import outside_a_run
 from pytest_uwb.readers.files import Reader, from_lab, read_file
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.settings.files import is_radar_settings, read_radar_settings
+from pytest_uwb.readers.settings.frame import Chirp, RadarFrame
 from pytest_uwb.readers.waveforms.captures import is_waveform, read_channels
+from pytest_uwb.readers.waveforms.samples import Samples
 from pytest_uwb.readers.waveforms.waveform import Channel
-from pytest_uwb.span import hertz, seconds
+from pytest_uwb.span import MHz, Span, hertz, seconds, us
 
-_UNSTATED = "not stated"
+_NOT_STATED = "not stated"
+
+Details = dict[str, str | None]  # labelled lines of the text output; those without a text are left out
 
 
 @dataclass(frozen=True)
@@ -34,98 +39,196 @@ class _Summary:
     detector: str | None = None
 
 
-_Entry = tuple[str, _Summary, dict[str, str | None]]  # a name, and more details for people
+@dataclass(frozen=True)
+class _Entry:
+    """One trace, column or channel of the file."""
+
+    name: str
+    summary: _Summary
+    details: Details
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a trace, calibration table or waveform")
+    """Add this command's arguments."""
+    parser.add_argument("file", type=Path, metavar="FILE", help="a trace, table, waveform or radar settings file")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(args: argparse.Namespace) -> int:
+    """Show the file, with the readers of the lab's plug-ins loaded."""
     return outside_a_run(lambda config, extensions: show(args, extensions.readers))
 
 
 def show(args: argparse.Namespace, readers: Sequence[Reader]) -> int:
+    """Print what is understood of the file, and return the exit code."""
     path = Path(args.file)
-    if is_waveform(path) and from_lab(path, readers) is None:
-        entries = [_of_channel(channel, path) for channel in read_channels(path)]
+    if is_radar_settings(path) and from_lab(path, readers) is None:
+        _print_radar(path, read_radar_settings(path), args.json)
+    elif is_waveform(path) and from_lab(path, readers) is None:
+        _print_entries(path, [_channel_entry(channel, path) for channel in read_channels(path)], args.json)
     else:
-        entries = [_of_series(series) for series in read_file(path, readers)]
-    if args.json:
-        print(json.dumps({"traces": [asdict(summary) for _, summary, _ in entries]}, indent=2))
-        return 0
-    print(_printable(str(path)))
-    for number, (name, summary, details) in enumerate(entries, 1):
-        print(f"\n{number}: {_printable(name)}")
-        for label, text in (_overview(summary) | details).items():
-            if text:
-                print(f"  {label:12} {_printable(text)}")
+        _print_entries(path, [_series_entry(series) for series in read_file(path, readers)], args.json)
     return 0
 
 
-def _of_series(series: Series) -> _Entry:
-    x, top = series.x, int(series.y.argmax())
-    summary = _Summary(
-        len(x),
-        float(x[0]),
-        float(x[-1]),
-        series.x_unit,
-        series.y_unit,
-        float(series.y[top]),
-        float(x[top]),
-        series.rbw_hz,
-        series.detector,
-    )
-    written = series.detector_as_written
-    details = {
-        "instrument": series.instrument,
-        "centre": hertz(series.centre_hz) if series.centre_hz else None,
-        "RBW": hertz(series.rbw_hz) + " (6 dB)" * series.rbw_is_6db if series.rbw_hz else None,
-        "VBW": ("bypassed" if math.isinf(series.vbw_hz) else hertz(series.vbw_hz)) if series.vbw_hz else None,
-        "detector": f"{series.detector or 'unknown'} (written {written})" if written else series.detector,
-        "trace mode": series.trace_mode,
-        "sweep time": seconds(series.sweep_time_s) if series.sweep_time_s else None,
-        "corrections": "; ".join(series.corrections),
-        "simulated": "exported from the virtual bench" * series.simulated,
-    }
-    return series.name, summary, details
+def _print_entries(path: Path, entries: list[_Entry], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"traces": [asdict(entry.summary) for entry in entries]}, indent=2))
+        return
+    print(_printable(str(path)))
+    for number, entry in enumerate(entries, 1):
+        print(f"\n{number}: {_printable(entry.name)}")
+        _print_details(_overview(entry.summary) | entry.details)
 
 
-def _of_channel(channel: Channel, path: Path) -> _Entry:
-    samples, rate = channel.samples, channel.sample_rate_hz
-    clipped = samples.check(path) or channel.overrange
-    highest, top = -math.inf, 0
-    for start, block in samples.blocks():
-        values = block.astype(np.float64) - samples.zero_code
-        values = np.hypot(*values.T) if samples.is_complex else values[:, 0]
-        if values.max() > highest:
-            highest, top = float(values.max()), start + int(values.argmax())
-    if channel.y_unit == "V":
-        highest *= channel.volts_per_unit or 1
-    first, last, at_top = (channel.start_s + index / (rate or 1) for index in (0, samples.count - 1, top))
-    details = {
-        "samples": "complex; the maximum is a magnitude" if samples.is_complex else "real",
-        "sample rate": hertz(rate) if rate else _UNSTATED,
-        "centre": (hertz(channel.centre_hz) if channel.centre_hz else _UNSTATED) if samples.is_complex else None,
-        "bandwidth": hertz(channel.bandwidth_hz) if channel.bandwidth_hz else None,
-        "clipped": "yes" if clipped else "no sign of it",
-        "unusable": channel.flaw,
-    }
-    summary = _Summary(samples.count, first, last, "s" if rate else None, channel.y_unit, highest, at_top)
-    return channel.name, summary, details
-
-
-def _overview(summary: _Summary) -> dict[str, str | None]:
-    shown = {"Hz": hertz, "s": seconds}.get(summary.x_unit or "", "{:g}".format)
-    level = f"{summary.y_max:g} {summary.y_unit or f'(unit {_UNSTATED})'}"
-    return {
-        "points": str(summary.points),
-        "range": f"{shown(summary.x_first)} to {shown(summary.x_last)}" + f" (unit {_UNSTATED})" * (not summary.x_unit),
-        "maximum": f"{level} at {shown(summary.x_at_max)}",
-    }
+def _print_details(details: Details) -> None:
+    for label, text in details.items():
+        if text:
+            print(f"  {label:12} {_printable(text)}")
 
 
 def _printable(text: str) -> str:
-    """A file's text must not steer the terminal."""
+    """Replace control characters, so that a file's text cannot steer the terminal."""
     return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _overview(summary: _Summary) -> Details:
+    format_x = {"Hz": hertz, "s": seconds}.get(summary.x_unit or "", "{:g}".format)
+    x_range = f"{format_x(summary.x_first)} to {format_x(summary.x_last)}"
+    if summary.x_unit is None:
+        x_range += f" (unit {_NOT_STATED})"
+    y_unit = summary.y_unit or f"(unit {_NOT_STATED})"
+    return {
+        "points": str(summary.points),
+        "range": x_range,
+        "maximum": f"{summary.y_max:g} {y_unit} at {format_x(summary.x_at_max)}",
+    }
+
+
+def _series_entry(series: Series) -> _Entry:
+    highest = int(series.y.argmax())
+    summary = _Summary(
+        points=len(series.x),
+        x_first=float(series.x[0]),
+        x_last=float(series.x[-1]),
+        x_unit=series.x_unit,
+        y_unit=series.y_unit,
+        y_max=float(series.y[highest]),
+        x_at_max=float(series.x[highest]),
+        rbw_hz=series.rbw_hz,
+        detector=series.detector,
+    )
+    details: Details = {"instrument": series.instrument, **_analyser_settings(series)}
+    details["corrections"] = "; ".join(series.corrections)
+    if series.simulated:
+        details["simulated"] = "exported from the virtual bench"
+    return _Entry(series.name, summary, details)
+
+
+def _analyser_settings(series: Series) -> Details:
+    details: Details = {}
+    if series.centre_hz:
+        details["centre"] = hertz(series.centre_hz)
+    if series.rbw_hz:
+        details["RBW"] = hertz(series.rbw_hz) + (" (6 dB)" if series.rbw_is_6db else "")
+    if series.vbw_hz:
+        details["VBW"] = "bypassed" if math.isinf(series.vbw_hz) else hertz(series.vbw_hz)
+    details["detector"] = series.detector
+    if series.detector_as_written:
+        details["detector"] = f"{series.detector or 'unknown'} (written {series.detector_as_written})"
+    details["trace mode"] = series.trace_mode
+    if series.sweep_time_s:
+        details["sweep time"] = seconds(series.sweep_time_s)
+    if series.sweeps:
+        details["sweeps"] = str(series.sweeps)
+    return details
+
+
+def _channel_entry(channel: Channel, path: Path) -> _Entry:
+    details = _channel_details(channel, path)
+    highest, index_of_highest = _highest_sample(channel.samples)
+    if channel.y_unit == "V":
+        highest *= channel.volts_per_unit or 1
+    rate_hz = channel.sample_rate_hz or 1  # without a rate, the axis counts samples
+    summary = _Summary(
+        points=channel.samples.count,
+        x_first=channel.start_s,
+        x_last=channel.start_s + (channel.samples.count - 1) / rate_hz,
+        x_unit="s" if channel.sample_rate_hz else None,
+        y_unit=channel.y_unit,
+        y_max=highest,
+        x_at_max=channel.start_s + index_of_highest / rate_hz,
+    )
+    return _Entry(channel.name, summary, details)
+
+
+def _channel_details(channel: Channel, path: Path) -> Details:
+    details: Details = {"samples": "real", "sample rate": _hertz_if_stated(channel.sample_rate_hz)}
+    if channel.samples.is_complex:
+        details["samples"] = "complex; the maximum is a magnitude"
+        details["centre"] = _hertz_if_stated(channel.centre_hz)
+    if channel.bandwidth_hz:
+        details["bandwidth"] = hertz(channel.bandwidth_hz)
+    is_clipped = channel.samples.check(path) or channel.overrange
+    details["clipped"] = "yes" if is_clipped else "no sign of it"
+    details["unusable"] = channel.flaw
+    return details
+
+
+def _hertz_if_stated(frequency_hz: float | None) -> str:
+    return hertz(frequency_hz) if frequency_hz else _NOT_STATED
+
+
+def _highest_sample(samples: Samples) -> tuple[float, int]:
+    """Return the highest stored value and its index. Of complex samples, the magnitude counts."""
+    highest, index = -math.inf, 0
+    for start, block in samples.blocks():
+        parts = block.astype(np.float64) - samples.zero_code
+        values = np.hypot(*parts.T) if samples.is_complex else parts[:, 0]
+        if values.max() > highest:
+            highest, index = float(values.max()), start + int(values.argmax())
+    return highest, index
+
+
+def _print_radar(path: Path, frame: RadarFrame, as_json: bool) -> None:
+    if as_json:
+        radar = {
+            "f_low_hz": frame.f_low_hz,
+            "f_high_hz": frame.f_high_hz,
+            "frame_s": frame.frame_s,
+            "chirps": len(frame.chirps),
+            "layout": frame.layout,
+            "notes": frame.notes,
+            "ramps": [asdict(chirp) | {"slope_hz_per_s": chirp.slope_hz_per_s} for chirp in frame.chirps],
+        }
+        print(json.dumps({"radar": radar}, indent=2))
+        return
+    print(f"{_printable(str(path))}\n\nRadar settings: {frame.layout}")
+    _print_details(
+        {
+            "sweep": str(Span(frame.f_low_hz, frame.f_high_hz)),
+            "frame": seconds(frame.frame_s),
+            "chirps": f"{len(frame.chirps)} in a frame, all within {seconds(frame.chirps[-1].end_s)}",
+            "ramp": _distinct(map(_ramp_text, frame.chirps)),
+            "transmitters": _distinct(map(_transmitters_text, frame.chirps)),
+        }
+    )
+    for note in frame.notes:
+        _print_details({"note": note})
+
+
+def _distinct(texts: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(texts))
+
+
+def _ramp_text(chirp: Chirp) -> str:
+    if chirp.slope_hz_per_s is None:
+        return f"between {seconds(chirp.min_ramp_s)} and {seconds(chirp.max_ramp_s)}"
+    return f"{seconds(chirp.max_ramp_s)} at {chirp.slope_hz_per_s * us / MHz:g} MHz/µs"
+
+
+def _transmitters_text(chirp: Chirp) -> str:
+    if chirp.back_off_db is None:
+        return " + ".join(f"TX{number}" for number in chirp.transmitters)
+    pairs = zip(chirp.transmitters, chirp.back_off_db, strict=True)
+    return " + ".join(f"TX{number} (back-off {back_off_db:g} dB)" for number, back_off_db in pairs)

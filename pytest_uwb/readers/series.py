@@ -1,4 +1,4 @@
-"""What every reader returns."""
+"""What every reader of traces and tables returns."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,7 +8,7 @@ from pytest_uwb.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One trace, table column or S-parameter of a file. None means that the file does not say."""
+    """One trace, table column or S-parameter of a file. A field is None where the file does not state it."""
 
     name: str
     x: Floats  # in x_unit, or as written where that is None
@@ -28,3 +28,4 @@ class Series:
     simulated: bool = False  # exported from the virtual bench
     x_unit_as_written: str | None = None  # such as MHz, where that is not x_unit
     radians: Floats | None = None  # the phase of an S-parameter
+    sweeps: int | None = None  # the sweep count or average count of the header; None also for 0, which is continuous

@@ -162,3 +162,17 @@ def test_lab_readers_come_first_and_are_checked(exports, save):
         read_file(path, [lambda _: [Series("own", own.x, own.y * np.nan)]])
     with pytest.raises(InputError, match="failed: ValueError"):
         read_file(path, [lambda _: [float("level")]])
+
+
+@pytest.mark.parametrize(
+    ("layout", "after", "line", "sweeps"),
+    [
+        ("rohde_schwarz", "SWT;0.012;s\n", "Sweep Count;20;\n", 20),
+        ("rohde_schwarz", "SWT;0.012;s\n", "Sweep Count;0;\n", None),
+        ("x_series", "RBW,1000000\n", "Average Count,100\n", 100),
+        ("x_series", "RBW,1000000\n", "", None),
+    ],
+)
+def test_stated_sweep_count(exports, save, layout, after, line, sweeps):
+    (series,) = read_file(save(exports[layout].text.replace(after, after + line)))
+    assert series.sweeps == sweeps

@@ -12,6 +12,7 @@ from pytest_uwb.readers.text.units import Axis, axis_unit, split_heading
 POINTS = "numberofpoints|numpoints|numberpoints|sweeppoints|tracepoints|datapoints|points"
 RBW = "rbw|resbw|resolutionbandwidth|resolutionbw"
 
+_SWEEP_COUNT = "(sweep|average|avg|averagehold|avghold)(count|number|num|times)|(numberof|num)(sweeps|averages)|sweeps"
 _DETECTORS = {
     "rms": "rms|averagerms|(average|avg)vrms",
     "peak": "(auto|max|pos|positive|plus|cispr)?(peak|pk)|pos|positive",
@@ -127,11 +128,20 @@ def with_settings(series: Series, header: Header, hertz: str | None = None, seco
         detector_as_written=written,
         trace_mode=trace_mode(header.text("tracemode|tracetype|(traceprocessing)?function")),
         sweep_time_s=header.quantity("swt|sweeptime", "s", seconds),
+        sweeps=_sweep_count(header),
         centre_hz=centre if series.x_unit == "s" else None,
         corrections=header.corrections(),
         instrument=header.text("model|machinemodule|instrument") or header.text("type"),
         simulated=any(re.search(r"(?i)\bvirtual\b", cell) for cells in identity for cell in cells),
     )
+
+
+def _sweep_count(header: Header) -> int | None:
+    """Return the number of sweeps that the header states. The count 0 means continuous sweeps, and gives None."""
+    match = re.fullmatch(r"\+?(\d{1,9})(?:[.,]0*)?", header.text(_SWEEP_COUNT) or "")
+    if match is None:
+        return None
+    return int(match[1]) or None
 
 
 def _averages_power(header: Header) -> bool:
