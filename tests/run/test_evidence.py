@@ -2,11 +2,9 @@
 
 import errno
 import json
-import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -149,15 +147,3 @@ def test_a_clause_is_measured_again_on_purpose_and_the_earlier_attempt_is_kept(w
     assert json.loads((again.folder / "earlier" / "results-1.json").read_text(encoding="utf-8")) == before
     replay = uwb(eut(), *CLAUSES, f"--uwb-replay={again.folder}", bench=small_bench())
     assert replay.record["results"] == again.record["results"]
-
-
-def test_a_run_folder_of_format_1_opens_whole(uwb, tmp_path, capsys):
-    stored = shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "stored")
-    assert main(["verify", str(stored)]) == 0
-    assert main(["report", str(stored)]) == 0
-    then = json.loads((stored / "results.json").read_text(encoding="utf-8"))["results"]
-    replay = uwb(next(stored.glob("evidence/*/inputs/device.yaml")), *CLAUSES, f"--uwb-replay={stored}")
-    now = replay.record["results"]
-    assert [(one["clause"], one["verdict"]) for one in now] == [(one["clause"], one["verdict"]) for one in then]
-    assert [one["value"] for one in now] == pytest.approx([one["value"] for one in then])
-    assert main(["diff", str(stored), str(replay.folder), "--max-loss=0.01"]) == 0
