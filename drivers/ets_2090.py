@@ -3,7 +3,7 @@
 from pytest_uwb.instruments.link import Link
 from pytest_uwb.instruments.roles import Identity
 
-from .positioner import Axis, Rotary, Tower, figure
+from .positioner import Axis, Rotary, Tower, query_number
 
 
 class Ets2090(Axis):
@@ -11,23 +11,23 @@ class Ets2090(Axis):
 
     @classmethod
     def identify(cls, link: Link) -> Identity:
-        figure(link, "CP?")
+        query_number(link, "CP?")
         return Identity("ETS-Lindgren", "2090")
 
     def set_up(self) -> None:
         self._send("N2")  # replies keep their decimals
-        self._where()
+        self._read_position()
 
     def _send(self, command: str) -> None:
         self.link.write(command)
 
     def _ask(self, query: str) -> float:
-        return figure(self.link, query)
+        return query_number(self.link, query)
 
     def _seek(self, target: float) -> None:
         self._send(f"SK {target:.1f}")
 
-    def _where(self) -> float:
+    def _read_position(self) -> float:
         return self._ask("CP?")  # never CP with a value: that relabels the position
 
     def _is_busy(self) -> bool:

@@ -3,19 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .setting import Setting, whole
+from .setting import Setting, integer
 
 
 @dataclass(frozen=True)
 class Flag:
+    """Bits of a status register. If any of them is set, the trace cannot be trusted."""
+
     register: str
     bits: int
-    doubt: str = ""  # none: an overload
+    doubt: str = ""  # what the user is told. A flag without one is an overload
     latched: bool = True  # False: only its state after the sweep counts
 
     @property
-    def parts(self) -> list[Setting]:
-        return [Setting(f"{self.register}:{part}") for part in (("COND", "EVEN") if self.latched else ("COND",))]
+    def queries(self) -> list[Setting]:
+        """The register's condition part and, if the flag is latched, its event part."""
+        condition = Setting(f"{self.register}:COND")
+        if self.latched:
+            return [condition, Setting(f"{self.register}:EVEN")]
+        return [condition]
 
     def is_raised(self, replies: Mapping[Setting, str]) -> bool:
-        return any(whole(replies[part]) & self.bits for part in self.parts)
+        return any(integer(replies[part]) & self.bits for part in self.queries)

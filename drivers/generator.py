@@ -11,10 +11,12 @@ from .scpi import Refused, Scpi
 from .setting import Setting, Value, number
 
 PULSE = Setting("PULM:STAT")
-PULSE_ROUNDING = 0.01
+PULSE_ROUNDING = 0.01  # the share by which a generator may round a width or a period
 
 
 class SignalGenerator(Scpi, Generator):
+    """A signal generator that speaks SCPI. The class variables are the maker's commands."""
+
     switch: ClassVar[Setting]
     frequency: ClassVar[Setting]
     level: ClassVar[Setting]
@@ -26,14 +28,14 @@ class SignalGenerator(Scpi, Generator):
     waveform_memory: ClassVar[str] = ""
 
     @abstractmethod
-    def _make_level_true(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
-        """Deal with whatever would make the connector's level differ from the one read back, or raise."""
+    def _ensure_output_level(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
+        """Switch off whatever would make the level at the connector differ from the one read back, or raise."""
 
     def set_up(self) -> None:
         self._is_prepared = False
         self.reset()
         self.output(False)
-        self._unmodulated = self.insist_if_fitted({PULSE: False, self.arb: False})
+        self._unmodulated = self.set_if_fitted({PULSE: False, self.arb: False})
 
     def prepare(
         self,
@@ -45,49 +47,49 @@ class SignalGenerator(Scpi, Generator):
         self._is_prepared = False
         self.output(False)
         level_dbm = round(level_dbm, 2)
-        self.insist({**self._unmodulated, self.frequency: round(frequency_hz), self.level: level_dbm})
+        self.set_and_verify({**self._unmodulated, self.frequency: round(frequency_hz), self.level: level_dbm})
         if pulse_s:
-            self._pulse(*pulse_s)
+            self._set_pulses(*pulse_s)
         if waveform is not None:
-            self._play(waveform)
-        self._make_level_true(level_dbm, pulse_s[0] if pulse_s else None, waveform is not None)
-        self.insist_unchanged({self.level: level_dbm})  # modulation can lower the highest level
+            self._set_waveform(waveform)
+        self._ensure_output_level(level_dbm, pulse_s[0] if pulse_s else None, waveform is not None)
+        self.verify({self.level: level_dbm})  # modulation can lower the highest level
         self._is_prepared = True
 
     def output(self, on: bool) -> None:
         if on and not self._is_prepared:
-            raise self.problem("the output stays off until a signal has been prepared")
+            raise self.error("the output stays off until a signal has been prepared")
         if on:
             try:
                 self.send_slow(self.switch.command(True))  # until the level has settled
             except Refused:  # unlevelled, say: it is on, but nobody will expect that
                 self.output(False)
                 raise
-            self.insist_unchanged({self.switch: True})
+            self.verify({self.switch: True})
         else:
             self.link.write("*CLS")  # an old error must not make it seem to have stayed on
-            self.insist({self.switch: False})
+            self.set_and_verify({self.switch: False})
 
-    def _pulse(self, width_s: float, period_s: float) -> None:
+    def _set_pulses(self, width_s: float, period_s: float) -> None:
         if not 0 < width_s < period_s:
-            raise self.problem(f"pulses of {width_s:g} s do not fit a period of {period_s:g} s")
+            raise self.error(f"pulses of {width_s:g} s do not fit a period of {period_s:g} s")
         times = [(self.pulse_width, width_s), (self.pulse_period, period_s)]
         # The width must stay below the period on the way, too.
         if period_s > number(self.read([self.pulse_period])[self.pulse_period]):
             times.reverse()
-        self.insist({**self.pulse_mode, **dict(times), PULSE: True})
+        self.set_and_verify({**self.pulse_mode, **dict(times), PULSE: True})
 
-    def _play(self, name: str) -> None:
+    def _set_waveform(self, name: str) -> None:
         if not re.fullmatch(r"[\w .:/\\+-]+", name):
-            raise self.problem(f"{name!r} is not a waveform's name")
+            raise self.error(f"{name!r} is not a waveform's name")
         self.send_slow(self.waveform.command(self.waveform_memory + name))  # a long one takes a while to load
         selected = self.read([self.waveform])[self.waveform]
-        if _stem(selected) != _stem(name):
-            raise self.problem(f"the waveform is {selected}, not {name}")
+        if _waveform_name(selected) != _waveform_name(name):
+            raise self.error(f"the waveform is {selected}, not {name}")
         self.send_slow(self.arb.command(True))
-        self.insist_unchanged({self.arb: True})
+        self.verify({self.arb: True})
 
 
-def _stem(path: str) -> str:
-    """The reply may add a folder and an ending."""
+def _waveform_name(path: str) -> str:
+    """Return a waveform's name without the folder and the ending that the generator may add."""
     return re.split(r"[:/\\]", path.strip("\"'"))[-1].lower().removesuffix(".wv")

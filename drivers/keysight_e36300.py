@@ -13,4 +13,4 @@ class KeysightE36300(BenchSupply):
         return f"(@{self.declared.channel})"
 
     def _switch(self, on: bool) -> None:
-        self.insist({Setting("OUTP", channel=self._select()): int(on)})
+        self.set_and_verify({Setting("OUTP", channel=self._select()): int(on)})

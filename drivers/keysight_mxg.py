@@ -8,7 +8,7 @@ MODULATION = Setting("OUTP:MOD")  # without it, pulses and waveforms come out as
 ALC = Setting("POW:ALC")
 OFFSET = Setting("POW:OFFS", confirmed=False)
 
-SHORTEST_LEVELLED_S = 1e-6
+MIN_LEVELLED_PULSE_S = 1e-6
 
 
 class KeysightMxg(SignalGenerator):
@@ -28,9 +28,9 @@ class KeysightMxg(SignalGenerator):
 
     def set_up(self) -> None:
         super().set_up()
-        self.insist_if_fitted({OFFSET: 0})
+        self.set_if_fitted({OFFSET: 0})
 
-    def _make_level_true(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
+    def _ensure_output_level(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
         # The levelling loop cannot follow short pulses, and would fill a waveform's pauses.
-        levelled = not has_waveform and (width_s is None or width_s >= SHORTEST_LEVELLED_S)
-        self.insist({MODULATION: has_waveform or width_s is not None, ALC: levelled})
+        levelled = not has_waveform and (width_s is None or width_s >= MIN_LEVELLED_PULSE_S)
+        self.set_and_verify({MODULATION: has_waveform or width_s is not None, ALC: levelled})

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pytest_uwb.span import seconds
 
-from .power_meter import HELD, Sensor
-from .scpi import KEYSIGHT
+from .power_meter import FIXED_SETTINGS, Sensor
+from .scpi import KEYSIGHT, MIN_DURATION_SHARE
 from .setting import Setting, Value, number
 
 FUNCTION = Setting("DET:FUNC")
@@ -13,7 +13,7 @@ PEAK_FEED = Setting("CALC2:FEED", quoted=True)
 PEAK_UNIT = Setting("UNIT2:POW", confirmed=False)
 # Documented only for other meters of this maker.
 GATE_START = Setting("SENS:SWE1:OFFS:TIME", confirmed=False)
-GATE_TIME = Setting("SENS:SWE1:TIME", confirmed=False, sure=0.01)
+GATE_TIME = Setting("SENS:SWE1:TIME", confirmed=False, safe_value=0.01)
 
 CORRECTIONS: dict[Setting, Value] = {
     Setting("SENS:CORR:GAIN2:STAT", confirmed=False): False,
@@ -31,30 +31,32 @@ class KeysightU2000X(Sensor):
     maker, models = KEYSIGHT, r"[UL]20\d\dX"
 
     aperture = Setting("SWE:APER")
-    longest_aperture_s = 0.2
+    max_aperture_s = 0.2
     count = Setting("SENS:AVER:COUN", confirmed=False)
     mean_mode = {FUNCTION: "AVER"}
 
     def set_up(self) -> None:
         self.reset()
-        self.held = HELD | CORRECTIONS
-        self.insist(self.held)
-        self.insist_if_fitted(AVERAGING)
-        self.has_peak = self.takes(FUNCTION, "NORM")
+        self.fixed = FIXED_SETTINGS | CORRECTIONS
+        self.set_and_verify(self.fixed)
+        self.set_if_fitted(AVERAGING)
+        self.has_peak = self.accepts(FUNCTION, "NORM")
 
     def _prepare_peak(self, duration_s: float) -> tuple[float, float | None]:
-        self.insist({FUNCTION: "NORM", self.count: 1, PEAK_FEED: "POW:PEAK on SWEEP1", PEAK_UNIT: "W", GATE_START: 0})
-        return self._time_s(GATE_TIME, duration_s), self.declared.video_bandwidth_hz
+        self.set_and_verify(
+            {FUNCTION: "NORM", self.count: 1, PEAK_FEED: "POW:PEAK on SWEEP1", PEAK_UNIT: "W", GATE_START: 0}
+        )
+        return self._set_time(GATE_TIME, duration_s), self.declared.video_bandwidth_hz
 
-    def _watch(self, time_s: float) -> None:
-        """Unconfirmed: that the gate applies in free run. A sensor that is done at half time has not used it."""
-        watch = self._start(time_s)
-        if not watch.complete:
+    def _acquire_peak(self, time_s: float) -> None:
+        """Measure for one gate time. That the gate applies in free run is unconfirmed, so an early end is refused."""
+        gate = self._start(time_s)
+        if not gate.complete:
             self.clock.sleep(time_s / 2)
-            watch = replace(watch, complete=self._is_complete())
-        if watch.complete and self.clock.now_s() - watch.began_s < 0.9 * time_s:
-            raise self.problem(f"it finished before its gate of {seconds(time_s)} had passed, and may miss the peak")
-        self.finish(watch)
+            gate = replace(gate, complete=self._is_complete())
+        if gate.complete and self.clock.now_s() - gate.began_s < MIN_DURATION_SHARE * time_s:
+            raise self.error(f"it finished before its gate of {seconds(time_s)} had passed, and may miss the peak")
+        self.finish(gate)
 
     def _peak_watts(self) -> float:
         return number(self.ask("FETC2?")[0])

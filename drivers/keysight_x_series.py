@@ -12,7 +12,7 @@ from pytest_uwb.span import GHz, Span
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
 from .flags import Flag
 from .scpi import KEYSIGHT
-from .setting import Setting, Value, word
+from .setting import Setting, Value, keyword
 
 MODE = Setting("INST:SEL")
 WIDTH = Setting("BAND:TYPE")  # which of the filter's widths the RBW names
@@ -20,6 +20,8 @@ AVERAGING = Setting("AVER:TYPE")
 SWEEP_TYPE = Setting("SWE:TYPE", confirmed=False)
 INPUT = Setting("FEED")
 BAND = Setting("MIX:BAND", confirmed=False)
+
+FREQUENCY_ROUNDING_HZ = 1.0
 
 # Waveguide band: the name of its preset (unconfirmed), and its edges in GHz.
 BANDS = {
@@ -34,7 +36,7 @@ BANDS = {
     "g": ("NG", 140, 220),
 }
 
-HELD: dict[Setting, Value] = {
+FIXED_SETTINGS: dict[Setting, Value] = {
     Setting("INIT:CONT", confirmed=False): False,
     Setting("TRIG:RF:SOUR"): "IMM",
     Setting("UNIT:POW", confirmed=False): "DBM",
@@ -47,7 +49,7 @@ HELD: dict[Setting, Value] = {
     Setting("CORR:CSET:ALL", query="CORR:CSET:ALL:STAT?"): False,
     Setting("CORR:SA:GAIN"): 0,
 }
-OPTIONAL: dict[Setting, Value] = {
+OPTION_SETTINGS: dict[Setting, Value] = {
     Setting("CORR:NOIS:FLO", confirmed=False): False,
     Setting("POW:GAIN:STAT"): False,
 }
@@ -68,9 +70,9 @@ class KeysightXSeries(SweptAnalyser):
     detector = Setting("DET:TRAC1")
     detectors = {"rms": "AVER", "peak": "POS", "sample": "SAMP", "quasi-peak": "QPE"}
     trace_mode = Setting("TRAC1:TYPE")
-    count = Setting("AVER:COUN", sure=1)  # it applies to max hold too, and is 100 after a reset
-    attenuation = Setting("POW:ATT", sure=10)
-    reference_level = Setting("DISP:WIND:TRAC:Y:RLEV", confirmed=False, sure=-10)
+    count = Setting("AVER:COUN", safe_value=1)  # it applies to max hold too, and is 100 after a reset
+    attenuation = Setting("POW:ATT", safe_value=10)
+    reference_level = Setting("DISP:WIND:TRAC:Y:RLEV", confirmed=False, safe_value=-10)
     reference_detector = Setting("DET:TRAC2")
     reference_mode = Setting("TRAC2:TYPE")
     signal_id_switch = Setting("SID")
@@ -78,7 +80,7 @@ class KeysightXSeries(SweptAnalyser):
     trigger_source, trigger_level = Setting("TRIG:RF:SOUR"), Setting("TRIG:VID:LEV")
     trigger_sources = {"free-run": "IMM", "level": "VID", "external": "EXT1"}
     trigger_output = {Setting("TRIG1:OUTP", confirmed=False): "HSWP"}  # high while it sweeps
-    also_read = (WIDTH, AVERAGING, SWEEP_TYPE)
+    maker_settings = (WIDTH, AVERAGING, SWEEP_TYPE)
 
     def reset(self) -> None:
         # A reset may reach only the mode that is running, and each mode has commands of its own.
@@ -86,61 +88,67 @@ class KeysightXSeries(SweptAnalyser):
         super().reset()
 
     def _prepare(self) -> None:
-        self._has_inputs = self.knows(INPUT.question)
-        if self._has_inputs and word(self.read([INPUT])[INPUT]) != "RF":
+        self._has_inputs = self.answers(INPUT.query_text)
+        if self._has_inputs and keyword(self.read([INPUT])[INPUT]) != "RF":
             # A reset keeps the input, and has selected the mixer's span.
             self._use_rf_input()
             self.reset()
         self.send_slow("CONF:SAN")
-        self.insist_unchanged({MODE: "SA"})
-        self.insist(HELD | {Setting("SWE:TYPE:AUTO"): False, SWEEP_TYPE: "SWE"})
-        self.held = HELD | self.insist_if_fitted(OPTIONAL)
+        self.verify({MODE: "SA"})
+        self.set_and_verify(FIXED_SETTINGS | {Setting("SWE:TYPE:AUTO"): False, SWEEP_TYPE: "SWE"})
+        self.fixed = FIXED_SETTINGS | self.set_if_fitted(OPTION_SETTINGS)
         self.flags = FLAGS
 
     def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
         preset, low, high = BANDS[band]
-        self.insist({INPUT: "EMIX"})
-        if word(self.read([BAND])[BAND]) == "USB":
-            raise self.problem("a USB mixer applies its own conversion loss, which would be counted twice")
-        self.insist({BAND: preset})
-        self.insist_unchanged(self.held)  # any other mixer's loss is a correction table, and those are off
+        self.set_and_verify({INPUT: "EMIX"})
+        if keyword(self.read([BAND])[BAND]) == "USB":
+            raise self.error("a USB mixer applies its own conversion loss, which would be counted twice")
+        self.set_and_verify({BAND: preset})
+        self.verify(self.fixed)  # any other mixer's loss is a correction table, and those are off
         return Span(low * GHz, high * GHz), {INPUT: "EMIX", BAND: preset}
 
     def _use_rf_input(self) -> None:
         if self._has_inputs:
-            self.insist({INPUT: "RF"})
+            self.set_and_verify({INPUT: "RF"})
 
-    def _detection(self, detector: str) -> dict[Setting, Value]:
+    def _detector_values(self, detector: str) -> dict[Setting, Value]:
         if detector == "quasi-peak":
             return {WIDTH: "DB6", self.detector: "QPE"}
         # The average detector is RMS only while the averaging is; after a reset it averages decibels.
         return {self.detector: self.detectors[detector], AVERAGING: "RMS", WIDTH: "DB3"}
 
-    def _interpreted(self, settings: Settings, replies: Replies) -> Settings:
-        if word(replies[WIDTH]) != ("DB6" if settings.detector == "quasi-peak" else "DB3"):
-            raise self.problem(f"the RBW is stated as {replies[WIDTH]}, which does not suit {settings.detector}")
-        if settings.span.width and word(replies[SWEEP_TYPE]) != "SWE":
-            raise self.problem("it uses FFT at these settings, where the sweep time cannot be set")
+    def _apply_maker_settings(self, settings: Settings, replies: Replies) -> Settings:
+        if keyword(replies[WIDTH]) != ("DB6" if settings.detector == "quasi-peak" else "DB3"):
+            raise self.error(f"the RBW is stated as {replies[WIDTH]}, which does not suit {settings.detector}")
+        if settings.span.width and keyword(replies[SWEEP_TYPE]) != "SWE":
+            raise self.error("it uses FFT at these settings, where the sweep time cannot be set")
         if settings.detector in ("rms", "quasi-peak"):
             settings = replace(settings, vbw_hz=math.inf)
-        if (averaging := word(replies[AVERAGING])) != "RMS":
+        averaging = keyword(replies[AVERAGING])
+        if averaging != "RMS":
             if settings.detector == "rms":
                 settings = replace(settings, detector=f"average ({averaging})")
             if settings.trace_mode == "average":
                 settings = replace(settings, trace_mode=f"average ({averaging})")
         return settings
 
-    def _restart(self, settings: Settings) -> list[str]:
+    def _start_commands(self, settings: Settings) -> list[str]:
         # Choosing max hold again is the documented way to clear it. INIT:IMM is unconfirmed; bit 12 checks it.
-        traces = [self.trace_mode, self.reference_mode] if settings.signal_id else [self.trace_mode]
-        return [*(trace.command("MAXH") for trace in traces if settings.trace_mode == "max-hold"), "INIT:IMM"]
+        commands = []
+        if settings.trace_mode == "max-hold":
+            commands.append(self.trace_mode.command("MAXH"))
+            if settings.signal_id:
+                commands.append(self.reference_mode.command("MAXH"))
+        return [*commands, "INIT:IMM"]
 
-    def _data(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
-        pairs = self._floats(f"FETC:SAN{trace}?", "<f8", 2 * settings.points)
+    def _read_trace(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
+        pairs = self._read_floats(f"FETC:SAN{trace}?", "<f8", 2 * settings.points)
         x, level = pairs[0::2].copy(), pairs[1::2].copy()
         span = settings.span
         if not span.width:
             return None, level
-        if not np.all(np.abs(x - np.linspace(span.low, span.high, x.size)) <= span.width / x.size + 1):
-            raise self.problem(f"the trace's frequencies are not those of {span}; is the byte order wrong?")
+        tolerance_hz = span.width / x.size + FREQUENCY_ROUNDING_HZ
+        if not np.all(np.abs(x - np.linspace(span.low, span.high, x.size)) <= tolerance_hz):
+            raise self.error(f"the trace's frequencies are not those of {span}; is the byte order wrong?")
         return x, level

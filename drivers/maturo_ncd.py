@@ -3,7 +3,7 @@
 from pytest_uwb.instruments.link import Link
 from pytest_uwb.instruments.roles import Identity
 
-from .positioner import Axis, Rotary, Tower, figure
+from .positioner import Axis, Rotary, Tower, query_number
 
 
 class MaturoNcd(Axis):
@@ -15,7 +15,7 @@ class MaturoNcd(Axis):
         return Identity("maturo", "NCD")
 
     def set_up(self) -> None:
-        self._where()
+        self._read_position()
 
     def _select(self) -> None:
         # Every time: the turntable and the mast share a controller.
@@ -27,12 +27,13 @@ class MaturoNcd(Axis):
 
     def _ask(self, query: str) -> float:
         self._select()
-        return figure(self.link, query)
+        return query_number(self.link, query)
 
     def _seek(self, target: float) -> None:
-        self._send(f"LD {round(target, 1):g} {'DG' if self.role == 'turntable' else 'CM'} NP GO")
+        unit = "DG" if self.role == "turntable" else "CM"
+        self._send(f"LD {round(target, 1):g} {unit} NP GO")
 
-    def _where(self) -> float:
+    def _read_position(self) -> float:
         return self._ask("CP")
 
     def _is_busy(self) -> bool:

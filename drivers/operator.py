@@ -10,11 +10,13 @@ from pytest_uwb.instruments.roles import Chamber, Driver, Identity, Mast, Supply
 
 from .safety import require_safe
 
-TRIES = 3
+MAX_TRIES = 3
 READ_EVERY_S = 900.0  # nobody reads a meter after every sweep
 
 
-class ByHand(Driver):
+class ManualDriver(Driver):
+    """A role that the operator fills by hand."""
+
     name = "operator"
     _reading: tuple[float, float] | None = None  # the last one, and its time
     _changed = False
@@ -24,19 +26,19 @@ class ByHand(Driver):
         return Identity("operator", "by hand")
 
     def set_up(self) -> None:
-        """What a person has set stays."""
+        """Do nothing, because what a person has set stays as it is."""
 
     @property
     def _person(self) -> OperatorLink:
         assert isinstance(self.link, OperatorLink)
         return self.link
 
-    def _check(self, value: float, safe: tuple[float, float] | None, unit: str, key: str) -> None:
+    def _require_safe_if_declared(self, value: float, safe: tuple[float, float] | None, unit: str, key: str) -> None:
         if safe:  # a person can judge for themselves where none is declared
             require_safe(value, safe, unit, key)
 
-    def _read(self, task: str, what: str) -> float:
-        for _ in range(TRIES):
+    def _ask_for_reading(self, task: str, what: str) -> float:
+        for _ in range(MAX_TRIES):
             reply = self._person.operator.ask(task, f"Type {what}")
             try:
                 value = float(reply.replace(",", ".").replace("−", "-").rstrip(" °CcVv"))
@@ -47,22 +49,22 @@ class ByHand(Driver):
                 return value
         raise NotMeasured(f"the operator was asked to {task}, and typed no number")
 
-    def _recent(self, task: str, what: str) -> float:
+    def _recent_reading(self, task: str, what: str) -> float:
         if self._reading and self.clock.now_s() - self._reading[1] < READ_EVERY_S:
             return self._reading[0]
-        return self._read(task, what)
+        return self._ask_for_reading(task, what)
 
 
-class OperatorTurntable(ByHand, Turntable):
+class OperatorTurntable(ManualDriver, Turntable):
     def turn_to(self, degrees: float) -> float:
         axis = "elevation" if self._person.role == "elevation" else "turntable"
         self._person.operator.ask(f"set the {axis} to {degrees:g}°")
         return degrees
 
 
-class OperatorMast(ByHand, Mast):
+class OperatorMast(ManualDriver, Mast):
     def raise_to(self, height_m: float) -> float:
-        self._check(height_m, self.declared.heights_m, "m", "heights")
+        self._require_safe_if_declared(height_m, self.declared.heights_m, "m", "heights")
         self._person.operator.ask(f"set the test antenna's height to {height_m:g} m")
         return height_m
 
@@ -70,28 +72,28 @@ class OperatorMast(ByHand, Mast):
         self._person.operator.ask(f"turn the test antenna to {polarisation} polarisation")
 
 
-class OperatorSupply(ByHand, Supply):
+class OperatorSupply(ManualDriver, Supply):
     def apply(self, volts: float) -> None:
-        self._check(volts, self.declared.safe_voltage_v, "V", "safe_voltage")
-        self._read(f"supply the device with {volts:g} V", "the voltage at its terminals")
+        self._require_safe_if_declared(volts, self.declared.safe_voltage_v, "V", "safe_voltage")
+        self._ask_for_reading(f"supply the device with {volts:g} V", "the voltage at its terminals")
         self._changed = True
 
     def volts(self) -> float:
-        return self._recent("measure the device's supply", "the voltage at its terminals")
+        return self._recent_reading("measure the device's supply", "the voltage at its terminals")
 
     def make_safe(self) -> None:
         if self._changed:
             self._person.operator.ask("switch the device's supply off")
 
 
-class OperatorChamber(ByHand, Chamber):
+class OperatorChamber(ManualDriver, Chamber):
     def aim_at(self, celsius: float) -> None:
-        self._check(celsius, self.declared.safe_temperature_c, "°C", "safe_temperature")
-        self._read(f"bring the chamber to {celsius:g} °C", "its temperature once it is there")
+        self._require_safe_if_declared(celsius, self.declared.safe_temperature_c, "°C", "safe_temperature")
+        self._ask_for_reading(f"bring the chamber to {celsius:g} °C", "its temperature once it is there")
         self._changed = True
 
     def celsius(self) -> float:
-        return self._recent("read the chamber's thermometer", "the temperature in °C")
+        return self._recent_reading("read the chamber's thermometer", "the temperature in °C")
 
     def make_safe(self) -> None:
         if self._changed:

@@ -9,7 +9,7 @@ from pytest_uwb.span import Span
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
 from .flags import Flag
 from .scpi import ROHDE_SCHWARZ
-from .setting import Setting, Value, number, word
+from .setting import Setting, Value, keyword, number
 
 MODE = Setting("INST:SEL", query="INST?")
 FILTER = Setting("BAND:TYPE")
@@ -20,7 +20,9 @@ MIXER, BAND = Setting("MIX"), Setting("MIX:HARM:BAND")
 LOSS, HIGH_RANGE_LOSS = Setting("MIX:LOSS"), Setting("MIX:LOSS:HIGH")
 TRANSDUCERS = "CORR:TRAN:ACT?"
 
-HELD: dict[Setting, Value] = {
+AXIS_TOLERANCE_POINTS = 0.01
+
+FIXED_SETTINGS: dict[Setting, Value] = {
     Setting("INIT:CONT"): False,
     Setting("TRIG:SOUR"): "IMM",
     Setting("UNIT:POW"): "DBM",
@@ -30,7 +32,7 @@ HELD: dict[Setting, Value] = {
     LEVEL_OFFSET: 0,
     Setting("FREQ:OFFS"): 0,
 }
-OPTIONAL: dict[Setting, Value] = {
+OPTION_SETTINGS: dict[Setting, Value] = {
     Setting("INP:EGA"): False,
     Setting("CORR:FRES:USER:STAT"): False,
     Setting("POW:NCOR"): False,
@@ -53,91 +55,99 @@ class RsFsw(SweptAnalyser):
     detector = Setting("DET")
     detectors = {"rms": "RMS", "peak": "POS", "sample": "SAMP", "quasi-peak": "QPE"}
     trace_mode = Setting("DISP:TRAC1:MODE")
-    count = Setting("SWE:COUN", sure=1)
-    attenuation = Setting("INP:ATT", sure=10)
-    reference_level = Setting("DISP:WIND:TRAC:Y:RLEV", sure=-10)
+    count = Setting("SWE:COUN", safe_value=1)
+    attenuation = Setting("INP:ATT", safe_value=10)
+    reference_level = Setting("DISP:WIND:TRAC:Y:RLEV", safe_value=-10)
     reference_detector = Setting("DET2")
     reference_mode = Setting("DISP:TRAC2:MODE")
     signal_id_switch = Setting("MIX:SIGN")  # never AUTO or ALL
     trigger_source, trigger_level = Setting("TRIG:SOUR"), Setting("TRIG:LEV:IFP")
     trigger_sources = {"free-run": "IMM", "level": "IFP", "external": "EXT"}
     trigger_output = {Setting("OUTP:TRIG2:DIR"): "OUTP", Setting("OUTP:TRIG2:OTYP"): "DEV"}
-    also_read = (FILTER,)
+    maker_settings = (FILTER,)
 
     def _prepare(self) -> None:
         # Selecting the mode can open a second channel, so it is selected only if the reset has not done it.
-        if word(self.read([MODE])[MODE]) != "SAN":
-            self.insist({MODE: "SAN"})
+        if keyword(self.read([MODE])[MODE]) != "SAN":
+            self.set_and_verify({MODE: "SAN"})
         self._switch_transducers_off()
-        self.insist(HELD | {Setting("DET:AUTO"): False, Setting("INP:ATT:AUTO"): False, SWEEP_TYPE: "SWE"})
-        self.held = HELD | self.insist_if_fitted(OPTIONAL)
-        self._has_mixer_ports = bool(self.insist_if_fitted({MIXER: False}))
+        self.set_and_verify(
+            FIXED_SETTINGS | {Setting("DET:AUTO"): False, Setting("INP:ATT:AUTO"): False, SWEEP_TYPE: "SWE"}
+        )
+        self.fixed = FIXED_SETTINGS | self.set_if_fitted(OPTION_SETTINGS)
+        self._has_mixer_ports = bool(self.set_if_fitted({MIXER: False}))
         # The older FSV is not known to have these three.
-        self.flags = (*POWER_FLAGS, TIME_FLAG) if self.knows(f"{TIME_FLAG.register}:COND?") else POWER_FLAGS
-        self._estimates = self.knows(DURATION.question)
-        self._sweep_type = SWEEP_TYPE_USED if self.knows(SWEEP_TYPE_USED.question) else SWEEP_TYPE
+        self.flags = (*POWER_FLAGS, TIME_FLAG) if self.answers(f"{TIME_FLAG.register}:COND?") else POWER_FLAGS
+        self._has_duration_query = self.answers(DURATION.query_text)
+        self._sweep_type = SWEEP_TYPE_USED if self.answers(SWEEP_TYPE_USED.query_text) else SWEEP_TYPE
 
     def _switch_transducers_off(self) -> None:
-        for table in self._tables(TRANSDUCERS):
+        for table in self._table_names(TRANSDUCERS):
             self.send(f"CORR:TRAN:SEL '{table}'", "CORR:TRAN OFF")
-        if tables := self._tables(TRANSDUCERS):
-            raise self.problem(f"switch off the transducer {', '.join(tables)}: it would be counted twice")
+        if tables := self._table_names(TRANSDUCERS):
+            raise self.error(f"switch off the transducer {', '.join(tables)}: it would be counted twice")
 
-    def _tables(self, query: str) -> list[str]:
-        """The reply's format is not documented. Anything but an empty one counts as a table."""
+    def _table_names(self, query: str) -> list[str]:
+        """Return the tables that a query lists. Its format is not documented, so any text counts as a table."""
         names = (name.strip("\"' ") for name in self.ask(query)[0].split(","))
         return [name for name in names if name.upper() not in ("", "0", "NONE")]
 
     def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
         if not self._has_mixer_ports:
-            raise self.problem("it has no ports for an external mixer (option B21)")
-        held: dict[Setting, Value] = {MIXER: True, BAND: band.upper(), LOSS: 0}
-        self.insist(held)
-        held |= self.insist_if_fitted({HIGH_RANGE_LOSS: 0})  # only some bands have a second range
+            raise self.error("it has no ports for an external mixer (option B21)")
+        fixed: dict[Setting, Value] = {MIXER: True, BAND: band.upper(), LOSS: 0}
+        self.set_and_verify(fixed)
+        fixed |= self.set_if_fitted({HIGH_RANGE_LOSS: 0})  # only some bands have a second range
         for query in ("MIX:LOSS:TABL?", "MIX:LOSS:TABL:HIGH?"):
-            if self.knows(query) and (tables := self._tables(query)):
-                raise self.problem(f"deselect the conversion loss table {tables[0]}: it would be counted twice")
-        return Span(*map(number, self.ask("MIX:FREQ:STAR?", "MIX:FREQ:STOP?"))), held
+            if self.answers(query) and (tables := self._table_names(query)):
+                raise self.error(f"deselect the conversion loss table {tables[0]}: it would be counted twice")
+        return Span(*map(number, self.ask("MIX:FREQ:STAR?", "MIX:FREQ:STOP?"))), fixed
 
     def _use_rf_input(self) -> None:
         if self._has_mixer_ports:
-            self.insist({MIXER: False})
+            self.set_and_verify({MIXER: False})
 
-    def _shown(self) -> list[Setting]:
-        return super()._shown() + [self._sweep_type] + [DURATION] * self._estimates
+    def _sweep_settings(self) -> list[Setting]:
+        settings = [*super()._sweep_settings(), self._sweep_type]
+        if self._has_duration_query:
+            settings.append(DURATION)
+        return settings
 
-    def _allowed_s(self, settings: Settings, replies: Replies) -> float:
-        """The maker's rule is twice its estimate, plus a second."""
-        estimate_s = number(replies[DURATION]) * settings.sweeps if self._estimates else 0.0
-        return max(2 * estimate_s + 1, super()._allowed_s(settings, replies))
+    def _time_limit_s(self, settings: Settings, replies: Replies) -> float:
+        """Allow at least what the maker advises: twice the analyser's own estimate, plus a second."""
+        estimate_s = number(replies[DURATION]) * settings.sweeps if self._has_duration_query else 0.0
+        return max(2 * estimate_s + 1, super()._time_limit_s(settings, replies))
 
-    def _detection(self, detector: str) -> dict[Setting, Value]:
+    def _detector_values(self, detector: str) -> dict[Setting, Value]:
         if detector == "quasi-peak":  # it exists only behind the CISPR filter
             return {FILTER: "CISP", self.detector: "QPE"}
         return {self.detector: self.detectors[detector], FILTER: "NORM"}
 
-    def _interpreted(self, settings: Settings, replies: Replies) -> Settings:
-        if word(replies[FILTER]) not in (("PULS", "CISP") if settings.detector == "quasi-peak" else ("NORM",)):
-            raise self.problem(f"the filter type is {replies[FILTER]}, which does not suit {settings.detector}")
-        if settings.span.width and word(replies[self._sweep_type]) != "SWE":
-            raise self.problem("it uses FFT at these settings, where a point's dwell is not the sweep time's share")
+    def _apply_maker_settings(self, settings: Settings, replies: Replies) -> Settings:
+        right_filters = ("PULS", "CISP") if settings.detector == "quasi-peak" else ("NORM",)
+        if keyword(replies[FILTER]) not in right_filters:
+            raise self.error(f"the filter type is {replies[FILTER]}, which does not suit {settings.detector}")
+        if settings.span.width and keyword(replies[self._sweep_type]) != "SWE":
+            raise self.error("it uses FFT at these settings, where a point's dwell is not the sweep time's share")
         return settings
 
-    def _restart(self, settings: Settings) -> list[str]:
+    def _start_commands(self, settings: Settings) -> list[str]:
         return ["INIT"]
 
-    def _data(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
-        level = self._floats(f"TRAC? TRACE{trace}", "<f4", settings.points)
-        return self._frequencies(settings) if settings.span.width and trace == 1 else None, level
+    def _read_trace(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
+        level = self._read_floats(f"TRAC? TRACE{trace}", "<f4", settings.points)
+        if settings.span.width and trace == 1:
+            return self._frequencies(settings), level
+        return None, level
 
     def _frequencies(self, settings: Settings) -> Floats:
-        """The points lie on the span's edges, or in the middle of equal bins. Its float32 axis only tells which."""
+        """Return the points' frequencies in Hz. The analyser's float32 axis only tells which of two grids it uses."""
         span, points = settings.span, settings.points
-        stated = self._floats("TRAC:X? TRACE1", "<f4", points)
-        grids = np.linspace(span.low, span.high, points), span.low + (np.arange(points) + 0.5) * span.width / points
-        errors_hz = [float(np.abs(grid - stated).max()) for grid in grids]
-        resolution_hz = span.high * float(np.finfo(np.float32).eps) + span.width / points / 100
-        for grid, error_hz in zip(grids, errors_hz, strict=True):
-            if error_hz <= resolution_hz:
+        stated = self._read_floats("TRAC:X? TRACE1", "<f4", points)
+        edge_to_edge = np.linspace(span.low, span.high, points)
+        bin_centres = span.low + (np.arange(points) + 0.5) * span.width / points
+        tolerance_hz = span.high * float(np.finfo(np.float32).eps) + AXIS_TOLERANCE_POINTS * span.width / points
+        for grid in (edge_to_edge, bin_centres):
+            if np.abs(grid - stated).max() <= tolerance_hz:
                 return np.asarray(grid, dtype=np.float64)
-        raise self.problem(f"the trace's frequencies are not those of {span}")
+        raise self.error(f"the trace's frequencies are not those of {span}")

@@ -22,18 +22,19 @@ class RsHmp(BenchSupply):
     def _select_channel(self, channel: int) -> None:
         reply = self.read([CHANNEL], after={CHANNEL: channel})[CHANNEL]
         if not agrees(channel, reply):
-            raise self.problem(f"channel {reply} is selected, not {channel}")
+            raise self.error(f"channel {reply} is selected, not {channel}")
 
     def _switch(self, on: bool) -> None:
         if on and agrees(False, self.read([MASTER])[MASTER]):
             self._refuse_other_channels()
         self._select()
-        self.insist({SELECTED: 1, MASTER: 1} if on else {SELECTED: 0})
+        self.set_and_verify({SELECTED: 1, MASTER: 1} if on else {SELECTED: 0})
 
     def _refuse_other_channels(self) -> None:
         model = re.match(r"HMP\d\d(\d)", self.identity.model)  # an HMP4030 has three
-        for channel in range(1, int(model[1]) + 1 if model else 1):
+        channels = int(model[1]) if model else 0
+        for channel in range(1, channels + 1):
             if channel != self.declared.channel:
                 self._select_channel(channel)
                 if not agrees(False, self.read([SELECTED])[SELECTED]):
-                    raise self.problem(f"the master switch would also turn channel {channel} on: deselect it")
+                    raise self.error(f"the master switch would also turn channel {channel} on: deselect it")

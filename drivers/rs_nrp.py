@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from .power_meter import HELD, Sensor
+from .power_meter import FIXED_SETTINGS, Sensor
 from .scpi import ROHDE_SCHWARZ
-from .setting import Setting, Value, number, whole
+from .setting import Setting, Value, integer, number
 
 FUNCTION = Setting("SENS:FUNC", quoted=True)
-TRACE_POINTS = Setting("SENS:TRAC:POIN", sure=100)
-TRACE_TIME = Setting("SENS:TRAC:TIME", sure=0.01)
+TRACE_POINTS = Setting("SENS:TRAC:POIN", safe_value=100)
+TRACE_TIME = Setting("SENS:TRAC:TIME", safe_value=0.01)
 TRACE_AVERAGING = Setting("SENS:TRAC:AVER:STAT")
 REAL_TIME = Setting("SENS:TRAC:REAL")  # off, a chopped sensor averages two traces, and a lone burst loses 3 dB
 SMOOTHING = Setting("SENS:POW:AVG:SMO:STAT", confirmed=False)  # it weights the aperture, so bursts count unequally
@@ -25,7 +25,7 @@ AVERAGING: dict[Setting, Value] = {
 }
 
 MEASURING = 1 << 4
-MOST_POINTS = 8000
+MAX_TRACE_POINTS = 8000
 
 
 class RsNrp(Sensor):
@@ -33,34 +33,34 @@ class RsNrp(Sensor):
     maker, models = ROHDE_SCHWARZ, r"NRP"
 
     aperture = Setting("SENS:POW:AVG:APER")
-    longest_aperture_s = 0.3
+    max_aperture_s = 0.3
     count = Setting("SENS:AVER:COUN")
     mean_mode = {FUNCTION: "POW:AVG"}
 
     def set_up(self) -> None:
         self.reset()
-        self.held = HELD | CORRECTIONS
-        self.insist(self.held | AVERAGING)
-        self.insist_if_fitted({SMOOTHING: False})
+        self.fixed = FIXED_SETTINGS | CORRECTIONS
+        self.set_and_verify(self.fixed | AVERAGING)
+        self.set_if_fitted({SMOOTHING: False})
         # Averaged traces would lower the peaks, so a sensor that cannot show that this is off measures none.
-        self.has_peak = self.takes(FUNCTION, "XTIM:POW") and self.takes(TRACE_AVERAGING, False)
+        self.has_peak = self.accepts(FUNCTION, "XTIM:POW") and self.accepts(TRACE_AVERAGING, False)
         if self.has_peak:
-            self.insist_if_fitted({REAL_TIME: True})
-        self._has_peak_feed = self.has_peak and self.takes(FEED, "POW:PEAK:TRAC")
+            self.set_if_fitted({REAL_TIME: True})
+        self._has_peak_feed = self.has_peak and self.accepts(FEED, "POW:PEAK:TRAC")
 
     def _prepare_mean(self, duration_s: float) -> float:
         if self._has_peak_feed:
-            self.insist({FUNCTION: "POW:AVG", FEED: "POW:AVER"})
+            self.set_and_verify({FUNCTION: "POW:AVG", FEED: "POW:AVER"})
         return super()._prepare_mean(duration_s)
 
     def _prepare_peak(self, duration_s: float) -> tuple[float, float | None]:
-        self.insist({FUNCTION: "XTIM:POW", self.count: 1})
-        self.set_nearest(TRACE_POINTS, MOST_POINTS)
-        time_s = self._time_s(TRACE_TIME, duration_s)
-        self._points = whole(self.read([TRACE_POINTS])[TRACE_POINTS])
+        self.set_and_verify({FUNCTION: "XTIM:POW", self.count: 1})
+        self.set_nearest(TRACE_POINTS, MAX_TRACE_POINTS)
+        time_s = self._set_time(TRACE_TIME, duration_s)
+        self._points = integer(self.read([TRACE_POINTS])[TRACE_POINTS])
         declared_hz = self.declared.video_bandwidth_hz
         if self._has_peak_feed:
-            self.insist({FEED: "POW:PEAK:TRAC"})
+            self.set_and_verify({FEED: "POW:PEAK:TRAC"})
             return time_s, declared_hz
         # Each point is then the mean of its interval, which is a video filter of its own.
         averaged_hz = self._points / time_s / 2
@@ -69,9 +69,9 @@ class RsNrp(Sensor):
     def _peak_watts(self) -> float:
         watts = [number(part) for part in self.ask("FETC?")[0].split(",")]
         if len(watts) != self._points:
-            raise self.problem(f"the trace has {len(watts)} points, not {self._points}")
+            raise self.error(f"the trace has {len(watts)} points, not {self._points}")
         return max(watts)
 
     def _is_complete(self, commands: Iterable[str] = ()) -> bool:
-        """As in the maker's examples: not every sensor holds *OPC back while it measures."""
-        return not whole(self.exchange(commands, ["STAT:OPER:COND?"])[0]) & MEASURING
+        """Poll the status as the maker's examples do, because not every sensor delays *OPC while it measures."""
+        return not integer(self.exchange(commands, ["STAT:OPER:COND?"])[0]) & MEASURING

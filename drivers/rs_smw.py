@@ -24,10 +24,10 @@ class RsSmw(SignalGenerator):
 
     def set_up(self) -> None:
         super().set_up()
-        self.insist({OFFSET: 0})
+        self.set_and_verify({OFFSET: 0})
 
-    def _make_level_true(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
+    def _ensure_output_level(self, level_dbm: float, width_s: float | None, has_waveform: bool) -> None:
         # The limit caps the output and leaves the level's reply as it was. It protects something, so it stays.
         limit_dbm = number(self.read([LIMIT])[LIMIT])
         if level_dbm > limit_dbm:
-            raise self.problem(f"{level_dbm:g} dBm is above its level limit of {limit_dbm:g} dBm")
+            raise self.error(f"{level_dbm:g} dBm is above its level limit of {limit_dbm:g} dBm")

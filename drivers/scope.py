@@ -6,36 +6,39 @@ from typing import ClassVar
 from pytest_uwb.instruments.roles import Scope
 
 from .scpi import Scpi
-from .setting import Setting, number, whole
+from .setting import Setting, integer, number
 
 TRIGGER_WAIT_S = 10.0
+POINT_ROUNDING = 1e-6  # so that an error in the last digit does not add a point
 PREPARED_BYTES_PER_S = 10e6  # a long record takes a while before its first byte comes
 
 
 class Oscilloscope(Scpi, Scope):
+    """An oscilloscope that speaks SCPI. The class variables are the maker's commands."""
+
     rate: ClassVar[Setting]
     length: ClassVar[Setting]
 
     def _set_record(self, duration_s: float, sample_rate_hz: float) -> tuple[int, float]:
-        """Returns the points and the duration in force. The length follows the rate that the scope really has."""
+        """Set the sample rate, then the length for the rate in force. Return the points and their seconds."""
         if not (0 < duration_s < math.inf and 0 < sample_rate_hz < math.inf):
-            raise self.problem(f"cannot record {duration_s} s at {sample_rate_hz} Hz")
+            raise self.error(f"cannot record {duration_s} s at {sample_rate_hz} Hz")
         self.set_nearest(self.rate, sample_rate_hz)
         rate_hz = number(self.read([self.rate])[self.rate])
-        self.set_nearest(self.length, math.ceil(duration_s * rate_hz - 1e-6))
+        self.set_nearest(self.length, math.ceil(duration_s * rate_hz - POINT_ROUNDING))
         replies = self.read([self.rate, self.length])
-        points, rate_hz = whole(replies[self.length]), number(replies[self.rate])
+        points, rate_hz = integer(replies[self.length]), number(replies[self.rate])
         if min(points, rate_hz) <= 0:
-            raise self.problem(f"its record is {points} points at {rate_hz:g} Hz")
+            raise self.error(f"its record is {points} points at {rate_hz:g} Hz")
         return points, points / rate_hz
 
-    def _record(self, query: str, size: int) -> bytes:
+    def _read_record(self, query: str, size: int) -> bytes:
         payload = self.link.query_block(query, self.link.timeout_s + size / PREPARED_BYTES_PER_S, size)
         if len(payload) != size:
-            raise self.problem(f"the record has {len(payload)} bytes, not {size}")
+            raise self.error(f"the record has {len(payload)} bytes, not {size}")
         return payload
 
     def _rate_hz(self, step_s: float) -> float:
         if step_s <= 0:
-            raise self.problem(f"its samples are {step_s:g} s apart")
+            raise self.error(f"its samples are {step_s:g} s apart")
         return 1 / step_s

@@ -10,18 +10,21 @@ from pytest_uwb.instruments.link import LinkError
 from pytest_uwb.instruments.roles import Driver, Identity
 from pytest_uwb.span import seconds
 
-from .setting import Setting, Value, agrees, whole
+from .setting import Setting, Value, agrees, integer
 
 ROHDE_SCHWARZ = r"Rohde ?& ?Schwarz|HAMEG"
 KEYSIGHT = r"Keysight|Agilent"
 
-LONGEST_ERROR_QUEUE = 100
-SLOW = 12  # a reset, a zeroing or a mode change may take this many times as long as a plain reply
+MAX_QUEUED_ERRORS = 100
+SLOW_TIMEOUT_FACTOR = 12  # a reset, a zeroing or a mode change may take this many times as long as a plain reply
 OUT_OF_RANGE = {221, 222}  # SCPI's codes are negative, and Tektronix drops the sign
+MIN_DURATION_SHARE = 0.9  # an operation cannot end in less than this share of its nominal time
+MIN_POLL_S, MAX_POLL_S = 1e-3, 1.0
+OPERATION_COMPLETE = 1  # bit 0 of *ESR?
 
 
 class Refused(InstrumentError):
-    """The instrument queued errors."""
+    """The instrument queued errors. `codes` holds their numbers, without the sign."""
 
     def __init__(self, message: str, errors: list[str]) -> None:
         super().__init__(message)
@@ -30,15 +33,22 @@ class Refused(InstrumentError):
 
 @dataclass(frozen=True)
 class Operation:
-    """A sweep or measurement under way, in the clock's time."""
+    """A sweep or measurement that is under way. Its times are those of the bench's clock."""
 
     began_s: float
     earliest_s: float
     latest_s: float
-    complete: bool
+    complete: bool  # the instrument said so at once
+
+    def poll_interval_s(self, now_s: float) -> float:
+        """Return the pause before the next poll. It grows with the operation's length, and with its delay."""
+        interval_s = max((now_s - self.began_s) / 100, (now_s - self.earliest_s) / 4)
+        return min(max(interval_s, MIN_POLL_S), MAX_POLL_S)
 
 
 class Scpi(Driver):
+    """A driver for an instrument that speaks SCPI and has an error queue."""
+
     maker: ClassVar[str]  # patterns for the first two fields of *IDN?
     models: ClassVar[str]
 
@@ -50,21 +60,25 @@ class Scpi(Driver):
     def recognises(cls, identity: Identity) -> bool:
         return bool(re.match(cls.maker, identity.maker, re.I) and re.match(cls.models, identity.model, re.I))
 
-    def problem(self, what: str) -> InstrumentError:
+    def error(self, what: str) -> InstrumentError:
+        """Return an error whose message starts with the instrument's model."""
         return InstrumentError(f"{self.identity.model or self.name}: {what}")
 
     def reset(self) -> None:
         self.send_slow("*RST", "*CLS")
 
     def send(self, *commands: str) -> None:
+        """Send commands, and raise `Refused` if they queue an error."""
         self.exchange(commands, ())
 
     def send_slow(self, *commands: str) -> None:
-        self.link.write(_joined(commands))
-        self.link.query("*OPC?", SLOW * self.link.timeout_s)
-        self._raise_queued(self.link.query(self.error_query), commands)
+        """Send commands that take long, such as a reset, and wait until they are done."""
+        self.link.write(_join(commands))
+        self.link.query("*OPC?", SLOW_TIMEOUT_FACTOR * self.link.timeout_s)
+        self._raise_if_errors(self.link.query(self.error_query), commands)
 
     def ask(self, *queries: str) -> list[str]:
+        """Return the replies to queries."""
         return self.exchange((), queries)
 
     def exchange(self, commands: Iterable[str], queries: Iterable[str]) -> list[str]:
@@ -75,49 +89,54 @@ class Scpi(Driver):
         """
         commands, queries = list(commands), list(queries)
         if commands:
-            self.link.write(_joined(commands))
-        error, *replies = _split(self.link.query(_joined([self.error_query, *queries])))
-        self._raise_queued(error, commands or queries)
+            self.link.write(_join(commands))
+        error, *replies = _split(self.link.query(_join([self.error_query, *queries])))
+        self._raise_if_errors(error, commands or queries)
         if len(replies) != len(queries):
-            self._raise_queued(self.link.query(self.error_query), queries)
-            raise self.problem(f"{len(replies)} replies to the {len(queries)} queries {_joined(queries)}")
+            self._raise_if_errors(self.link.query(self.error_query), queries)
+            raise self.error(f"{len(replies)} replies to the {len(queries)} queries {_join(queries)}")
         return replies
 
     def read(self, settings: Iterable[Setting], after: Mapping[Setting, Value] | None = None) -> dict[Setting, str]:
-        """The replies for these settings, after setting those of `after`."""
+        """Set the values of `after`, and then return the reply for each of `settings`."""
         settings = list(settings)
         commands = [setting.command(value) for setting, value in (after or {}).items()]
-        return dict(zip(settings, self.exchange(commands, [setting.question for setting in settings]), strict=True))
+        return dict(zip(settings, self.exchange(commands, [setting.query_text for setting in settings]), strict=True))
 
-    def insist(self, values: Mapping[Setting, Value]) -> None:
-        """Set these, and raise unless each reads back as it was set."""
-        if wrong := disagreements(values, self.read(values, after=values)):
-            raise self.problem("; ".join(wrong))
+    def set_and_verify(self, values: Mapping[Setting, Value]) -> None:
+        """Set these values, and raise unless each reads back as it was set."""
+        self._raise_if_different(values, self.read(values, after=values))
 
-    def takes(self, setting: Setting, value: Value) -> bool:
-        """Whether the instrument accepts this value, and keeps it."""
+    def accepts(self, setting: Setting, value: Value) -> bool:
+        """Set a value, and return whether the instrument has accepted and kept it."""
         try:
             return agrees(value, self.read([setting], after={setting: value})[setting])
         except Refused:
             return False
 
-    def insist_if_fitted(self, values: Mapping[Setting, Value]) -> dict[Setting, Value]:
-        """As `insist`, for settings that come with an option. Returns those that this instrument has."""
+    def set_if_fitted(self, values: Mapping[Setting, Value]) -> dict[Setting, Value]:
+        """Set and verify settings that come with an option, and return those that this instrument has."""
         fitted = {}
         for setting, value in values.items():
             try:
-                self.insist({setting: value})
+                self.set_and_verify({setting: value})
                 fitted[setting] = value
             except Refused:
-                if self.knows(setting.question):  # it cannot be set, but it must still be right
-                    self.insist_unchanged({setting: value})
+                if self.answers(setting.query_text):  # it cannot be set, but it must still be right
+                    self.verify({setting: value})
         return fitted
 
-    def insist_unchanged(self, values: Mapping[Setting, Value]) -> None:
-        if wrong := disagreements(values, self.read(values)):
-            raise self.problem("; ".join(wrong))
+    def verify(self, values: Mapping[Setting, Value]) -> None:
+        """Raise unless the settings have these values. Nothing is set."""
+        self._raise_if_different(values, self.read(values))
 
-    def knows(self, query: str) -> bool:
+    def _raise_if_different(self, values: Mapping[Setting, Value], replies: Mapping[Setting, str]) -> None:
+        wrong = mismatches(values, replies)
+        if wrong:
+            raise self.error("; ".join(wrong))
+
+    def answers(self, query: str) -> bool:
+        """Return whether the instrument knows a query."""
         try:
             self.ask(query)
         except Refused:
@@ -125,7 +144,10 @@ class Scpi(Driver):
         return True
 
     def set_nearest(self, setting: Setting, value: Value) -> Value:
-        """Returns what was accepted. Out of range, some instruments clip and some keep their old value."""
+        """Set a value or, if it is out of range, the nearest round one. Return the value that was accepted.
+
+        Some instruments clip a value that is out of range, and some keep their old one.
+        """
         candidates = [value, *setting.fallbacks(value)]
         for candidate in candidates[:-1]:
             try:
@@ -138,34 +160,39 @@ class Scpi(Driver):
         return candidates[-1]
 
     def begin(self, commands: Iterable[str], duration_s: float, allowed_s: float) -> Operation:
-        """Start something that takes at least `duration_s` and at most `allowed_s`."""
+        """Start an operation that takes at least `duration_s` and at most `allowed_s` seconds."""
         began_s = self.clock.now_s()
         complete = self._is_complete([*commands, "*OPC"])
-        if complete and self.clock.now_s() - began_s < 0.9 * duration_s:
-            # It cannot have finished, so its word is worth nothing, and the old data is still there.
+        if complete and self.clock.now_s() - began_s < MIN_DURATION_SHARE * duration_s:
+            # It cannot have finished, so the old data is still there. Wait the whole time instead.
             duration_s = allowed_s
         return Operation(began_s, began_s + duration_s, began_s + allowed_s + self.link.timeout_s, complete)
 
     def finish(self, operation: Operation) -> None:
-        """Polling, unlike a blocking *OPC?, notices a dead link at once and leaves the instrument free to abort."""
-        if (left_s := operation.earliest_s - self.clock.now_s()) > 0:
+        """Wait until an operation has ended, or abort it at its time limit.
+
+        Polling, unlike a blocking *OPC?, notices a dead link at once and leaves the instrument free to abort.
+        """
+        left_s = operation.earliest_s - self.clock.now_s()
+        if left_s > 0:
             self.clock.sleep(left_s)
         while not (operation.complete or self._is_complete()):
             now_s = self.clock.now_s()
             if now_s > operation.latest_s:
-                self.link.write(_joined([self.abort, "*CLS"]))
+                self.link.write(_join([self.abort, "*CLS"]))
                 waited = seconds(round(now_s - operation.began_s, 1))
-                raise self.problem(f"the measurement had not ended after {waited}; is it waiting for a trigger?")
-            self.clock.sleep(min(1.0, max(1e-3, (now_s - operation.began_s) / 100, (now_s - operation.earliest_s) / 4)))
+                raise self.error(f"the measurement had not ended after {waited}; is it waiting for a trigger?")
+            self.clock.sleep(operation.poll_interval_s(now_s))
 
     def _is_complete(self, commands: Iterable[str] = ()) -> bool:
-        return bool(whole(self.exchange(commands, ["*ESR?"])[0]) & 1)
+        return bool(integer(self.exchange(commands, ["*ESR?"])[0]) & OPERATION_COMPLETE)
 
-    def _queued(self, reply: str) -> list[str]:
-        """All the errors, given the first reply to the error query."""
+    def _drain_errors(self, reply: str) -> list[str]:
+        """Return all the queued errors, given the first reply to the error query."""
         errors: list[str] = []
-        while len(errors) < LONGEST_ERROR_QUEUE:
-            if not (found := re.match(self.error_reply, reply)):
+        while len(errors) < MAX_QUEUED_ERRORS:
+            found = re.match(self.error_reply, reply)
+            if not found:
                 self.link.close()
                 raise LinkError(f"{self.link.resource}: out of step: {self.error_query} got {reply[:40]!r}")
             if int(found[1]) == 0:
@@ -174,13 +201,14 @@ class Scpi(Driver):
             reply = self.link.query(self.error_query)
         return errors
 
-    def _raise_queued(self, reply: str, sent: Iterable[str]) -> None:
-        if errors := self._queued(reply):
+    def _raise_if_errors(self, reply: str, sent: Iterable[str]) -> None:
+        if errors := self._drain_errors(reply):
             said = ", ".join(list(dict.fromkeys(errors))[:3])
-            raise Refused(str(self.problem(f"error {said} after {_joined(sent)}")), errors)
+            raise Refused(str(self.error(f"error {said} after {_join(sent)}")), errors)
 
 
-def disagreements(values: Mapping[Setting, Value], replies: Mapping[Setting, str]) -> list[str]:
+def mismatches(values: Mapping[Setting, Value], replies: Mapping[Setting, str]) -> list[str]:
+    """Return a sentence for each setting whose reply is not the value that was set."""
     return [
         f"{setting} reads {replies[setting]}, not {setting.command(value).removeprefix(setting.header).strip()}"
         for setting, value in values.items()
@@ -188,11 +216,11 @@ def disagreements(values: Mapping[Setting, Value], replies: Mapping[Setting, str
     ]
 
 
-def _joined(commands: Iterable[str]) -> str:
-    """Without its colon, a header would be read relative to the one before."""
+def _join(commands: Iterable[str]) -> str:
+    """Join commands into one message. Without its colon, a header would be read relative to the one before."""
     return ";".join(command if command.startswith("*") else f":{command}" for command in commands).removeprefix(":")
 
 
 def _split(reply: str) -> list[str]:
-    """At the semicolons outside double quotes."""
+    """Split a reply at the semicolons outside double quotes."""
     return [part.strip() for part in re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', reply)]

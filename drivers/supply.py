@@ -12,12 +12,15 @@ SETTLE_S = 0.5
 
 
 class BenchSupply(Scpi, Supply):
-    @abstractmethod
-    def _select(self) -> str:
-        """Address the declared channel. Returns the channel list that its commands need, if any."""
+    """A power supply that speaks SCPI."""
 
     @abstractmethod
-    def _switch(self, on: bool) -> None: ...
+    def _select(self) -> str:
+        """Address the declared channel, and return the channel list that its commands need, if any."""
+
+    @abstractmethod
+    def _switch(self, on: bool) -> None:
+        """Switch the declared channel on or off."""
 
     def set_up(self) -> None:
         # No reset: it would cut the device's power in the middle of a test, and the other channels' too.
@@ -31,7 +34,7 @@ class BenchSupply(Scpi, Supply):
         values: dict[Setting, Value] = {}
         if self.declared.current_limit_a:
             values[Setting("CURR", channel=channel)] = round(self.declared.current_limit_a, 3)
-        self.insist(values | {Setting("VOLT", channel=channel): volts})
+        self.set_and_verify(values | {Setting("VOLT", channel=channel): volts})
         self._switch(True)
         self.clock.sleep(SETTLE_S)
 

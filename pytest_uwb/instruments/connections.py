@@ -11,18 +11,22 @@ from pytest_uwb.errors import InstrumentError, NotMeasured
 from pytest_uwb.instruments.clock import Clock
 from pytest_uwb.instruments.link import Link, LinkError
 from pytest_uwb.instruments.operator import Operator, OperatorLink
-from pytest_uwb.instruments.roles import Driver
+from pytest_uwb.instruments.roles import Driver, Identity
 from pytest_uwb.instruments.traces import Settings
 
 D = TypeVar("D", bound=Driver)
 
 SIMULATOR_TIMEOUT_S = 60.0  # it computes a trace while it is told to wait
 
-# Roles that take another role's drivers.
-KINDS = {"second_analyser": "analyser", "elevation": "turntable"}
+# These roles are filled by the drivers of another role.
+DRIVER_ROLES = {"second_analyser": "analyser", "elevation": "turntable"}
+# These instruments of `pytest-uwb serve` also take the commands that control the virtual bench.
+RECEIVER_ROLES = ("analyser", "power_meter", "scope")
 
 
 class VirtualClock(Clock):
+    """The time of the virtual bench, on which a wait takes no real time."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
 
@@ -35,6 +39,8 @@ class VirtualClock(Clock):
 
 @dataclass
 class Instruments:
+    """The instruments of one bench, by role."""
+
     declared: BenchFile
     drivers: Sequence[type[Driver]]
     operator: Operator = field(default_factory=Operator)
@@ -50,9 +56,11 @@ class Instruments:
 
     @cached_property
     def resources(self) -> Mapping[str, str]:
+        """The VISA resources of the virtual instruments, by role. A real bench has none."""
         return self.open_bench()
 
     def get(self, role: str, kind: type[D]) -> D:
+        """Return the driver of a role, connected and set up."""
         if role in self.lost:
             raise InstrumentError(self.lost[role])
         if role not in self.connected:
@@ -66,13 +74,13 @@ class Instruments:
         if declared is None:
             raise NotMeasured(f"the bench file has no instruments.{role}")
         if "control" in self.resources:
-            self._find_simulator(self.resources["control"])
+            self._connect_to_simulator(self.resources["control"])
         self._connecting, resource = role, self.resources.get(role, declared.resource)
         link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line), declared.timeout_s)
         if declared.driver == "operator":
             link = OperatorLink(self.operator, role)
         try:
-            driver = self._driver(role, declared, link)
+            driver = self._choose_driver(role, declared, link)
             driver.set_up()
         except BaseException:
             link.close()
@@ -80,27 +88,24 @@ class Instruments:
         self._connecting = None
         return driver
 
-    def _driver(self, role: str, declared: Instrument, link: Link) -> Driver:
-        fitting = [driver for driver in self.drivers if driver.role == KINDS.get(role, role)]
-        named = next((driver for driver in fitting if driver.name == declared.driver), None)
+    def _choose_driver(self, role: str, declared: Instrument, link: Link) -> Driver:
+        candidates = [driver for driver in self.drivers if driver.role == DRIVER_ROLES.get(role, role)]
+        named = next((driver for driver in candidates if driver.name == declared.driver), None)
         link.open()
         identity = (named or Driver).identify(link)
-        chosen = named or next((driver for driver in fitting if driver.recognises(identity)), None)
-        if chosen is None:
-            names = ", ".join(driver.name for driver in fitting)
-            raise InstrumentError(f"no driver knows the {role} ({identity}): state driver: as one of {names}")
-        if identity.is_virtual and role in ("analyser", "power_meter", "scope"):  # served by `pytest-uwb serve`
-            self._find_simulator(self.resources.get(role, declared.resource))
+        chosen = named or _driver_that_recognises(identity, candidates, role)
+        if identity.is_virtual and role in RECEIVER_ROLES:
+            self._connect_to_simulator(self.resources.get(role, declared.resource))
         return chosen(link, identity, declared, self.clock)
 
-    def _find_simulator(self, resource: str) -> None:
+    def _connect_to_simulator(self, resource: str) -> None:
         if self.simulator is None:
             link = Link(resource, log=lambda line: self.log("simulator", line), timeout_s=SIMULATOR_TIMEOUT_S)
             link.open()
             self.simulator, self.clock = link, VirtualClock(link)
 
     def reconnect(self) -> None:
-        """Open every link afresh, since a late reply may wait on any, and set each instrument up again."""
+        """Open every link again and set each instrument up again, because a late reply may wait on any link."""
         if self.simulator:
             self.simulator.open()
         for role, driver in self.connected.items():
@@ -108,35 +113,34 @@ class Instruments:
                 continue
             self._connecting = role
             driver.link.open()
-            if (identity := driver.identify(driver.link)) == driver.identity:
+            identity = driver.identify(driver.link)
+            if identity == driver.identity:
                 driver.set_up()
             else:
                 self.lost[role] = f"another instrument now answers as the {role}: {identity}"
         self._connecting = None
 
     def unreachable(self) -> str | None:
-        """The role whose link has just failed."""
+        """Return the role whose link has just failed."""
         closed = (role for role, driver in self.connected.items() if not driver.link.is_open and role not in self.lost)
         return self._connecting or next(closed, None)
 
     def mixer(self, path: str) -> str | None:
+        """Return the waveguide band of the external mixer in a path, or None if the path has none."""
         chain = next(declared.chain for declared in self.declared.paths if declared.name == path)
         return next((element.mixer for element in chain if element.mixer), None)
 
     def announce(self, settings: Settings) -> None:
+        """Tell the user which sweep starts now, and how long it will take."""
         text = f"{settings.detector} sweep, {settings.described()['span']}"
         self.progress(text, (settings.sweep_time_s or 0.0) * settings.sweeps)
 
     def close(self) -> list[str]:
-        """Leave every instrument safe, whatever happens to the others. Returns what could not be done."""
+        """Make every instrument safe, whatever happens to the others, and return what could not be done."""
         unsafe = []
         for role, driver in self.connected.items():
             try:
-                try:
-                    driver.make_safe()
-                except LinkError:
-                    driver.link.open()
-                    driver.make_safe()
+                _make_safe(driver)
             except (NotMeasured, KeyboardInterrupt) as error:
                 unsafe.append(f"the {role} could not be made safe, so see to it by hand: {error}")
         for link in [*(driver.link for driver in self.connected.values()), self.simulator]:
@@ -146,3 +150,20 @@ class Instruments:
         self.connected.clear()
         self.simulator = None
         return unsafe
+
+
+def _driver_that_recognises(identity: Identity, candidates: Sequence[type[Driver]], role: str) -> type[Driver]:
+    for driver in candidates:
+        if driver.recognises(identity):
+            return driver
+    names = ", ".join(driver.name for driver in candidates)
+    raise InstrumentError(f"no driver knows the {role} ({identity}): state driver: as one of {names}")
+
+
+def _make_safe(driver: Driver) -> None:
+    """Make the instrument safe, over a new connection if the old one is lost."""
+    try:
+        driver.make_safe()
+    except LinkError:
+        driver.link.open()
+        driver.make_safe()

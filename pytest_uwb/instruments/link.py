@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
 
 CHUNK_BYTES = 2**20
-SLOWEST_BYTES_PER_S = 100e3
-LONGEST_PREFIX_BYTES = 1024  # some scopes put text before a block
-TRAILER_WAIT_S = 0.25
-LONGEST_LOGGED = 2000
+MIN_BYTES_PER_S = 100e3
+MAX_PREFIX_BYTES = 1024  # some scopes put text before a block
+TRAILER_WAIT_S = 0.25  # for the LF after a block
+SELECT_STEP_S = 0.1  # Ctrl-C cannot interrupt a select() on Windows, so it is called in short steps
+MAX_LOGGED_CHARACTERS = 2000
 
 
 class LinkError(InstrumentError):
@@ -24,6 +25,16 @@ class LinkError(InstrumentError):
 
 
 class Link:
+    """The connection to one instrument, through VISA.
+
+    `resource` is a VISA resource name, and `visa_library` is pyvisa's name of the back end. `log` gets one line for
+    each message that is sent or received. `timeout_s` is the time in seconds for connecting and for a plain reply.
+    `termination` ends each command, and is LF until a driver changes it.
+
+    After a timeout or any other interruption the link closes itself and raises `LinkError`, so that a late reply
+    cannot answer a later query.
+    """
+
     def __init__(
         self,
         resource: str,
@@ -31,20 +42,20 @@ class Link:
         log: Callable[[str], None] | None = None,
         timeout_s: float = 5.0,
     ) -> None:
-        """`log` gets one line for everything sent and received. `timeout_s` is for connecting and for a plain reply."""
         self.resource, self.visa_library, self.timeout_s = resource, visa_library, timeout_s
         self.termination = "\n"  # of commands. A reply ends in LF, with or without CR
         self._log = log or (lambda line: None)
         self._session: MessageBasedResource | None = None
         self._trailer_missed = False  # this instrument has left a block unterminated
-        self._trailer_due = False  # ... and the last block's terminator may yet come
+        self._trailer_due = False  # the terminator of the last block may still come
 
     @property
     def is_open(self) -> bool:
+        """Whether the link is connected and in step."""
         return self._session is not None
 
     def open(self) -> None:
-        """Connect, or connect afresh."""
+        """Connect. A link that is open is closed first."""
         import pyvisa
 
         self.close()
@@ -54,49 +65,56 @@ class Link:
             manager = pyvisa.ResourceManager(self.visa_library)
         except Exception as error:
             raise LinkError(f"{self.resource}: cannot load the VISA library {self.visa_library}: {error}") from error
-        with self._guarded("connecting"):
+        with self._closing_on_error("connecting"):
             opened = manager.open_resource(self.resource, open_timeout=round(self.timeout_s * 1e3))
             self._session = session = cast("MessageBasedResource", opened)
             session.read_termination = "\n"
             session.timeout = self.timeout_s * 1e3
             if self.resource.upper().endswith("::SOCKET"):
-                _send_at_once(session)
+                _switch_nagle_off(session)
             else:
                 # A bus keeps an abandoned reply for the next reader. A new socket has none, and clear() can hang on it.
                 with suppress(pyvisa.VisaIOError, NotImplementedError):
                     session.clear()
 
     def close(self) -> None:
+        """Disconnect. This never raises."""
         session, self._session = self._session, None
         if session is not None:
             with suppress(Exception):  # it is often closed because it is broken
                 session.close()
 
     def write(self, command: str) -> None:
+        """Send one line of ASCII that has no reply."""
         if not (command.isascii() and command.isprintable()):
             raise InstrumentError(f"{self.resource}: a command must be one line of ASCII, not {command!r}")
-        session = self._opened()
+        session = self._open_session()
         self._log(f"> {command}")
-        with self._guarded(f"sending {_brief(command)}"):
+        with self._closing_on_error(f"sending {_shorten(command)}"):
             session.write_raw((command + self.termination).encode("ascii"))
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
-        with self._asking(command, timeout_s) as session:
+        """Send a query, and return its reply without the terminator. `timeout_s` replaces the link's, in seconds."""
+        with self._reply_to(command, timeout_s) as session:
             line = session.read_raw()
             if self._trailer_due and not line.strip():
                 line = session.read_raw()
             self._trailer_due = False
         reply = line.decode("latin-1").strip()
-        self._log(f"< {_brief(reply, LONGEST_LOGGED)}")
+        self._log(f"< {_shorten(reply, MAX_LOGGED_CHARACTERS)}")
         return reply
 
     def query_block(self, command: str, timeout_s: float | None = None, size: int | None = None) -> bytes:
-        """The payload of a binary block, whole and never empty. `size` is its length if the header (#0) has none."""
-        with self._asking(command, timeout_s) as session:
+        """Send a query, and return the payload of the binary block that answers it: whole, and never empty.
+
+        `timeout_s` is the time in seconds until the block starts. `size` is the payload's length in bytes, and is
+        used only if the header (#0) states none.
+        """
+        with self._reply_to(command, timeout_s) as session:
             session.read_termination = None  # the payload holds LF bytes
-            length = _announced_length(session, size)
+            length = _read_block_header(session, size)
             chunk = max(1, min(length, CHUNK_BYTES))
-            session.timeout = (self.timeout_s + chunk / SLOWEST_BYTES_PER_S) * 1e3
+            session.timeout = (self.timeout_s + chunk / MIN_BYTES_PER_S) * 1e3
             payload = session.read_bytes(length, chunk_size=chunk)
             self._read_trailer(session)
             session.read_termination = "\n"
@@ -106,7 +124,7 @@ class Link:
         return payload
 
     def _read_trailer(self, session: "MessageBasedResource") -> None:
-        """Most instruments end a block with LF. One that does not costs one short wait."""
+        """Read the LF after a block. An instrument that sends none costs one short wait."""
         import pyvisa
 
         self._trailer_due = True
@@ -125,24 +143,24 @@ class Link:
             raise ValueError("more data follows the block than its header announced")
         self._trailer_due = False
 
-    def _opened(self) -> "MessageBasedResource":
+    def _open_session(self) -> "MessageBasedResource":
         if self._session is None:
             raise LinkError(f"{self.resource}: not connected")
         return self._session
 
     @contextmanager
-    def _asking(self, command: str, timeout_s: float | None) -> Iterator["MessageBasedResource"]:
+    def _reply_to(self, command: str, timeout_s: float | None) -> Iterator["MessageBasedResource"]:
         self.write(command)
-        session = self._opened()
-        with self._guarded(f"waiting for the reply to {_brief(command)}"):
+        session = self._open_session()
+        with self._closing_on_error(f"waiting for the reply to {_shorten(command)}"):
             session.timeout = (timeout_s or self.timeout_s) * 1e3
             _await_reply(session)
             yield session
             session.timeout = self.timeout_s * 1e3
 
     @contextmanager
-    def _guarded(self, doing: str) -> Iterator[None]:
-        """After any interruption, Ctrl-C included, a late reply would answer the next query. So hang up."""
+    def _closing_on_error(self, doing: str) -> Iterator[None]:
+        """Close the link after any interruption, also Ctrl-C, because a late reply would answer the next query."""
         try:
             yield
         except BaseException as error:
@@ -150,34 +168,40 @@ class Link:
             # Back ends raise VisaIOError, OSError, RPC errors, ValueError and bare Exception.
             if not isinstance(error, Exception):
                 raise
-            problem = f"{_cause(error)} (while {doing})"
+            problem = f"{_explain(error)} (while {doing})"
             self._log(f"! {problem}")
             raise LinkError(f"{self.resource}: {problem}") from error
 
 
-def _announced_length(session: "MessageBasedResource", size: int | None) -> int:
-    prefix = b""
-    while (byte := session.read_bytes(1)) != b"#":
-        prefix += byte
-        if (byte == b"\n" and prefix.strip()) or len(prefix) > LONGEST_PREFIX_BYTES:
-            raise ValueError(f"expected a binary block, not {prefix[:40].decode('latin-1').strip()!r}")
+def _read_block_header(session: "MessageBasedResource", size: int | None) -> int:
+    """Read the header of a block (IEEE 488.2, 8.7.9), and return the length of its payload in bytes."""
+    _skip_to_block(session)
     digits = session.read_bytes(1)
     if digits == b"0":
         if size is None:
             raise ValueError("the block does not announce its length (#0); switch streaming off")
         return size
-    if digits == b"(":  # R&S, from 1 GB up
-        length = b""
+    length = b""
+    if digits == b"(":  # R&S writes #(length) from 1 GB up
         while (byte := session.read_bytes(1)).isdigit():
             length += byte
-    else:
-        length = session.read_bytes(int(digits, 16)) if digits in b"123456789ABCDEF" else b""  # Tektronix counts in hex
+    elif digits in b"123456789ABCDEF":  # Tektronix counts the digits in hexadecimal
+        length = session.read_bytes(int(digits, 16))
     if not length.isdigit():
         raise ValueError("the block's header is malformed")
     return int(length)
 
 
-def _send_at_once(session: "MessageBasedResource") -> None:
+def _skip_to_block(session: "MessageBasedResource") -> None:
+    """Read up to and including the # that starts a block."""
+    prefix = b""
+    while (byte := session.read_bytes(1)) != b"#":
+        prefix += byte
+        if (byte == b"\n" and prefix.strip()) or len(prefix) > MAX_PREFIX_BYTES:
+            raise ValueError(f"expected a binary block, not {prefix[:40].decode('latin-1').strip()!r}")
+
+
+def _switch_nagle_off(session: "MessageBasedResource") -> None:
     """Without TCP_NODELAY, a query that follows a write waits 40 ms for the instrument's delayed ACK."""
     from pyvisa.constants import VI_TRUE, ResourceAttribute
 
@@ -189,11 +213,10 @@ def _send_at_once(session: "MessageBasedResource") -> None:
 
 
 def _await_reply(session: "MessageBasedResource") -> None:
-    """pyvisa-py takes a closed socket for a slow one, and would spin until the end of a whole sweep's timeout."""
+    """Wait for the first byte on a raw socket. pyvisa-py would take a closed socket for a slow one."""
     if raw := _socket_of(session):
         deadline_s = time.monotonic() + session.timeout / 1e3
-        # In short steps, since Ctrl-C cannot end a select on Windows.
-        while not select.select([raw], [], [], 0.1)[0]:
+        while not select.select([raw], [], [], SELECT_STEP_S)[0]:
             if time.monotonic() > deadline_s:
                 raise TimeoutError
         if not raw.recv(1, socket.MSG_PEEK):
@@ -201,7 +224,7 @@ def _await_reply(session: "MessageBasedResource") -> None:
 
 
 def _socket_of(session: "MessageBasedResource") -> socket.socket | None:
-    """pyvisa-py's own, for a raw socket. A vendor's VISA shows none."""
+    """Return pyvisa-py's socket of a ::SOCKET resource, or None. A vendor's VISA does not show its socket."""
     raw = getattr(getattr(session.visalib, "sessions", {}).get(session.session), "interface", None)
     return raw if isinstance(raw, socket.socket) else None
 
@@ -210,7 +233,8 @@ def _is_timeout(error: Exception) -> bool:
     return isinstance(error, TimeoutError) or getattr(error, "abbreviation", "") == "VI_ERROR_TMO"
 
 
-def _cause(error: Exception) -> str:
+def _explain(error: Exception) -> str:
+    """Return the likely cause of a back end's error, with what to check."""
     if _is_timeout(error):
         return "timed out: the instrument is off, unplugged or busy, or does not know the command"
     if isinstance(error, ConnectionRefusedError):
@@ -224,5 +248,5 @@ def _cause(error: Exception) -> str:
     return " ".join(str(error).split()) or type(error).__name__
 
 
-def _brief(text: str, longest: int = 80) -> str:
+def _shorten(text: str, longest: int = 80) -> str:
     return text if len(text) <= longest else f"{text[:longest]}… ({len(text)} characters)"

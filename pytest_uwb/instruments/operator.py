@@ -10,12 +10,19 @@ Prompt = Callable[[str], str | None]
 
 
 class Operator:
+    """The person who does what no instrument on the bench can do."""
+
     def __init__(self, prompt: Prompt | None = None) -> None:
         self._prompt = prompt
 
     def ask(self, task: str, then: str = "Press Enter when done") -> str:
-        """Have something done, and return what the operator typed."""
-        reply = self._prompt(f"{task[0].upper()}{task[1:]}. {then}, or type skip: ") if self._prompt else None
+        """Ask the operator to do `task`, and return what they typed.
+
+        Raises `NotMeasured` if there is no terminal, or if the operator types "skip".
+        """
+        reply = None
+        if self._prompt:
+            reply = self._prompt(f"{task[0].upper()}{task[1:]}. {then}, or type skip: ")
         if reply is None:
             raise NotMeasured(f"someone has to {task}, and there is no terminal to ask at")
         if reply.strip().lower() == "skip":
@@ -24,7 +31,7 @@ class Operator:
 
 
 class OperatorLink(Link):
-    """Stands where a connection would, for a role that a person fills."""
+    """Takes the place of a connection for a role that a person fills."""
 
     def __init__(self, operator: Operator, role: str) -> None:
         super().__init__("operator")
@@ -35,4 +42,4 @@ class OperatorLink(Link):
         return True
 
     def open(self) -> None:
-        """There is nothing to connect."""
+        """Do nothing, because there is nothing to connect to."""

@@ -14,6 +14,8 @@ from pytest_uwb.span import Span
 
 @dataclass(frozen=True)
 class Identity:
+    """What an instrument says that it is: the four fields of its reply to *IDN?."""
+
     maker: str
     model: str = ""
     serial: str = ""
@@ -21,11 +23,12 @@ class Identity:
 
     @classmethod
     def parse(cls, reply: str) -> "Identity":
-        """From the reply to *IDN?."""
+        """Return the identity in a reply to *IDN?. Missing fields stay empty."""
         return cls(*(part.strip() for part in reply.split(",", 3)))
 
     @property
     def is_virtual(self) -> bool:
+        """Whether this is an instrument of the virtual bench."""
         return "VIRTUAL" in str(self)
 
     def __str__(self) -> str:
@@ -33,7 +36,12 @@ class Identity:
 
 
 class Driver(ABC):
-    """Every method raises `InstrumentError` if the instrument refuses, and `LinkError` if it stops answering."""
+    """The base of all drivers. Subclass one of the roles, not this class.
+
+    A driver talks through `link`, waits with `clock`, and finds its entry of the bench file in `declared`.
+    `identity` is what `identify` returned. Every method raises `InstrumentError` if the instrument refuses a
+    command, and `LinkError` if it stops answering.
+    """
 
     name: ClassVar[str]  # for `driver:` in a bench file
     role: ClassVar[str]
@@ -43,36 +51,50 @@ class Driver(ABC):
 
     @classmethod
     def identify(cls, link: Link) -> Identity:
-        """Proves the link. A driver for an instrument that has no *IDN? asks something else."""
+        """Ask the instrument what it is. Override this for an instrument that does not know *IDN?."""
         return Identity.parse(link.query("*IDN?"))
 
     @classmethod
     def recognises(cls, identity: Identity) -> bool:
-        """Whether this driver serves an instrument when the bench file names none."""
+        """Return whether this driver serves the instrument when the bench file names no driver."""
         return False
 
     @abstractmethod
     def set_up(self) -> None:
-        """Bring the instrument to a known state, with its own corrections off. Called again after a reconnection."""
+        """Bring the instrument to a known state, with its own corrections off.
+
+        This is called again after each reconnection.
+        """
 
     def make_safe(self) -> None:  # noqa: B027 - most instruments are safe as they are
-        """Called on every exit, Ctrl-C included."""
+        """Leave the instrument in a state that harms nothing. This is called at every exit, also after Ctrl-C."""
 
 
 class Analyser(Driver):
+    """A spectrum analyser. A measurement is `configure`, then `start`, then `fetch`.
+
+    `set_up` must set `frequency_range` (in Hz, of the RF input), and `min_points` and `max_points` (of one sweep).
+    """
+
     role = "analyser"
 
-    # Known after set_up.
     frequency_range: Span
     min_points: int
     max_points: int
 
     @abstractmethod
     def configure(self, wanted: Settings) -> Settings:
-        """Set what the analyser can, and return what is in force. An RBW above its widest gives its widest."""
+        """Set the nearest settings that the analyser has, and return them as read back.
+
+        If the wanted RBW is above the analyser's widest, the widest is set.
+        """
 
     def trigger(self, source: Literal["free-run", "level", "external"], level_dbm: float = 0.0) -> None:
-        """What starts the sweeps from here on: nothing, the signal rising through a level, or the trigger input."""
+        """Select what starts the sweeps from now on.
+
+        With "free-run" they start at once, with "level" when the signal rises through `level_dbm` (in dBm at the
+        input), and with "external" at an edge on the trigger input.
+        """
         if source != "free-run":
             raise NotMeasured(f"the driver {self.name} has no triggers")
 
@@ -82,19 +104,26 @@ class Analyser(Driver):
 
     @abstractmethod
     def fetch(self) -> Trace:
-        """Wait for the sweeps to end, and return the whole trace or raise."""
+        """Wait for the sweeps to end, and return the trace in dBm at the input. Never return a part of a trace."""
 
 
 class PowerMeter(Driver):
+    """A power meter, or a sensor that connects directly.
+
+    `set_up` must set `has_peak`, which tells whether the sensor measures peak power.
+    """
+
     role = "power_meter"
 
-    has_peak: bool  # known after set_up
+    has_peak: bool
 
     @abstractmethod
     def measure(self, frequency_hz: float, detector: Literal["rms", "peak"], duration_s: float) -> Trace:
-        """The mean or highest power over at least `duration_s`; the trace's sweep time is the time really used.
+        """Return the mean ("rms") or peak power in dBm, as a trace of one point.
 
-        A mean is taken over a whole multiple of `duration_s` where the sensor can, so that no burst counts in part.
+        The sensor corrects its response for `frequency_hz`, and measures for at least `duration_s` seconds. The
+        trace's sweep time is the time really used. A mean is taken over a whole multiple of `duration_s` where the
+        sensor can, so that no burst counts in part.
         """
 
     @abstractmethod
@@ -103,14 +132,18 @@ class PowerMeter(Driver):
 
 
 class Scope(Driver):
+    """An oscilloscope."""
+
     role = "scope"
 
     @abstractmethod
     def capture(self, duration_s: float, sample_rate_hz: float) -> Capture:
-        """One record of the declared channel, as near to this as the scope can."""
+        """Return one record of the declared channel, with the nearest duration and sample rate that the scope has."""
 
 
 class Generator(Driver):
+    """A signal generator."""
+
     role = "generator"
 
     @abstractmethod
@@ -121,12 +154,19 @@ class Generator(Driver):
         pulse_s: tuple[float, float] | None = None,
         waveform: str | None = None,
     ) -> None:
-        """A carrier, pulses (width, period) or a stored waveform, at exactly this level or not at all. Output off."""
+        """Set a signal at `frequency_hz`, and leave the output off.
+
+        The signal is a carrier, or pulses with `pulse_s` (their width and period in seconds), or the stored
+        waveform with the name `waveform`. `level_dbm` is the level at the connector. If the generator cannot give
+        exactly that level, raise `InstrumentError`.
+        """
 
     @abstractmethod
-    def output(self, on: bool) -> None: ...
+    def output(self, on: bool) -> None:
+        """Switch the RF output on or off."""
 
     def make_safe(self) -> None:
+        """Switch the RF output off."""
         self.output(False)
 
 
@@ -137,39 +177,46 @@ class Turntable(Driver):
 
     @abstractmethod
     def turn_to(self, degrees: float) -> float:
-        """Return the position reached, or raise if that is not the one asked for."""
+        """Turn to an angle, and return the angle reached, both in degrees. Raise if the axis does not get there."""
 
 
 class Mast(Driver):
+    """An antenna mast, which sets the height and the polarisation of the test antenna."""
+
     role = "mast"
 
     @abstractmethod
     def raise_to(self, height_m: float) -> float:
-        """Return the height reached, or raise if that is not the one asked for."""
+        """Move to a height, and return the height reached, both in metres. Raise if the mast does not get there."""
 
     @abstractmethod
-    def polarise(self, polarisation: Literal["horizontal", "vertical"]) -> None: ...
+    def polarise(self, polarisation: Literal["horizontal", "vertical"]) -> None:
+        """Turn the test antenna to this polarisation, and wait until it is there."""
 
 
 class Supply(Driver):
+    """The DC power supply of the device under test."""
+
     role = "supply"
 
     @abstractmethod
     def apply(self, volts: float) -> None:
-        """Set the declared channel and its current limit, and switch it on."""
+        """Set the declared channel to `volts` and to its current limit, and switch it on."""
 
     @abstractmethod
     def volts(self) -> float:
-        """As measured."""
+        """Return the measured output voltage in volts."""
 
 
 class Chamber(Driver):
+    """A climatic chamber."""
+
     role = "chamber"
 
     @abstractmethod
     def aim_at(self, celsius: float) -> None:
-        """Set the temperature and run. Returns at once."""
+        """Set the temperature in °C and start the chamber. Do not wait until it is reached."""
 
     @abstractmethod
     def celsius(self) -> float:
-        """As measured."""
+        """Return the measured air temperature in °C."""

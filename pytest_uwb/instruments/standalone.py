@@ -14,7 +14,11 @@ D = TypeVar("D", bound=Driver)
 
 @contextmanager
 def connected(kind: type[D], resource: str, **keys: Any) -> Iterator[D]:
-    """A driver that is set up. `keys` are those of an instrument in a bench file, such as `timeout="1 s"`."""
+    """Connect to the VISA `resource`, and give a driver of the class `kind` that is set up.
+
+    Use it in a `with` statement, which closes the link at its end. `keys` are those of an instrument in a bench
+    file, such as `timeout="1 s"`.
+    """
     declared = Instrument.model_validate({"resource": resource, **keys})
     link = Link(resource, timeout_s=declared.timeout_s)
     link.open()

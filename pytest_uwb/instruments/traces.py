@@ -1,5 +1,6 @@
 """What an instrument hands over: raw readings with the settings that were really in force."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,43 +15,71 @@ Unit = Literal["dBm", "dBuV/m"]
 
 @dataclass(frozen=True)
 class Settings:
-    """An analyser's settings, as asked for or as read back. None means that a file does not state it."""
+    """An analyser's settings, as asked for or as read back. None means that a file does not state the setting.
 
-    span: Span  # of no width in zero span
+    `span` is in Hz, and has no width in zero span. `points` counts the points of the trace. `rbw_hz` is the 3 dB
+    width of the resolution filter; with the quasi-peak detector it is the 6 dB width of the CISPR filter. `vbw_hz`
+    is infinite where the detector bypasses the video filter.
+
+    `detector` is "rms", "peak", "sample" or "quasi-peak"; any other has the instrument's own name. `trace_mode` is
+    "clear-write", "max-hold" or "average". `sweep_time_s` is the time of one of the `sweeps`; to ask for None is to
+    ask for the analyser's coupled time. `attenuation_db` is the input attenuation.
+
+    `mixer` is the waveguide band of an external mixer, whose conversion loss stays in the reading. With
+    `signal_id`, the analyser also takes the reference sweep, on which the mixer's images lie elsewhere.
+    """
+
+    span: Span
     points: int
-    rbw_hz: float | None = None  # the 3 dB width; with the quasi-peak detector, the CISPR filter's 6 dB width
-    vbw_hz: float | None = None  # infinite where the detector bypasses the video filter
-    detector: str | None = None  # rms, peak, sample or quasi-peak; anything else as the instrument names it
-    trace_mode: str | None = None  # clear-write, max-hold or average
-    sweep_time_s: float | None = None  # of one sweep. Asking for None asks for the analyser's coupled time
+    rbw_hz: float | None = None
+    vbw_hz: float | None = None
+    detector: str | None = None
+    trace_mode: str | None = None
+    sweep_time_s: float | None = None
     sweeps: int = 1
     attenuation_db: float | None = None
-    mixer: str | None = None  # the waveguide band of an external mixer. Its conversion loss stays in the reading
-    signal_id: bool = False  # with a mixer: also take the reference sweep, on which images lie elsewhere
+    mixer: str | None = None
+    signal_id: bool = False
 
     @property
     def dwell_s(self) -> float | None:
+        """The time in seconds that one sweep spends on each point, or None if the sweep time is unknown."""
         return self.sweep_time_s and self.sweep_time_s / self.points
 
     def described(self) -> dict[str, str]:
-        words = {
-            "span": f"zero, at {self.span}" if self.span.width == 0 else str(self.span),
+        """Return the known settings as text with units, under their names on the front panel."""
+        texts = {
+            "span": _span_text(self.span),
             "RBW": self.rbw_hz and hertz(self.rbw_hz),
-            "VBW": self.vbw_hz and ("bypassed" if self.vbw_hz == float("inf") else hertz(self.vbw_hz)),
+            "VBW": self.vbw_hz and _vbw_text(self.vbw_hz),
             "detector": self.detector,
             "trace mode": self.trace_mode,
             "points": str(self.points),
             "sweep time": self.sweep_time_s and seconds(self.sweep_time_s),
-            "sweeps": self.sweeps > 1 and str(self.sweeps),
-            "mixer": self.mixer and f"{self.mixer.upper()} band",
-            "attenuation": self.attenuation_db is not None and f"{self.attenuation_db:g} dB",
         }
-        return {name: str(text) for name, text in words.items() if text}
+        if self.sweeps > 1:
+            texts["sweeps"] = str(self.sweeps)
+        if self.mixer:
+            texts["mixer"] = f"{self.mixer.upper()} band"
+        if self.attenuation_db is not None:
+            texts["attenuation"] = f"{self.attenuation_db:g} dB"
+        return {name: str(text) for name, text in texts.items() if text}
+
+
+def _span_text(span: Span) -> str:
+    return f"zero, at {span}" if span.width == 0 else str(span)
+
+
+def _vbw_text(vbw_hz: float) -> str:
+    return "bypassed" if vbw_hz == math.inf else hertz(vbw_hz)
 
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """A scope's record: volts = codes × volts_per_code + offset_v."""
+    """One record of an oscilloscope: volts = `codes` × `volts_per_code` + `offset_v`.
+
+    The samples are 1 / `sample_rate_hz` seconds apart. `clipped` tells that a sample reached the end of the scale.
+    """
 
     codes: NDArray[np.int8] | NDArray[np.int16]
     sample_rate_hz: float
@@ -61,14 +90,23 @@ class Capture:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """One raw trace. A power meter's reading is a trace of one point, with no RBW."""
+    """One trace as the instrument gave it, before any correction for the path.
 
-    x: Floats  # Hz; in zero span, seconds
+    `x` is in Hz, or in seconds in zero span. `level` is in `unit`. `settings` are those that were in force. A power
+    meter's reading is a trace of one point, with no RBW.
+
+    `reference` holds the levels of the reference sweep of signal identification. `overloaded` is the instrument's
+    overload flag. `doubts` say why the levels cannot be trusted, for example because the instrument shows
+    "uncalibrated". `events` list what the bench did during a zero-span sweep, each with its time in seconds.
+    `capture` is the record of an oscilloscope.
+    """
+
+    x: Floats
     level: Floats
     settings: Settings
     unit: Unit = "dBm"
-    reference: Floats | None = None  # the reference sweep of signal identification
+    reference: Floats | None = None
     overloaded: bool = False
-    doubts: tuple[str, ...] = ()  # why the levels cannot be trusted, such as the instrument's own uncalibrated flag
-    events: tuple[tuple[float, str], ...] = ()  # what the bench did during a zero-span sweep, and when
-    capture: Capture | None = None  # a scope's record
+    doubts: tuple[str, ...] = ()
+    events: tuple[tuple[float, str], ...] = ()
+    capture: Capture | None = None

@@ -18,7 +18,7 @@ from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
-from pytest_uwb.instruments.connections import KINDS
+from pytest_uwb.instruments.connections import DRIVER_ROLES
 from pytest_uwb.readers.tables.pattern import read_pattern
 from pytest_uwb.readers.waveforms.captures import files_of
 from pytest_uwb.run.extensions import Extensions
@@ -223,7 +223,7 @@ def _check_methods(setup: Setup) -> None:
 def _check_bench(setup: Setup) -> None:
     document = setup.bench_document
     for role, entry in setup.bench.instruments.items():
-        names = [driver.name for driver in setup.extensions.drivers if driver.role == KINDS.get(role, role)]
+        names = [driver.name for driver in setup.extensions.drivers if driver.role == DRIVER_ROLES.get(role, role)]
         if entry.driver and entry.driver not in names:
             raise document.error(("instruments", role, "driver"), f"unknown driver; {suggestion(entry.driver, names)}")
     for n, path in enumerate(setup.paths):
