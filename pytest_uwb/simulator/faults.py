@@ -22,6 +22,7 @@ LinkKind = Literal["closed", "silent", "late", "trickle", "exponent-integers"]
 BlockKind = Literal["cut-block", "empty-block", "no-trailer", "open-length", "bracket-length", "prefix", "overrange"]
 InstrumentKind = Literal["early-completion", "changed-setting", "overload", "stuck"]
 
+_TRICKLE_PIECES, _TRICKLE_PAUSE_S = 4, 0.002
 _BLOCK = re.compile(rb"#([1-9])(\d+)")
 _SWEEP = re.compile(r"(^|[;:])INIT(:IMM)?(;|$)", re.I)
 
@@ -31,42 +32,46 @@ class Fault(Model):
     role: Role = "analyser"
     # Counted in the occasions that the type has: replies, binary blocks, sweeps or moves.
     after: Annotated[int, Field(ge=0)] = 0
-    times: Annotated[int, Field(ge=1)] | None = None  # None: for good
+    times: Annotated[int, Field(ge=1)] | None = None  # None: from then on
 
 
 class Faults:
+    """The faults of one instrument, with a count of the occasions for each."""
+
     def __init__(self, faults: Sequence[Fault]) -> None:
         self._faults, self._seen = faults, [0] * len(faults)
 
-    def strikes(self, kind: str) -> bool:
-        """Counts one occasion for this kind of fault."""
-        struck = False
+    def occurs(self, kind: str) -> bool:
+        """Count one occasion for this kind of fault, and return whether the fault occurs on it."""
+        is_due = False
         for n, fault in enumerate(self._faults):
             if fault.type == kind:
                 self._seen[n] += 1
-                struck |= 0 < self._seen[n] - fault.after <= (fault.times or np.inf)
-        return struck
+                is_due |= 0 < self._seen[n] - fault.after <= (fault.times or np.inf)
+        return is_due
 
 
 def faulty_answer(instrument: VirtualInstrument, faults: Faults) -> Callable[[str], bytes]:
+    """Return the instrument's `answer` method, with the faults of the instrument itself added."""
+
     def positioner(line: str) -> bytes:
         assert isinstance(instrument, Positioner)
         before = instrument.position
         reply = instrument.answer(line)
-        if re.search(r"\bSK[PN]?\b|\bGO\b", line, re.I) and faults.strikes("stuck"):
-            instrument.seek(before, least_s=1.0)
+        if re.search(r"\bSK[PN]?\b|\bGO\b", line, re.I) and faults.occurs("stuck"):
+            instrument.seek(before, min_duration_s=1.0)
         return reply
 
     def analyser(line: str) -> bytes:
         assert isinstance(instrument, SweptAnalyser)
         if not _SWEEP.search(line):
             return instrument.answer(line)
-        if faults.strikes("changed-setting"):  # as if someone had turned a knob
+        if faults.occurs("changed-setting"):  # as if someone had turned a knob
             instrument.answer("BAND 1e4")
         reply = instrument.answer(line)
-        if faults.strikes("overload"):
-            instrument.flag(True, False, False)
-        if faults.strikes("early-completion"):
+        if faults.occurs("overload"):
+            instrument.set_status(True, False, False)
+        if faults.occurs("early-completion"):
             instrument.busy_until_s = instrument.timeline.now_s
         return reply
 
@@ -76,40 +81,47 @@ def faulty_answer(instrument: VirtualInstrument, faults: Faults) -> Callable[[st
 
 
 class FaultyServer(Server):
+    """A server that adds the faults of the link to the replies."""
+
     def __init__(self, instrument: VirtualInstrument, port: int, lock: threading.Lock, faults: Sequence[Fault]) -> None:
         self._faults = Faults(faults)
         self._withheld: dict[socket.socket, bytes] = {}
         super().__init__(faulty_answer(instrument, self._faults), port, lock)
 
     def send(self, client: socket.socket, line: str, reply: bytes) -> None:
-        strikes = self._faults.strikes
-        if not reply or strikes("silent"):
+        occurs = self._faults.occurs
+        if not reply or occurs("silent"):
             return
-        if strikes("closed"):
+        if occurs("closed"):
             raise ConnectionError
-        if strikes("late"):  # it comes as the answer to the next query on this connection
+        if occurs("late"):  # it comes as the answer to the next query on this connection
             self._withheld[client] = reply
             return
         if block := _BLOCK.match(reply):
-            reply = self._block(client, reply[2 + int(block[1]) : -1])
-        elif strikes("exponent-integers"):
+            reply = self._faulty_block(client, reply[2 + int(block[1]) : -1])
+        elif occurs("exponent-integers"):
             reply = re.sub(rb"(?<![^;])\+?(\d{1,9})(?=[;\n])", lambda found: b"%.8E" % int(found[1]), reply)
         reply = self._withheld.pop(client, b"") + reply
-        pieces = 4 if strikes("trickle") else 1
-        for piece in np.array_split(np.frombuffer(reply, np.uint8), pieces):
+        if not occurs("trickle"):
+            client.sendall(reply)
+            return
+        for piece in np.array_split(np.frombuffer(reply, np.uint8), _TRICKLE_PIECES):
             client.sendall(piece.tobytes())
-            time.sleep(0.002 * (pieces > 1))
+            time.sleep(_TRICKLE_PAUSE_S)
 
-    def _block(self, client: socket.socket, payload: bytes) -> bytes:
-        strikes = self._faults.strikes
-        if strikes("empty-block"):
+    def _faulty_block(self, client: socket.socket, payload: bytes) -> bytes:
+        occurs = self._faults.occurs
+        if occurs("empty-block"):
             payload = b""
-        if strikes("overrange"):  # above 9e37 in either byte order, and as 4 or 8 bytes
+        if occurs("overrange"):  # above 9e37 in either byte order, and as 4 or 8 bytes
             payload = payload[:8] + b"\x7e\xff\xff\x7e" * 2 + payload[16:]
         length = b"%d" % len(payload)
-        header = b"#0" if strikes("open-length") else b"#%d%s" % (len(length), length)
-        header = b"#(%s)" % length if strikes("bracket-length") else header
-        if strikes("cut-block"):
+        header = b"#0" if occurs("open-length") else b"#%d%s" % (len(length), length)
+        if occurs("bracket-length"):
+            header = b"#(%s)" % length
+        if occurs("cut-block"):
             client.sendall(header + payload[: len(payload) // 2])
             raise ConnectionError
-        return b":TRACE:DATA 1;" * 10 * strikes("prefix") + header + payload + b"\n" * (not strikes("no-trailer"))
+        prefix = b":TRACE:DATA 1;" * 10 if occurs("prefix") else b""
+        trailer = b"" if occurs("no-trailer") else b"\n"
+        return prefix + header + payload + trailer

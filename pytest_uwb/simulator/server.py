@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable
 
 HOST = "127.0.0.1"
-_LONGEST_LINE = 1_000_000
+_MAX_LINE_CHARACTERS = 1_000_000
 
 
 class Server:
@@ -30,10 +30,12 @@ class Server:
 
     @property
     def resource(self) -> str:
+        """The VISA resource name at which the server listens."""
         return f"TCPIP::{HOST}::{self.port}::SOCKET"
 
     @staticmethod
     def any_has_input(servers: "Iterable[Server]") -> bool:
+        """Return whether a client has sent something that its server has not read yet."""
         numbers = [client.fileno() for server in servers for client in list(server._clients)]
         numbers = [number for number in numbers if number >= 0]  # the others have just closed
         if not hasattr(select, "poll"):  # Windows, where select() has no highest number
@@ -56,7 +58,7 @@ class Server:
                 client.shutdown(socket.SHUT_RDWR)
 
     def send(self, client: socket.socket, line: str, reply: bytes) -> None:
-        """The reply to a line, which may be nothing."""
+        """Send the reply to a line. A command has none."""
         if reply:
             client.sendall(reply)
 
@@ -71,7 +73,7 @@ class Server:
         try:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             pending = ""
-            while len(pending) < _LONGEST_LINE and client.recv(1, socket.MSG_PEEK):
+            while len(pending) < _MAX_LINE_CHARACTERS and client.recv(1, socket.MSG_PEEK):
                 if self._before:
                     self._before()
                 with self._lock:

@@ -22,7 +22,8 @@ MIXER_OVERLOAD_DBM = 0.0  # after the attenuator
 MIXER_COMPRESSION_DBM = 10.0
 IF_HEADROOM_DB = 10.0  # over the reference level
 PREAMPLIFIED_NOISE_FIGURE_DB = 7.0
-SETTLING = 1.0  # a swept filter needs this × span / RBW²
+SETTLING_FACTOR = 1.0  # a swept filter needs this × span / RBW²
+MAX_SPEED_RATIO = 1.001  # a sweep may be this much faster than that, as its time is rounded
 _UNITS_DB = {"DBM": 0.0, "DBMV": 10 * math.log10(50e3), "DBUV": 10 * math.log10(50e9)}
 
 
@@ -54,40 +55,50 @@ class Register:
         return event
 
 
+def status_bits(bits: dict[int, bool]) -> int:
+    """Return a register's value, given whether each bit is set."""
+    return sum(1 << bit for bit, is_set in bits.items() if is_set)
+
+
 class SweptAnalyser(TunedInstrument):
+    """A swept spectrum analyser. A maker's subclass adds its commands and the methods that raise here."""
+
     roles = ("analyser", "second_analyser")
     points: ClassVar[tuple[int, int]]
-    longest_sweep_s: ClassVar[float]
+    max_sweep_time_s: ClassVar[float]
     rbws_hz: Sequence[float]
 
     # The maker's part.
 
     def detector(self, trace: str = "") -> Detector:
-        """Of trace 1, or with "2" of the reference sweep."""
+        """Return the detector of trace 1, or with "2" that of the reference sweep."""
         raise NotImplementedError
 
     def hold(self, trace: str = "") -> tuple[Hold, int]:
-        """With the number of sweeps."""
+        """Return the trace mode and the number of sweeps."""
         raise NotImplementedError
 
     def bins(self) -> tuple[Floats, float]:
-        """The middle of each point's bin, and the bins' width."""
+        """Return the centre frequency of each point's bin, and the bins' width, in Hz."""
         raise NotImplementedError
 
     def filter_hz(self) -> float:
-        """The 3 dB width."""
+        """Return the 3 dB width of the resolution filter in Hz."""
         raise NotImplementedError
 
     def preamplifier_db(self) -> float:
+        """Return the preamplifier's gain in dB, or 0 while it is off."""
         raise NotImplementedError
 
     def correction_db(self) -> float:
+        """Return what the analyser's own corrections add to its readings, in dB."""
         raise NotImplementedError
 
     def mixing(self) -> Mixing | None:
         raise NotImplementedError
 
-    def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+    def set_status(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+        """Set the maker's status bits after a sweep."""
         raise NotImplementedError
 
     # Settings.
@@ -120,21 +131,21 @@ class SweptAnalyser(TunedInstrument):
     def _sweep_time(self, text: str) -> float:
         if self.clips and self.is_fft():
             raise ScpiError(-221, "the sweep time cannot be set in FFT")
-        seconds = within(1e-3 if self.span_hz else 1e-6, self.longest_sweep_s, clip=self.clips)(text)
+        seconds = within(1e-3 if self.span_hz else 1e-6, self.max_sweep_time_s, clip=self.clips)(text)
         return float(f"{seconds:.6g}")
 
     def is_fft(self) -> bool:
         raise NotImplementedError
 
-    def settling_s(self) -> float:
-        """The shortest sweep that reads right."""
+    def min_sweep_time_s(self) -> float:
+        """Return the shortest sweep time in seconds at which the levels are right."""
         if self.is_fft():
             return 2 / self.filter_hz() * math.ceil(self.span_hz / (1e4 * self.filter_hz()))
         video_hz = self.values["vbw"] if self.detector() in ("peak", "negative-peak", "sample") else math.inf
-        return float(SETTLING * self.span_hz / (self.filter_hz() * min(self.filter_hz(), video_hz)))
+        return float(SETTLING_FACTOR * self.span_hz / (self.filter_hz() * min(self.filter_hz(), video_hz)))
 
-    def changed(self) -> None:
-        super().changed()
+    def apply_couplings(self) -> None:
+        super().apply_couplings()
         values = self.values
         if values["auto_rbw"] and self.span_hz:
             values["rbw"] = min(self.rbws_hz, key=lambda rbw_hz: abs(rbw_hz - min(self.span_hz / 100, 3e6)))
@@ -143,7 +154,7 @@ class SweptAnalyser(TunedInstrument):
         if values["auto_attenuation"]:
             values["attenuation"] = max(10.0, 10 * math.ceil(values["reference"] / 10 + 1))
         if self.span_hz and (values["auto_time"] or (self.clips and self.is_fft())):
-            values["time"] = min(max(self.settling_s(), 1e-3, values["points"] * 1e-6), self.longest_sweep_s)
+            values["time"] = min(max(self.min_sweep_time_s(), 1e-3, values["points"] * 1e-6), self.max_sweep_time_s)
 
     def couple_detectors(self, normal: str) -> None:
         for trace in ("", "2"):
@@ -156,7 +167,7 @@ class SweptAnalyser(TunedInstrument):
         self._registers.append(register)
 
         def read(value: Callable[[], int]) -> int:
-            self._collect()
+            self._compute_finished_traces()
             return value()
 
         self.command(f"{header}:CONDition", query=lambda _: read(lambda: register.condition))
@@ -186,9 +197,13 @@ class SweptAnalyser(TunedInstrument):
         if source != "IMM":
             probe = Sweep(self.bins()[0], 0.0, self.filter_hz(), self.values["vbw"], "peak", now_s, 1.0)
             start_s = rising_edge_s(self.world, probe, float(from_db(self.values["trigger_level"])))
-        if start_s is not None:
-            for fire in [self._sweep_from, *(self.world.armed if source != "IMM" else ())]:
-                fire(start_s)
+        if start_s is None:
+            return
+        triggered: list[Callable[[float], None]] = [self._sweep_from]
+        if source != "IMM":  # its trigger output starts the analysers that wait for an external trigger
+            triggered += self.world.armed
+        for fire in triggered:
+            fire(start_s)
 
     def is_still_running(self) -> bool:
         """The first poll leaves a zero-span sweep running, so that things can be made to happen during it."""
@@ -210,21 +225,22 @@ class SweptAnalyser(TunedInstrument):
     def _front_end(self) -> FrontEnd:
         values, mixing = self.values, self.mixing()
         own_db = self.options.noise_figure_db
-        own_db = min(own_db, PREAMPLIFIED_NOISE_FIGURE_DB) if self.preamplifier_db() else own_db
+        if self.preamplifier_db():
+            own_db = min(own_db, PREAMPLIFIED_NOISE_FIGURE_DB)
         # To the filter, a tone is a chirp. The analyser's calibration makes up for that down to the coupled time.
-        haste = self.settling_s() / values["time"]
+        speed_ratio = self.min_sweep_time_s() / values["time"]
         return FrontEnd(
             gain_db=0.0 if mixing else self.preamplifier_db() - values["attenuation"],
             noise_figure_db=IF_NOISE_FIGURE_DB if mixing else own_db + values["attenuation"],
             mixing=mixing,
             reference_dbm=values["reference"],
             correction_db=self.correction_db() + values["level_offset"],
-            too_fast=haste > 1.001,
-            speed_loss=math.hypot(1, 2 * math.log(2) / math.pi * max(haste - 1, 0) / SETTLING),
+            too_fast=speed_ratio > MAX_SPEED_RATIO,
+            speed_loss=math.hypot(1, 2 * math.log(2) / math.pi * max(speed_ratio - 1, 0) / SETTLING_FACTOR),
         )
 
     def _abort(self) -> None:
-        self._collect()
+        self._compute_finished_traces()
         self._disarm()
         self._running, self.busy_until_s = None, 0.0
 
@@ -232,8 +248,8 @@ class SweptAnalyser(TunedInstrument):
         self._awaits_trigger = False
         self.world.armed = [fire for fire in self.world.armed if fire != self._sweep_from]
 
-    def _collect(self) -> None:
-        """Work out the traces once the clock has passed the end of their sweeps."""
+    def _compute_finished_traces(self) -> None:
+        """Compute the traces once the clock has passed the end of their sweeps."""
         if self._running and self.timeline.now_s >= self._running[0][-1].end_s:
             (sweeps, front), self._running = self._running, None
             traces = self._traces_dbm = [self._measure(sweep, front, n == 1) for n, sweep in enumerate(sweeps)]
@@ -253,25 +269,26 @@ class SweptAnalyser(TunedInstrument):
         mixer_mw = strongest_mw * float(from_db(front.gain_db))
         kept = compressed(mixer_mw, MIXER_COMPRESSION_DBM) / front.speed_loss
         arrivals = [replace(one, emitter=replace(one.emitter, gain=one.emitter.gain * kept)) for one in arrivals]
-        arrivals = front.mixing.with_images(arrivals, is_reference) if front.mixing else arrivals
+        if front.mixing:
+            arrivals = front.mixing.with_images(arrivals, is_reference)
 
         level_dbm = to_db(detect(sweep, arrivals, noise_mw_per_hz * gaussian.NOISE_WIDTH * sweep.rbw_hz, self._random))
         ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB
-        self.flag(mixer_mw > float(from_db(MIXER_OVERLOAD_DBM)), level_dbm.max() > ceiling_dbm, front.too_fast)
+        self.set_status(mixer_mw > float(from_db(MIXER_OVERLOAD_DBM)), level_dbm.max() > ceiling_dbm, front.too_fast)
         return np.minimum(level_dbm, ceiling_dbm) + front.correction_db
 
     def trace(self, number: int) -> Floats:
-        """Asked for before its sweeps have ended, it is still the old trace."""
+        """Return a trace in the selected unit. Before its sweeps have ended, it is still the old trace."""
         if self.values["continuous"]:
             self.start()
             self.timeline.wait_until(self._running[0][-1].end_s if self._running else 0.0)
-        self._collect()
+        self._compute_finished_traces()
         if number > len(self._traces_dbm):
             raise ScpiError(-230)
         return self._traces_dbm[number - 1] + _UNITS_DB[self.values["unit"]]
 
     def trace_query(self, text: str) -> Reply:
-        return self.encoded(self.trace(int(choice("TRACe1", "TRACe2", "TRACe3")(text)[-1])))
+        return self.encode_trace(self.trace(int(choice("TRACe1", "TRACe2", "TRACe3")(text)[-1])))
 
     def data_format(self, text: str) -> str:
         kind, _, bits = (part.strip() for part in text.partition(","))
@@ -280,7 +297,7 @@ class SweptAnalyser(TunedInstrument):
             raise ScpiError(-224)
         return f"REAL,{number(bits or '32'):.0f}" if kind == "REAL" else "ASC,0"
 
-    def encoded(self, values: Floats) -> Reply:
+    def encode_trace(self, values: Floats) -> Reply:
         if self.values["format"].startswith("ASC"):
             return ",".join(f"{value:.9E}" for value in values)
         order = ">" if self.values.get("byte_order") == "NORM" else "<"

@@ -17,7 +17,7 @@ class ClimaticChamber(VirtualInstrument):
     def celsius(self) -> float:
         return self.timeline.scene.temperature_c.at(self.timeline.now_s)
 
-    def head_for(self, celsius: float) -> None:
+    def start_towards(self, celsius: float) -> None:
         settling = Settling(self.celsius, celsius, self.timeline.now_s, self.world.reality.chamber_time_constant_s)
         self.timeline.change(temperature_c=settling)
 
@@ -44,7 +44,7 @@ class Espec(ClimaticChamber):
             self._mode = command.removeprefix("MODE,")
         else:
             return "NA:CMD ERR"
-        self.head_for(self.set_point_c if self._mode == "CONSTANT" else ROOM_C)
+        self.start_towards(self.set_point_c if self._mode == "CONSTANT" else ROOM_C)
         return f"OK:{line}"
 
 
@@ -55,14 +55,14 @@ class WatlowF4T(ClimaticChamber, ScpiInstrument):
     number_format = ".2f"
 
     def define(self) -> None:
-        self.setting("UNIT:TEMPerature", "unit", "F", choice("C", "F"), kept=True)
-        self.command("SOURce:CLOop1:SPOint", self._set, lambda _: self._shown(self.set_point_c))
-        self.command("SOURce:CLOop1:PVALue", query=lambda _: self._shown(self.celsius))
+        self.setting("UNIT:TEMPerature", "unit", "F", choice("C", "F"), survives_reset=True)
+        self.command("SOURce:CLOop1:SPOint", self._set, lambda _: self._in_remote_unit(self.set_point_c))
+        self.command("SOURce:CLOop1:PVALue", query=lambda _: self._in_remote_unit(self.celsius))
 
-    def _shown(self, celsius: float) -> float:
+    def _in_remote_unit(self, celsius: float) -> float:
         return celsius * 1.8 + 32 if self.values["unit"] == "F" else celsius
 
     def _set(self, text: str) -> None:
         celsius = (number(text) - 32) / 1.8 if self.values["unit"] == "F" else number(text)
         self.set_point_c = within(*RANGE_C)(repr(celsius))
-        self.head_for(self.set_point_c)
+        self.start_towards(self.set_point_c)

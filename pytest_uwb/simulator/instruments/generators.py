@@ -14,7 +14,7 @@ from pytest_uwb.span import Span
 
 LEVELS_DBM = (-145.0, 30.0)
 PULSE_EDGE_S = 2e-9
-SHORTEST_GAP_S = 20e-9
+MIN_PULSE_GAP_S = 20e-9 * 0.999  # a little less than 20 ns, so that rounding never refuses exactly 20 ns
 
 
 class SignalGenerator(ScpiInstrument):
@@ -25,7 +25,7 @@ class SignalGenerator(ScpiInstrument):
         return float(self.values["level"])
 
     def modulation(self) -> tuple[tuple[float, float] | None, str | None]:
-        """The pulses' width and period, and the waveform."""
+        """Return the pulses' width and period in seconds, and the waveform's name. Each is None while it is off."""
         values = self.values
         pulse_s = (values["width"], values["period"]) if values["pulsed"] else None
         return pulse_s, quoted(values["waveform"]).removeprefix(self.memory) if values["arb"] else None
@@ -45,13 +45,13 @@ class SignalGenerator(ScpiInstrument):
     def _shown_level(self, text: str) -> float:
         return within(*LEVELS_DBM, 0.01)(repr(number(text) - self.values["offset"]))
 
-    def width(self, text: str) -> float:
-        return within(20e-9, self.values["period"] - SHORTEST_GAP_S * 0.999, 5e-9)(text)
+    def parse_width(self, text: str) -> float:
+        return within(20e-9, self.values["period"] - MIN_PULSE_GAP_S, 5e-9)(text)
 
-    def period(self, text: str) -> float:
-        return within(self.values["width"] + SHORTEST_GAP_S * 0.999, 100.0, 5e-9)(text)
+    def parse_period(self, text: str) -> float:
+        return within(self.values["width"] + MIN_PULSE_GAP_S, 100.0, 5e-9)(text)
 
-    def stored(self, text: str) -> str:
+    def parse_waveform(self, text: str) -> str:
         name = quoted(text)
         if name.removeprefix(self.memory) not in self.world.reality.waveforms:
             raise ScpiError(-256)
@@ -62,7 +62,7 @@ class SignalGenerator(ScpiInstrument):
             raise ScpiError(-221, "no waveform is selected")
         return boolean(text)
 
-    def changed(self) -> None:
+    def apply_couplings(self) -> None:
         """A new signal starts at once, with the start of a pulse."""
         signal = (self.values["frequency"], self.connector_dbm(), *self.modulation()) if self.values["output"] else None
         if signal != self._playing:
@@ -78,8 +78,10 @@ class SignalGenerator(ScpiInstrument):
             stored = self.world.reality.waveforms[name]
             band = Span(frequency_hz, frequency_hz).widened(stored.bandwidth_hz / 2)
             waveform = NoiseBand(band, power_mw / band.width, NOISE_CREST)
-            pulse_s = pulse_s or ((stored.burst.length_s, stored.burst.period_s) if stored.burst else None)
-            bursts = Train(pulse_s[1], pulse_s[0]) if pulse_s else None
+            if stored.burst and not pulse_s:
+                pulse_s = (stored.burst.length_s, stored.burst.period_s)
+            if pulse_s:
+                bursts = Train(pulse_s[1], pulse_s[0])
         elif pulse_s:
             waveform = Pulses(frequency_hz, power_mw, *pulse_s, PULSE_EDGE_S)
         return Emitter(waveform, bursts, origin_s=self.timeline.now_s)
@@ -91,12 +93,14 @@ class Smw(SignalGenerator):
     def define(self) -> None:
         super().define()
         self.setting("[SOURce#:]POWer:POWer", "level", -30.0, within(*LEVELS_DBM, 0.01))
-        self.setting("[SOURce#:]POWer:LIMit[:AMPLitude]", "limit", LEVELS_DBM[1], within(*LEVELS_DBM), kept=True)
+        self.setting(
+            "[SOURce#:]POWer:LIMit[:AMPLitude]", "limit", LEVELS_DBM[1], within(*LEVELS_DBM), survives_reset=True
+        )
         self.setting("[SOURce#:]PULM:MODE", "pulse_mode", "SING", choice("SINGle"))
         self.setting("[SOURce#:]PULM:TRIGger:MODE", "pulse_trigger", "AUTO", choice("AUTO"))
-        self.setting("[SOURce#:]PULM:WIDTh", "width", 2e-6, self.width)
-        self.setting("[SOURce#:]PULM:PERiod", "period", 10e-6, self.period)
-        self.setting("[SOURce#:]BB:ARBitrary:WAVeform:SELect", "waveform", '""', self.stored)
+        self.setting("[SOURce#:]PULM:WIDTh", "width", 2e-6, self.parse_width)
+        self.setting("[SOURce#:]PULM:PERiod", "period", 10e-6, self.parse_period)
+        self.setting("[SOURce#:]BB:ARBitrary:WAVeform:SELect", "waveform", '""', self.parse_waveform)
         self.setting("[SOURce#:]BB:ARBitrary:STATe", "arb", False, self.arb_state)
 
     def connector_dbm(self) -> float:
@@ -115,9 +119,9 @@ class Mxg(SignalGenerator):
         self.setting("OUTPut:MODulation[:STATe]", "modulated", True, boolean)
         self.setting("[SOURce:]POWer:ALC[:STATe]", "levelled", True, boolean)
         self.setting("[SOURce:]PULM:SOURce:INTernal", "pulse_mode", "FRUN", choice("FRUN", "SQUare"))
-        self.setting("[SOURce:]PULM:INTernal#:PWIDth", "width", 2e-6, self.width)
-        self.setting("[SOURce:]PULM:INTernal#:PERiod", "period", 4e-6, self.period)
-        self.setting("[SOURce:]RADio:ARB:WAVeform", "waveform", '""', self.stored)
+        self.setting("[SOURce:]PULM:INTernal#:PWIDth", "width", 2e-6, self.parse_width)
+        self.setting("[SOURce:]PULM:INTernal#:PERiod", "period", 4e-6, self.parse_period)
+        self.setting("[SOURce:]RADio:ARB:WAVeform", "waveform", '""', self.parse_waveform)
         self.setting("[SOURce:]RADio:ARB[:STATe]", "arb", False, self.arb_state)
 
     def modulation(self) -> tuple[tuple[float, float] | None, str | None]:

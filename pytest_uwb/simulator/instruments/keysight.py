@@ -6,7 +6,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.simulator import gaussian
-from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
+from pytest_uwb.simulator.instruments.analyser import SweptAnalyser, status_bits
 from pytest_uwb.simulator.instruments.mixers import Mixing
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import boolean, choice, count, nearest, within
@@ -35,9 +35,9 @@ class XSeries(SweptAnalyser):
     no_error = '+0,"No error"'
     number_format = "+.11E"
     clips = True
-    top_hz = 44e9
+    max_frequency_hz = 44e9
     points = (1, 100_001)
-    longest_sweep_s = 4000.0
+    max_sweep_time_s = 4000.0
 
     def define(self) -> None:
         super().define()
@@ -60,15 +60,15 @@ class XSeries(SweptAnalyser):
         self._uncalibrated = self.register("STATus:QUEStionable:INTegrity:UNCalibrated")
         self._define_sweep()
         self._define_levels()
-        self.setting("[SENSe:]FEED", "input", "RF", choice("RF", "EMIXer"), kept=True)
-        self.setting("[SENSe:]MIXer:BAND", "band", "A", choice(*_BANDS), kept=True)
+        self.setting("[SENSe:]FEED", "input", "RF", choice("RF", "EMIXer"), survives_reset=True)
+        self.setting("[SENSe:]MIXer:BAND", "band", "A", choice(*_BANDS), survives_reset=True)
         self.setting("[SENSe:]SIDentify[:STATe]", "signal_id", False, boolean)
         self.setting("[SENSe:]SIDentify:MODE", "signal_id_mode", "ISUP", choice("ISUPpress", "ISHift"))
-        self.changed()
+        self.apply_couplings()
 
     def _define_sweep(self) -> None:
         self.setting(f"{_BANDWIDTH}[:RESolution]", "rbw", 3e6, self._rbw, auto="auto_rbw")
-        self.command(f"{_BANDWIDTH}[:RESolution]", query=self._named_rbw)
+        self.command(f"{_BANDWIDTH}[:RESolution]", query=self._stated_rbw)
         self.setting(f"{_BANDWIDTH}:SHAPe", "shape", "GAUS", choice("GAUSsian"))
         self.setting(f"{_BANDWIDTH}:TYPE", "width", "DB3", choice("DB3", "DB6", "IMPulse", "NOISe"))
         self.setting(f"{_BANDWIDTH}:VIDeo", "vbw", 3e6, nearest([*_STEPS_HZ, 50e6], clip=True), auto="auto_vbw")
@@ -92,9 +92,9 @@ class XSeries(SweptAnalyser):
         self.setting(f"{power}:GAIN[:STATe]", "preamplifier", False, boolean)
         self.setting(f"{power}:GAIN:BAND", "preamplifier_band", "LOW", choice("LOW", "FULL"))
         # What the last user left is half a table and half an external gain: clearing one is not enough.
-        self.setting("[SENSe:]CORRection:CSET:ALL[:STATe]", "tables", bool(left_db), boolean, kept=True)
+        self.setting("[SENSe:]CORRection:CSET:ALL[:STATe]", "tables", bool(left_db), boolean, survives_reset=True)
         gain = within(-120, 120, clip=True)
-        self.setting("[SENSe:]CORRection:SA[:RF]:GAIN", "external_gain", 0.0 - left_db / 2, gain, kept=True)
+        self.setting("[SENSe:]CORRection:SA[:RF]:GAIN", "external_gain", 0.0 - left_db / 2, gain, survives_reset=True)
         self.setting("[SENSe:]CORRection:NOISe:FLOor", "noise_correction", False, boolean)
 
     def waveguide(self) -> str | None:
@@ -105,13 +105,13 @@ class XSeries(SweptAnalyser):
         return Mixing(waveguide, _MIXER_IF_HZ, self.values["signal_id"], threshold_db) if waveguide else None
 
     def _rbw(self, text: str) -> float:
-        """Held as the 3 dB width, whichever width names the filter."""
+        """Parse an RBW. It is stored as the 3 dB width, whichever width the user states."""
         ratio = _WIDTHS[self.values["width"]]
         is_cispr = self.values["detector"] == "QPE"
         named_hz = [200.0, 9e3, 120e3, 1e6] if is_cispr else [hz * ratio for hz in self.rbws_hz]
         return nearest(named_hz, clip=True)(text) / ratio
 
-    def _named_rbw(self, text: str) -> float:
+    def _stated_rbw(self, text: str) -> float:
         rbw_hz = self._rbw(choice("MINimum", "MAXimum")(text)) if text else self.values["rbw"]
         return float(rbw_hz * _WIDTHS[self.values["width"]])
 
@@ -121,14 +121,14 @@ class XSeries(SweptAnalyser):
         self.finish()
         level = self.trace(trace)
         ends = (self.values["start"], self.values["stop"]) if self.span_hz else (0.0, self.values["time"])
-        return self.encoded(np.column_stack([np.linspace(ends[0], ends[1], len(level)), level]).ravel())
+        return self.encode_trace(np.column_stack([np.linspace(ends[0], ends[1], len(level)), level]).ravel())
 
-    def changed(self) -> None:
+    def apply_couplings(self) -> None:
         values = self.values
         self.couple_detectors("NORM")
         if values["auto_average"]:
             values["average"] = "LOG"
-        super().changed()
+        super().apply_couplings()
         if values["auto_rbw"] and values["detector"] == "QPE":
             values["rbw"] = 120e3
         if values["auto_type"]:
@@ -143,7 +143,8 @@ class XSeries(SweptAnalyser):
         return _DETECTORS.get(self.values[f"detector{trace}"]) or _AVERAGES[self.values["average"]]
 
     def hold(self, trace: str = "") -> tuple[Hold, int]:
-        return _HOLDS[self.values[f"mode{trace}"]], 1 if self.values[f"mode{trace}"] == "WRIT" else self.values["count"]
+        mode = self.values[f"mode{trace}"]
+        return _HOLDS[mode], 1 if mode == "WRIT" else self.values["count"]
 
     def bins(self) -> tuple[Floats, float]:
         """The first and last points lie on the ends of the span."""
@@ -155,7 +156,7 @@ class XSeries(SweptAnalyser):
     def filter_hz(self) -> float:
         """A CISPR detector brings its own filter, which is named by its 6 dB width."""
         if self.values["detector"] == "QPE":
-            return float(self._named_rbw("") / _WIDTHS["DB6"])
+            return float(self._stated_rbw("") / _WIDTHS["DB6"])
         return float(self.values["rbw"])
 
     def preamplifier_db(self) -> float:
@@ -163,9 +164,10 @@ class XSeries(SweptAnalyser):
         return 20.0 if self.values["preamplifier"] and in_band else 0.0
 
     def correction_db(self) -> float:
-        return float(self.values["tables"] * self.options.correction_db / 2 - self.values["external_gain"])
+        table_db = self.options.correction_db / 2 if self.values["tables"] else 0.0
+        return float(table_db - self.values["external_gain"])
 
-    def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+    def set_status(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
         identifies = bool(self.waveguide() and self.values["signal_id"])
-        self._integrity.set(8 * (too_fast or identifies) + 16 * rf_overload + 32 * if_overload)
-        self._uncalibrated.set(1 * too_fast + 2 * identifies)
+        self._integrity.set(status_bits({3: too_fast or identifies, 4: rf_overload, 5: if_overload}))
+        self._uncalibrated.set(status_bits({0: too_fast, 1: identifies}))

@@ -24,17 +24,19 @@ WAVEGUIDES = {
 
 @dataclass(frozen=True)
 class Mixing:
+    """How the analyser uses its external mixer during a sweep."""
+
     waveguide: str
     if_hz: float
     identifies: bool  # a reference sweep follows the test sweep, with the oscillator on the other side
     threshold_db: float | None  # where the two differ by more, the analyser shows the lower
 
     def with_images(self, arrivals: list[Arrival], is_reference: bool) -> list[Arrival]:
-        """With no preselector, a signal also shows twice the IF away: below in the test sweep, above in the other."""
+        """Add each signal's image. It shows twice the IF below it in the test sweep, and above in the reference."""
         shift_hz = 2 * self.if_hz * (1 if is_reference else -1)
-        return arrivals + [_shifted(arrival, shift_hz) for arrival in arrivals]
+        return arrivals + [_image_of(arrival, shift_hz) for arrival in arrivals]
 
 
-def _shifted(arrival: Arrival, shift_hz: float) -> Arrival:
+def _image_of(arrival: Arrival, shift_hz: float) -> Arrival:
     emitter = replace(arrival.emitter, shift_hz=arrival.emitter.shift_hz + shift_hz)
     return replace(arrival, emitter=emitter, gain=lambda shown_hz: arrival.gain(shown_hz - shift_hz))

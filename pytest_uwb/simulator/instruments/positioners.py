@@ -44,15 +44,17 @@ class Positioner(VirtualInstrument):
         travels = [self.travel, self.timeline.scene.tilt_deg] if self.is_mast else [self.travel]
         return any(travel.from_s <= self.timeline.now_s < travel.to_s for travel in travels)
 
-    def seek(self, target: float, late_s: float = 0.0, least_s: float = 0.0) -> None:
-        """It stops at its limits."""
-        target, from_s = min(max(target, self._limits[0]), self._limits[1]), self.timeline.now_s + late_s
-        lasts_s = max(abs(target - self.position) / (CENTIMETRES_PER_S if self.is_mast else DEGREES_PER_S), least_s)
+    def seek(self, target: float, delay_s: float = 0.0, min_duration_s: float = 0.0) -> None:
+        """Start a move. A target beyond the axis's limits is replaced by the limit."""
+        target, from_s = min(max(target, self._limits[0]), self._limits[1]), self.timeline.now_s + delay_s
+        lasts_s = max(
+            abs(target - self.position) / (CENTIMETRES_PER_S if self.is_mast else DEGREES_PER_S), min_duration_s
+        )
         travel = Travel(self.position / self._scale, target / self._scale, from_s, from_s + lasts_s)
         self.timeline.change(**{_FIELDS[self.role]: travel})
 
     def polarise(self, command: str) -> None:
-        now_s, target = self.timeline.now_s, 90.0 * (command == "PH")
+        now_s, target = self.timeline.now_s, 90.0 if command == "PH" else 0.0
         tilt_deg = self.timeline.scene.tilt_deg.at(now_s)
         if self.is_mast:
             self.timeline.change(
@@ -85,13 +87,17 @@ class Ets2090(Positioner):
                 self._label = float(found[2]) - self.position
         elif command in ("N1", "N2"):
             self._decimals = int(command == "N2")
-        heading = self.travel.target - self.travel.start if self.is_moving else 0
         return {
             "CP?": f"{self.position + self._label:.{self._decimals}f}",
             "*OPC?": str(int(not self.is_moving)),
-            "DIR?": "+1" if heading > 0 else "-1" if heading < 0 else "0",
+            "DIR?": self._direction(),
             "P?": str(int(self.is_horizontal)),
         }.get(command)
+
+    def _direction(self) -> str:
+        if not self.is_moving or self.travel.target == self.travel.start:
+            return "0"
+        return "+1" if self.travel.target > self.travel.start else "-1"
 
 
 class MaturoNcd(Positioner):
@@ -109,7 +115,7 @@ class MaturoNcd(Positioner):
 
     def execute(self, command: str) -> str | None:
         if found := re.fullmatch(f"LD {_NUMBER} {'CM' if self.is_mast else 'DG'} NP GO", command):
-            self.seek(float(found[1]), late_s=0.3, least_s=0.5)
+            self.seek(float(found[1]), delay_s=0.3, min_duration_s=0.5)
         return {
             "CP": f"{self.position:.0f}",
             "RP": f"{self.position:.1f}",

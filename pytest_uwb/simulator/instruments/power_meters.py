@@ -19,11 +19,14 @@ ZERO_DRIFT_MW = 2e-7
 NOISE_MW = 1e-8  # of a mean over one second
 ZEROING_S = 4.0
 COMPRESSION_DBM = 30.0
+MIN_ON_TIME_S = 1e-14  # less is a rounding error, not a pulse
+NOT_A_NUMBER = 9.91e37  # as SCPI writes it
+MEASURING = 1 << 4  # of STATus:OPERation
 
 
 @dataclass(frozen=True)
 class _Reading:
-    """Equal slices of time."""
+    """One measurement, as equal slices of time."""
 
     start_s: float
     slice_s: float
@@ -36,7 +39,7 @@ class PowerSensor(ScpiInstrument):
     unit: ClassVar[str]
 
     def timing(self) -> tuple[float, int]:
-        """The length of a measurement, and its points."""
+        """Return the length of a measurement in seconds, and its number of points."""
         raise NotImplementedError
 
     def define(self) -> None:
@@ -48,8 +51,10 @@ class PowerSensor(ScpiInstrument):
         self.setting("[SENSe#:]AVERage[:STATe]", "averaging", True, boolean)
         self.setting("[SENSe#:]AVERage:COUNt", "count", 4, count(1, 65_536), auto="auto_count")
         self.setting("[SENSe#:]AVERage:COUNt:AUTO", "auto_count", True, boolean)
-        self.setting("[SENSe#:]CORRection:DCYCle[:INPut][:MAGNitude]", "duty", 1.0, within(0.001, 99.999), kept=True)
-        self.setting("[SENSe#:]CORRection:DCYCle:STATe", "uses_duty", False, boolean, kept=True)
+        self.setting(
+            "[SENSe#:]CORRection:DCYCle[:INPut][:MAGNitude]", "duty", 1.0, within(0.001, 99.999), survives_reset=True
+        )
+        self.setting("[SENSe#:]CORRection:DCYCle:STATe", "uses_duty", False, boolean, survives_reset=True)
         self.setting("UNIT#:POWer", "unit", self.unit, choice("W", "DBM"))
         self.setting("TRIGger#[:SEQuence#]:SOURce", "trigger", "IMM", choice("IMMediate"))
         self.setting("INITiate#:CONTinuous", "continuous", False, boolean)
@@ -80,19 +85,19 @@ class PowerSensor(ScpiInstrument):
         self._zero_mw, self.busy_until_s = -float(mean_mw[0]), self.timeline.now_s + ZEROING_S
 
     def result_mw(self) -> tuple[Floats, Floats]:
-        """The mean and the peak of each slice, with the sensor's own corrections."""
+        """Return the mean and the peak power of each slice in mW, with the sensor's own corrections."""
         if self.values["continuous"]:
             self.start()
         if self._reading is None:
             raise ScpiError(-230)
         self.finish()
         self._result = self._result or self._measure(self._reading)
-        offset = from_db(self.values["offset"] * self.values["uses_offset"])
+        offset = from_db(self.values["offset"] if self.values["uses_offset"] else 0.0)
         duty = self.values["duty"] / 100 if self.values["uses_duty"] else 1.0
         return self._result[0] * offset / duty, self._result[1] * offset
 
     def in_unit(self, power_mw: Floats) -> Floats:
-        return power_mw / 1e3 if self.values["unit"] == "W" else np.where(power_mw > 0, to_db(power_mw), 9.91e37)
+        return power_mw / 1e3 if self.values["unit"] == "W" else np.where(power_mw > 0, to_db(power_mw), NOT_A_NUMBER)
 
     def _measure(self, reading: _Reading) -> tuple[Floats, Floats]:
         from_s = reading.start_s + np.arange(reading.slices) * reading.slice_s
@@ -104,10 +109,10 @@ class PowerSensor(ScpiInstrument):
         for arrival in [] if path.mixer else self.world.arrivals(reading.start_s, from_s[-1] + reading.slice_s):
             error = from_db(RESPONSE_DB_PER_HZ * (arrival.emitter.band.centre - reading.frequency_hz))
             mean, peak = error * np.array(self._sensed_mw(arrival, from_s, reading.slice_s))
-            is_steady = arrival.whole().train is None
+            steady = mean if arrival.whole().train is None else 0.0
             mean_mw += mean
-            steady_mw += mean * is_steady
-            crest_mw = np.maximum(crest_mw, peak - mean * is_steady)  # the crests of two signals seldom meet
+            steady_mw += steady
+            crest_mw = np.maximum(crest_mw, peak - steady)  # the crests of two signals seldom meet
         kept = compressed(float((steady_mw + crest_mw).max()), COMPRESSION_DBM)
         scatter_mw = self._random.normal(size=reading.slices) * NOISE_MW / math.sqrt(reading.slice_s)
         floor_mw = noise_mw + self._zero_mw + scatter_mw
@@ -130,7 +135,7 @@ class PowerSensor(ScpiInstrument):
         while train:
             crest = gaussian.smoothed_crest(train.width_s, train.period_s, gaussian.video_sigma_s(self._video_hz))
             peak_mw, train = peak_mw * crest, train.inner
-        return response.on_mw * on_s / slice_s, peak_mw * (on_s > 1e-14)
+        return response.on_mw * on_s / slice_s, peak_mw * (on_s > MIN_ON_TIME_S)
 
 
 class Nrp(PowerSensor):
@@ -148,8 +153,8 @@ class Nrp(PowerSensor):
         self.setting("[SENSe#:]TRACe:TIME", "time", 0.01, within(50e-9, 1.0))
         self.setting("[SENSe#:]TRACe:AVERage[:STATe]", "trace_averaging", False, boolean)  # unconfirmed
         self.setting("CALCulate#:FEED", "feed", '"POW:AVER"', self._feed)  # unconfirmed
-        self.setting("[SENSe#:]CORRection:OFFSet", "offset", 0.0, within(-200, 200), kept=True)
-        self.setting("[SENSe#:]CORRection:OFFSet:STATe", "uses_offset", False, boolean, kept=True)
+        self.setting("[SENSe#:]CORRection:OFFSet", "offset", 0.0, within(-200, 200), survives_reset=True)
+        self.setting("[SENSe#:]CORRection:OFFSet:STATe", "uses_offset", False, boolean, survives_reset=True)
         self.setting("FORMat[:DATA]", "format", "ASC", lambda text: choice("ASCii", "REAL")(text.removesuffix(",32")))
         self.command("FETCh#[:SCALar][:POWer][:AVG]", query=self._fetch)
         self.command("STATus:OPERation:CONDition", query=self._measuring)
@@ -166,10 +171,10 @@ class Nrp(PowerSensor):
         return self.values["aperture"] * self.averages, 1
 
     def _measuring(self, _: str) -> int:
-        """Whoever polls is waiting: the first answer is busy, and the time passes."""
+        """Answer a poll. The first answer is "busy", and then the measurement's time passes."""
         was_busy = self.timeline.now_s < self.busy_until_s
         self.finish()
-        return 16 * was_busy
+        return MEASURING if was_busy else 0
 
     def _fetch(self, _: str) -> Reply:
         mean_mw, peak_mw = self.result_mw()
@@ -195,8 +200,10 @@ class U2000X(PowerSensor):
         self.setting("[SENSe#:]SWEep#:TIME", "gate", 100e-6, within(50e-9, 1.0))
         self.setting("[SENSe#:]SWEep#:OFFSet:TIME", "gate_offset", 0.0, within(0, 1.0))
         self.setting("[SENSe#:]MRATe", "rate", "NORM", choice("NORMal", "DOUBle", "FAST"))
-        self.setting("[SENSe#:]CORRection:GAIN2[:INPut][:MAGNitude]", "offset", 0.0, within(-100, 100), kept=True)
-        self.setting("[SENSe#:]CORRection:GAIN2:STATe", "uses_offset", False, boolean, kept=True)
+        self.setting(
+            "[SENSe#:]CORRection:GAIN2[:INPut][:MAGNitude]", "offset", 0.0, within(-100, 100), survives_reset=True
+        )
+        self.setting("[SENSe#:]CORRection:GAIN2:STATe", "uses_offset", False, boolean, survives_reset=True)
         self.setting("UNIT2:POWer", "unit", self.unit, choice("W", "DBM"))
         self.command("CALibration#:AUTO", choice("ONCE", "ON", "OFF", "0", "1"))
         for suffix in "#2":

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
+from pytest_uwb.simulator.instruments.analyser import SweptAnalyser, status_bits
 from pytest_uwb.simulator.instruments.mixers import WAVEGUIDES, Mixing
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, choice, count, nearest, quoted, within
@@ -31,16 +31,18 @@ _BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
 class Fsw(SweptAnalyser):
     identity = "Rohde&Schwarz,FSW-43,1331.5003K43/VIRTUAL,6.20"
     clips = False
-    top_hz = 43.5e9
+    max_frequency_hz = 43.5e9
     points = (101, 100_001)
-    longest_sweep_s = 16_000.0
+    max_sweep_time_s = 16_000.0
     widest_rbw_hz = 80e6
 
     def define(self) -> None:
         super().define()
         widest_hz = self.options.widest_rbw_hz or self.widest_rbw_hz
         self.rbws_hz = [rbw_hz for rbw_hz in _STEPS_HZ + _WIDE_HZ if rbw_hz <= widest_hz]
-        options = ["B8"] if widest_hz > 40e6 else ["B8E"] if widest_hz > 10e6 else []
+        options = []
+        if widest_hz > 10e6:
+            options.append("B8" if widest_hz > 40e6 else "B8E")
         self.command("*OPT", query=lambda _: ",".join([*options, "B21", "B24", "K54"]))
         self.action("SYSTem:PRESet[:CHANnel[:EXECute]]", self.reset)
         self.command("SYSTem:ERRor:LIST", query=lambda _: self.all_errors())
@@ -58,7 +60,7 @@ class Fsw(SweptAnalyser):
         self._define_sweep()
         self._define_levels()
         self._define_mixer()
-        self.changed()
+        self.apply_couplings()
 
     def _define_sweep(self) -> None:
         vbws_hz = _STEPS_HZ + _WIDE_HZ
@@ -84,7 +86,7 @@ class Fsw(SweptAnalyser):
         self.action("INPut#:ATTenuation:PROTection:RESet", lambda: None)
         self.setting("INPut#:GAIN:STATe", "preamplifier", False, boolean)
         self.setting("INPut#:GAIN[:VALue]", "preamplifier_gain", 30.0, nearest([15.0, 30.0], clip=True))
-        self.setting("INPut#:EGAin[:STATe]", "external_gain", False, boolean, kept=True)
+        self.setting("INPut#:EGAin[:STATe]", "external_gain", False, boolean, survives_reset=True)
         self.setting("[SENSe:]POWer:NCORrection", "noise_correction", False, boolean)
         # Each transducer table with its factor, and those that are on.
         self._tables_db = {"LAST_USER": self.options.correction_db} if self.options.correction_db else {}
@@ -166,13 +168,13 @@ class Fsw(SweptAnalyser):
 
     def _x_values(self, text: str) -> Reply:
         choice("TRACe1", "TRACe2", "TRACe3")(text)
-        return self.encoded(
+        return self.encode_trace(
             self.bins()[0] if self.span_hz else np.linspace(0, self.values["time"], self.values["points"])
         )
 
-    def changed(self) -> None:
+    def apply_couplings(self) -> None:
         self.couple_detectors("APE")
-        super().changed()
+        super().apply_couplings()
 
     def is_fft(self) -> bool:
         if not self.span_hz or self.values["detector"] == "QPE":
@@ -200,16 +202,16 @@ class Fsw(SweptAnalyser):
         mixer_db = self.values["conversion_loss"] if self.values["mixer"] else 0.0
         return float(sum(self._tables_db[name] for name in self._active) + mixer_db)
 
-    def flag(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
-        self._power.set(1 * rf_overload + 4 * if_overload)
-        self._timing.set(2 * too_fast)
+    def set_status(self, rf_overload: bool, if_overload: bool, too_fast: bool) -> None:
+        self._power.set(status_bits({0: rf_overload, 2: if_overload}))
+        self._timing.set(status_bits({1: too_fast}))
 
 
 class Fsv(Fsw):
-    """Its filters above 10 MHz serve in zero span only."""
+    """The older FSV, whose filters above 10 MHz work only in zero span."""
 
     identity = "Rohde&Schwarz,FSV-40,1321.3008K40/VIRTUAL,3.70"
-    top_hz = 40e9
+    max_frequency_hz = 40e9
     points = (101, 32_001)
     widest_rbw_hz = 40e6
 
@@ -221,7 +223,7 @@ class Fsv(Fsw):
         swept_hz = [rbw_hz for rbw_hz in self.rbws_hz if rbw_hz <= 10e6]
         return nearest(swept_hz)(text) if self.span_hz and self.values["filter"] == "NORM" else super()._rbw(text)
 
-    def changed(self) -> None:
+    def apply_couplings(self) -> None:
         if self.span_hz:
             self.values["rbw"] = min(self.values["rbw"], 10e6)
-        super().changed()
+        super().apply_couplings()

@@ -10,8 +10,8 @@ from pytest_uwb.simulator import samples
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument
 from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, nearest, number
 
-LONGEST_RECORD = 100_000_000
-FILL = 0.8  # of the screen, by the highest sample, where no full scale is stated
+MAX_RECORD_POINTS = 100_000_000
+SCREEN_FILL = 0.8  # of the screen, by the highest sample, where no full scale is stated
 NOISE = 0.002  # RMS, of the full scale
 
 
@@ -29,14 +29,14 @@ class Oscilloscope(ScpiInstrument):
         self.options = self.world.reality.scope
         self._random = self.world.random(self.role)
         self._record: samples.Record | None = None
-        self._taken: tuple[NDArray[np.float32], float] | None = None
+        self._digitised: tuple[NDArray[np.float32], float] | None = None
 
     def rate(self, text: str) -> float:
         return nearest(self.rates_hz, clip=True)(text)
 
     def acquire(self) -> None:
         self._record = samples.Record(self.timeline.now_s, self.values["rate"], self.values["points"])
-        self._taken, self.busy_until_s = None, self._record.end_s
+        self._digitised, self.busy_until_s = None, self._record.end_s
 
     @property
     def record(self) -> samples.Record:
@@ -44,15 +44,15 @@ class Oscilloscope(ScpiInstrument):
             raise ScpiError(-230)
         return self._record
 
-    def taken(self) -> tuple[NDArray[np.float32], float]:
-        """The codes, and the volts of one."""
-        if self._taken is None:
+    def codes_and_scale(self) -> tuple[NDArray[np.float32], float]:
+        """Return the record's codes, and the volts of one code."""
+        if self._digitised is None:
             volts = self._volts(self.record)
-            full_v = self.options.full_scale_v or max(float(volts.max()), -float(volts.min()), 1e-3) / FILL
+            full_v = self.options.full_scale_v or max(float(volts.max()), -float(volts.min()), 1e-3) / SCREEN_FILL
             volts *= np.float32(self.rail / full_v)
             volts += self._random.standard_normal(len(volts), dtype=np.float32) * np.float32(NOISE * self.rail)
-            self._taken = np.clip(np.rint(volts, out=volts), -self.rail, self.rail, out=volts), full_v / self.rail
-        return self._taken
+            self._digitised = np.clip(np.rint(volts, out=volts), -self.rail, self.rail, out=volts), full_v / self.rail
+        return self._digitised
 
     def _volts(self, record: samples.Record) -> samples.Volts:
         path, arrivals = self.world.path_at(record.start_s), self.world.arrivals(record.start_s, record.end_s)
@@ -80,23 +80,23 @@ class Tektronix(Oscilloscope):
         self.setting("HEADer", "header", False, boolean)
         self.setting("DATa:ENCdg", "encoding", "SRI", choice("SRIbinary"))
         self.setting("DATa:SOUrce", "source", "CH1", choice("CH1", "CH2", "CH3", "CH4"))
-        self.setting("DATa:STARt", "first", 1, count(1, LONGEST_RECORD, clip=True))
-        self.setting("DATa:STOP", "last", 1000, count(1, LONGEST_RECORD, clip=True))
+        self.setting("DATa:STARt", "first", 1, count(1, MAX_RECORD_POINTS, clip=True))
+        self.setting("DATa:STOP", "last", 1000, count(1, MAX_RECORD_POINTS, clip=True))
         self.setting("WFMOutpre:BYT_Nr", "bytes", 1, count(1, 1))
         self.setting("ACQuire:STOPAfter", "stop_after", "RUNST", choice("SEQuence", "RUNSTop"))
         self.setting("ACQuire:MODe", "mode", "SAM", choice("SAMple"))
         self.setting("HORizontal:MODE", "horizontal", "AUTO", choice("AUTO", "MANual"))
         self.setting("HORizontal:MODE:SAMPLERate", "rate", 1e9, self.rate)
-        self.setting("HORizontal:MODE:RECOrdlength", "points", 1000, count(1000, LONGEST_RECORD, clip=True))
+        self.setting("HORizontal:MODE:RECOrdlength", "points", 1000, count(1000, MAX_RECORD_POINTS, clip=True))
         for channel in range(1, 5):
             self.setting(f"CH{channel}:TERmination", f"ohms{channel}", 50.0, nearest([50.0]))
         self.command("ACQuire:STATE", self._run, lambda _: self.timeline.now_s < self.busy_until_s)
         self.command("ALLEv", query=lambda _: self.all_errors().replace("-", ""))
-        self.command("WFMOutpre:NR_Pt", query=lambda _: len(self._sent()))
+        self.command("WFMOutpre:NR_Pt", query=lambda _: len(self._transferred_codes()))
         self.command("WFMOutpre:XINcr", query=lambda _: 1 / self.record.rate_hz)
-        self.command("WFMOutpre:YMUlt", query=lambda _: self.taken()[1])
+        self.command("WFMOutpre:YMUlt", query=lambda _: self.codes_and_scale()[1])
         self.command("WFMOutpre:(YOFf|YZEro|XZEro)", query=lambda _: 0.0)
-        self.command("CURVe", query=lambda _: block(self._sent().astype(np.int8).tobytes()))
+        self.command("CURVe", query=lambda _: block(self._transferred_codes().astype(np.int8).tobytes()))
 
     def _run(self, text: str) -> None:
         if boolean({"RUN": "1", "STOP": "0"}.get(text.upper(), text)):
@@ -104,8 +104,8 @@ class Tektronix(Oscilloscope):
         elif self.timeline.now_s < self.busy_until_s:
             self._record, self.busy_until_s = None, 0.0
 
-    def _sent(self) -> NDArray[np.float32]:
-        return self.taken()[0][self.values["first"] - 1 : self.values["last"]]
+    def _transferred_codes(self) -> NDArray[np.float32]:
+        return self.codes_and_scale()[0][self.values["first"] - 1 : self.values["last"]]
 
 
 class Infiniium(Oscilloscope):
@@ -123,7 +123,7 @@ class Infiniium(Oscilloscope):
         self.setting("WAVeform:STReaming", "streaming", False, self._only_off)
         self.setting("ACQuire:INTerpolate", "interpolates", False, self._only_off)
         self.setting("ACQuire:SRATe[:ANALog]", "rate", 1e9, self.rate)
-        self.setting("ACQuire:POINts[:ANALog]", "points", 1000, count(16, LONGEST_RECORD, clip=True))
+        self.setting("ACQuire:POINts[:ANALog]", "points", 1000, count(16, MAX_RECORD_POINTS, clip=True))
         for channel in range(1, 5):
             self.setting(f"CHANnel{channel}:INPut", f"input{channel}", "DC50", choice("DC50"))
         self.action("DIGitize", self._digitize)
@@ -141,9 +141,9 @@ class Infiniium(Oscilloscope):
         self.finish()
 
     def _preamble(self) -> str:
-        return f"2,1,{self.record.points},1,{1 / self.record.rate_hz:.9E},0,0,{self.taken()[1] / 32:.9E},0,0"
+        return f"2,1,{self.record.points},1,{1 / self.record.rate_hz:.9E},0,0,{self.codes_and_scale()[1] / 32:.9E},0,0"
 
     def _data(self) -> bytes:
-        codes = self.taken()[0].astype(np.int16) * np.int16(32)
+        codes = self.codes_and_scale()[0].astype(np.int16) * np.int16(32)
         codes[np.isin(codes, (31232, 31744, 32256))] += 32  # these mark holes and clipping
         return block(codes.astype("<i2" if self.values["byte_order"] == "LSBF" else ">i2").tobytes())

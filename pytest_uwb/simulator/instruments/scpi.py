@@ -13,9 +13,14 @@ from pytest_uwb.simulator.world import World
 
 Reply = str | bytes | float
 _QUEUE_LENGTH = 32
+# Bits of the status registers of IEEE 488.2.
+_EXECUTION_ERROR, _COMMAND_ERROR = 16, 32  # of *ESR?
+_ERROR_QUEUED = 4  # of *STB?
 
 
 class VirtualInstrument:
+    """An instrument of the virtual bench. `roles` are those that it can fill."""
+
     roles: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, world: World, role: str, declared: Instrument) -> None:
@@ -34,7 +39,7 @@ class _Command:
 
 
 class ScpiInstrument(VirtualInstrument):
-    """On its own, it is the control socket."""
+    """An instrument that speaks SCPI. Used directly, it is the socket that controls the virtual bench."""
 
     identity = "pytest-uwb,Bench control,VIRTUAL,1"
     no_error = '0,"No error"'
@@ -57,29 +62,31 @@ class ScpiInstrument(VirtualInstrument):
     def define(self) -> None:
         """Add the instrument's commands."""
 
-    def changed(self) -> None:
-        """Called after a setting is written."""
+    def apply_couplings(self) -> None:
+        """Update whatever follows from the settings. This is called after each one is written."""
 
     def finish(self) -> None:
         """Let the time pass that the running operation needs."""
         self.timeline.wait_until(self.busy_until_s)
 
     def is_still_running(self) -> bool:
-        """Whether a poll is answered with "not yet", and no time passes."""
+        """Return whether a poll is answered with "not yet", without any time passing."""
         return False
 
     def reset(self) -> None:
         self.values.update(self._presets)
         self.busy_until_s = 0.0
-        self.changed()
+        self.apply_couplings()
 
     def command(
         self, header: str, write: Callable[[str], object] | None = None, query: Callable[[str], Reply] | None = None
     ) -> None:
-        """Both get the parameter text. A later definition hides an earlier one."""
+        """Define a command and its query. Both get the parameter text. A later definition hides an earlier one."""
         self._commands.insert(0, _Command(header_pattern(header), write, query))
 
     def action(self, header: str, do: Callable[[], object]) -> None:
+        """Define a command that takes no parameter."""
+
         def write(text: str) -> None:
             if text:
                 raise ScpiError(-108)
@@ -88,18 +95,24 @@ class ScpiInstrument(VirtualInstrument):
         self.command(header, write)
 
     def setting(
-        self, header: str, name: str, preset: Any, parse: Callable[[str], Any], kept: bool = False, auto: str = ""
+        self,
+        header: str,
+        name: str,
+        preset: Any,
+        parse: Callable[[str], Any],
+        survives_reset: bool = False,
+        auto: str = "",
     ) -> None:
-        """A value in `values`. A kept one survives *RST. Writing it switches off the coupling that `auto` names."""
+        """Define a setting, which is stored as `values[name]`. Writing it switches off the coupling `auto`."""
         self.values[name] = preset
-        if not kept:
+        if not survives_reset:
             self._presets[name] = preset
 
         def write(text: str) -> None:
             self.values[name] = parse(text)
             if auto:
                 self.values[auto] = False
-            self.changed()
+            self.apply_couplings()
 
         def query(text: str) -> Reply:
             if text and text.upper() not in ("MIN", "MAX", "MINIMUM", "MAXIMUM"):
@@ -122,7 +135,8 @@ class ScpiInstrument(VirtualInstrument):
             except ScpiError as error:
                 self._queue(error, command)
             else:
-                replies += [] if reply is None else [self._encoded(reply)]
+                if reply is not None:
+                    replies.append(self._reply_bytes(reply))
             self._after_control = header.startswith("SIM:")
         return b";".join(replies) + b"\n" if replies else b""
 
@@ -139,7 +153,7 @@ class ScpiInstrument(VirtualInstrument):
     def _commands_named(self, name: str) -> list[_Command]:
         return [command for command in self._commands if command.header.fullmatch(name)]
 
-    def _encoded(self, reply: Reply) -> bytes:
+    def _reply_bytes(self, reply: Reply) -> bytes:
         if isinstance(reply, bytes):
             return reply
         if isinstance(reply, float):
@@ -147,7 +161,7 @@ class ScpiInstrument(VirtualInstrument):
         return (reply if isinstance(reply, str) else str(int(reply))).encode("latin-1")
 
     def _queue(self, error: ScpiError, command: str) -> None:
-        self._events |= 32 if error.code > -200 else 16
+        self._events |= _COMMAND_ERROR if error.code > -200 else _EXECUTION_ERROR
         if len(self._errors) >= _QUEUE_LENGTH:
             error, self._errors = ScpiError(-350), self._errors[:-1]
         text = re.sub(r"[^ -~]", "?", f"{error};{command[:80]}").replace('"', "'")
@@ -164,7 +178,7 @@ class ScpiInstrument(VirtualInstrument):
         if self._reports_completion and self.is_still_running():
             events, self._events = self._events, 0
             return events
-        if self._reports_completion:  # whoever polls is waiting
+        if self._reports_completion:  # a client that polls is waiting, so the time passes
             self.finish()
         events, self._events, self._reports_completion = self._events | self._reports_completion, 0, False
         return events
@@ -181,9 +195,9 @@ class ScpiInstrument(VirtualInstrument):
         self.action("*WAI", self.finish)
         self.command("*OPC", lambda _: setattr(self, "_reports_completion", True), self._when_complete)
         self.command("*ESR", query=self._read_events)
-        self.command("*STB", query=lambda _: 4 * bool(self._errors))
-        self.setting("*ESE", "event_mask", 0, count(0, 255), kept=True)
-        self.setting("*SRE", "service_mask", 0, count(0, 255), kept=True)
+        self.command("*STB", query=lambda _: _ERROR_QUEUED if self._errors else 0)
+        self.setting("*ESE", "event_mask", 0, count(0, 255), survives_reset=True)
+        self.setting("*SRE", "service_mask", 0, count(0, 255), survives_reset=True)
         self.command("SYSTem:ERRor[:NEXT]", query=lambda _: self._errors.pop(0) if self._errors else self.no_error)
 
     def _define_control(self) -> None:

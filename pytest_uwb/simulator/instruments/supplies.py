@@ -8,6 +8,7 @@ from pytest_uwb.simulator.instruments.scpi import Reply, ScpiInstrument
 from pytest_uwb.simulator.instruments.syntax import boolean, count, within
 
 DEVICE_A = 0.05  # what the device draws at its nominal voltage
+OPEN_CIRCUIT_SIEMENS = 1e-12  # the load of a channel that has nothing on it
 
 
 @dataclass
@@ -19,42 +20,42 @@ class Output:
 
 class PowerSupply(ScpiInstrument):
     roles = ("supply",)
-    most_volts: tuple[float, ...]  # of each channel
+    max_volts: tuple[float, ...]  # of each channel
 
     def define(self) -> None:
-        self._outputs = [Output() for _ in self.most_volts]
+        self._outputs = [Output() for _ in self.max_volts]
         self._channel = count(1, len(self._outputs))
         if self._is_wired:
             self._outputs[self.declared.channel - 1] = Output(self.world.device.nominal_v, on=True)
         self.setting("INSTrument:NSELect", "channel", 1, self._channel)
         level = "[:LEVel][:IMMediate][:AMPLitude]"
-        self.per_channel(f"[SOURce:]VOLTage{level}", "volts", lambda text, n: within(0, self.most_volts[n], 1e-3)(text))
+        self.per_channel(f"[SOURce:]VOLTage{level}", "volts", lambda text, n: within(0, self.max_volts[n], 1e-3)(text))
         self.per_channel(f"[SOURce:]CURRent{level}", "amps", lambda text, _: within(1e-3, 5, 1e-3)(text))
-        self.command("MEASure[:SCALar]:VOLTage[:DC]", query=lambda text: self._volts(self.addressed(text)[1]))
-        self.command("MEASure[:SCALar]:CURRent[:DC]", query=lambda text: self._amps(self.addressed(text)[1]))
+        self.command("MEASure[:SCALar]:VOLTage[:DC]", query=lambda text: self._volts(self.split_channel(text)[1]))
+        self.command("MEASure[:SCALar]:CURRent[:DC]", query=lambda text: self._amps(self.split_channel(text)[1]))
 
     @property
     def _is_wired(self) -> bool:
         return 1 <= self.declared.channel <= len(self._outputs)
 
-    def addressed(self, text: str) -> tuple[str, int]:
-        """The value, and the index of the channel."""
+    def split_channel(self, text: str) -> tuple[str, int]:
+        """Return the value in a parameter, and the index of the channel that it is for."""
         return text, self.values["channel"] - 1
 
     def per_channel(self, header: str, name: str, parse: Callable[[str, int], object]) -> None:
         def write(text: str) -> None:
-            value, index = self.addressed(text)
+            value, index = self.split_channel(text)
             setattr(self._outputs[index], name, parse(value, index))
-            self.changed()
+            self.apply_couplings()
 
         def query(text: str) -> Reply:
-            reply: Reply = getattr(self._outputs[self.addressed(text)[1]], name)
+            reply: Reply = getattr(self._outputs[self.split_channel(text)[1]], name)
             return reply
 
         self.command(header, write, query)
 
     def _siemens(self, index: int) -> float:
-        return DEVICE_A / self.world.device.nominal_v if index == self.declared.channel - 1 else 1e-12
+        return DEVICE_A / self.world.device.nominal_v if index == self.declared.channel - 1 else OPEN_CIRCUIT_SIEMENS
 
     def _volts(self, index: int) -> float:
         output = self._outputs[index]
@@ -64,12 +65,12 @@ class PowerSupply(ScpiInstrument):
     def _amps(self, index: int) -> float:
         return round(self._volts(index) * self._siemens(index), 6)
 
-    def changed(self) -> None:
+    def apply_couplings(self) -> None:
         if self._is_wired:
             self.timeline.change(supply_v=self._volts(self.declared.channel - 1))
 
     def reset(self) -> None:
-        self._outputs = [Output() for _ in self.most_volts]
+        self._outputs = [Output() for _ in self.max_volts]
         super().reset()
 
 
@@ -77,22 +78,22 @@ class E36312A(PowerSupply):
     identity = "Keysight Technologies,E36312A,VIRTUAL,2.1.3-1.0.4-1.12"
     no_error = '+0,"No error"'
     number_format = "+.8E"
-    most_volts = (6.18, 25.75, 25.75)
+    max_volts = (6.18, 25.75, 25.75)
 
     def define(self) -> None:
         super().define()
         self.per_channel("OUTPut[:STATe]", "on", lambda text, _: boolean(text))
 
-    def addressed(self, text: str) -> tuple[str, int]:
+    def split_channel(self, text: str) -> tuple[str, int]:
         found = re.fullmatch(r"(?:([^,]*),)?\s*\(@(\d+)\)", text)
-        return ((found[1] or "").strip(), self._channel(found[2]) - 1) if found else super().addressed(text)
+        return ((found[1] or "").strip(), self._channel(found[2]) - 1) if found else super().split_channel(text)
 
 
 class Hmp(PowerSupply):
     """A channel is on only while it is selected and the master switch is on."""
 
     identity = "ROHDE&SCHWARZ,HMP4040,VIRTUAL,HW50020001/SW2.72"
-    most_volts = (32.05,) * 4
+    max_volts = (32.05,) * 4
 
     def define(self) -> None:
         super().define()

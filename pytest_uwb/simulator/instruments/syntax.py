@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 _MULTIPLIERS = {"": 1, "K": 1e3, "M": 1e-3, "U": 1e-6, "N": 1e-9, "P": 1e-12, "G": 1e9}
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,3})?)\s*(?:([KMUNPG]?)(HZ|S|V|A|W)|DBM|DB)?")
+_MAX_NUMBER = 1e37
 _TEXTS = {
     -104: "Data type error",
     -108: "Parameter not allowed",
@@ -22,6 +23,8 @@ _TEXTS = {
 
 
 class ScpiError(Exception):
+    """An error for the instrument's queue, with its number from SCPI-99."""
+
     def __init__(self, code: int, detail: str = "") -> None:
         super().__init__(_TEXTS[code] + (f";{detail}" if detail else ""))
         self.code = code
@@ -29,7 +32,7 @@ class ScpiError(Exception):
 
 @functools.cache
 def header_pattern(written: str) -> re.Pattern[str]:
-    """From a header as manuals write it: capitals are the short form, [ ] is optional, # an optional suffix 1."""
+    """Compile a header as manuals write it: capitals are the short form, [ ] is optional, # an optional suffix 1."""
     pattern = re.sub(r"([A-Z]+)([a-z]+)", lambda word: f"{word[1]}(?:{word[2].upper()})?", written.replace("*", r"\*"))
     return re.compile(pattern.replace("[", "(?:").replace("]", ")?").replace("#", "1?"))
 
@@ -39,33 +42,41 @@ def split_commands(line: str) -> list[str]:
 
 
 def number(text: str) -> float:
+    """Return the value of a number with an optional unit, in the base unit."""
     found = _NUMBER.fullmatch(text.upper())
     if not found:
         raise ScpiError(-104 if text else -109)
-    value = float(found[1]) * (1e6 if (found[2], found[3]) == ("M", "HZ") else _MULTIPLIERS[found[2] or ""])
-    if abs(value) > 1e37:
+    digits, prefix, unit = found.groups(default="")
+    multiplier = 1e6 if (prefix, unit) == ("M", "HZ") else _MULTIPLIERS[prefix]  # M is milli, except in MHZ
+    value = float(digits) * multiplier
+    if abs(value) > _MAX_NUMBER:
         raise ScpiError(-222)
     return value
 
 
 def within(low: float, high: float, step: float = 0.0, clip: bool = False) -> Callable[[str], float]:
-    """A number, rounded to the step. One that is out of range is refused, or with `clip` moved silently."""
+    """Return a parser of numbers, which rounds to `step`. A number out of range is refused, or with `clip` moved."""
 
     def parse(text: str) -> float:
         ends = {"MIN": low, "MINIMUM": low, "MAX": high, "MAXIMUM": high}
         value = ends[text.upper()] if text.upper() in ends else number(text)
         if not clip and not low <= value <= high:
             raise ScpiError(-222)
-        return min(max(round(value / step) * step if step else value, low), high)
+        if step:
+            value = round(value / step) * step
+        return min(max(value, low), high)
 
     return parse
 
 
 def count(low: int, high: int, clip: bool = False) -> Callable[[str], int]:
+    """Return a parser of whole numbers from `low` to `high`."""
     return lambda text: int(within(low, high, 1, clip)(text))
 
 
 def nearest(values: Sequence[float], clip: bool = False) -> Callable[[str], float]:
+    """Return a parser that gives the nearest of `values`."""
+
     def parse(text: str) -> float:
         wanted = within(min(values), max(values), clip=clip)(text)
         return min(values, key=lambda value: abs(value - wanted))
@@ -78,7 +89,7 @@ def boolean(text: str) -> bool:
 
 
 def choice(*words: str) -> Callable[[str], str]:
-    """One of these, in either form. Gives the short one."""
+    """Return a parser that takes these keywords in either form, and gives the short form."""
 
     def parse(text: str) -> str:
         for word in words:
@@ -96,5 +107,6 @@ def quoted(text: str) -> str:
 
 
 def block(payload: bytes) -> bytes:
+    """Return a definite-length block (IEEE 488.2, 8.7.9)."""
     length = str(len(payload))
     return f"#{len(length)}{length}".encode() + payload
