@@ -1,7 +1,6 @@
-"""The three ways in which work stops short of a verdict."""
+"""The ways in which work stops short of a verdict."""
 
 from pathlib import Path
-from typing import ClassVar
 
 
 class InputError(Exception):
@@ -16,16 +15,26 @@ class InputError(Exception):
 class NotMeasured(Exception):
     """Nothing on the bench can take this measurement. The message says what is missing."""
 
-    kind: ClassVar[str] = ""  # set where a procedure has another way to measure; it is stored with the evidence
-
 
 class NoRmsDetector(NotMeasured):
     """The analyser has no RMS detector. That is no fault, since some clauses can use another detector."""
 
-    kind = "no-rms-detector"
+    def __init__(self, reason: str = "the analyser has no RMS detector") -> None:
+        super().__init__(reason)
 
-    def __init__(self) -> None:
-        super().__init__("the analyser has no RMS detector")
+
+class NoFollowUp(NotMeasured):
+    """The source cannot make a new measurement, because it has only what was recorded."""
+
+    def __init__(self, reason: str = "this needs a live bench") -> None:
+        super().__init__(reason)
+
+
+class NoRecordings(NotMeasured):
+    """The source has no recordings, because it measures."""
+
+    def __init__(self, reason: str = "the mode has no recordings") -> None:
+        super().__init__(reason)
 
 
 class InstrumentError(NotMeasured):

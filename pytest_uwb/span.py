@@ -1,14 +1,16 @@
 """Frequency ranges, and how quantities are printed."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 kHz, MHz, GHz = 1e3, 1e6, 1e9
 ms, us = 1e-3, 1e-6
 
 # Edges closer than this are the same edge: instruments and files round their frequencies.
 SLIVER_HZ = 1.0
+MAX_LISTED = 8
 
 
 @dataclass(frozen=True, order=True)
@@ -25,6 +27,20 @@ class Span:
     @property
     def centre(self) -> float:
         return (self.low + self.high) / 2
+
+    @property
+    def edges_hz(self) -> tuple[float, float]:
+        """The lower and the upper edge."""
+        return self.low, self.high
+
+    @classmethod
+    def at(cls, frequency_hz: float) -> "Span":
+        """Return the span of one frequency."""
+        return cls(float(frequency_hz), float(frequency_hz))
+
+    def nearest(self, frequency_hz: float) -> "Span":
+        """Return the one frequency within this span that is nearest to the given one."""
+        return Span.at(min(max(float(frequency_hz), self.low), self.high))
 
     def widened(self, by_hz: float) -> "Span":
         return Span(max(self.low - by_hz, 0.0), self.high + by_hz)
@@ -69,6 +85,19 @@ EVERYWHERE = Span(0.0, math.inf)
 def merged(spans: Iterable[Span]) -> list[Span]:
     """The same frequencies as the fewest spans."""
     return EVERYWHERE.without(EVERYWHERE.without(spans))
+
+
+def hull_of(spans: Iterable[Span]) -> Span:
+    """Return the smallest span that holds all of these."""
+    return reduce(Span.hull, spans)
+
+
+def listed(spans: Sequence[Span]) -> str:
+    """Return spans as text. A long list is cut short."""
+    words = [str(span) for span in spans[:MAX_LISTED]]
+    if len(spans) > MAX_LISTED:
+        words.append("…")
+    return ", ".join(words)
 
 
 def hertz(value_hz: float) -> str:

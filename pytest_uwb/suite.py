@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.limits import Limits
+from pytest_uwb.verdicts.mitigations import Mitigation
 from pytest_uwb.verdicts.rules import DecisionRule
 
 
@@ -27,6 +28,9 @@ class Suite:
     conditions: Callable[[Device], Sequence[Condition]] = lambda device: (Condition(),)
     # For a suite that checks the bench: whether it runs although the device file does not name it.
     joins: Callable[[Device, BenchFile], bool] = lambda device, bench: False
+    mitigations: tuple[Mitigation, ...] = ()  # their tests run first
+    runs_last: tuple[str, ...] = ()  # measurands whose tests follow the others, where that saves swaps of paths
+    virtual_bench: str | None = None  # the built-in bench for a simulated device that names none
 
 
 def profiles_in(folder: Path) -> dict[str, Path]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.declare.device import NORMAL, Device, State
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.connections import Instruments

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pytest_uwb.bench.climate import Climate
-from pytest_uwb.bench.requests.request import Method, Position, Request
+from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.errors import InstrumentError, NotMeasured
 from pytest_uwb.instruments.connections import Instruments
@@ -28,11 +28,6 @@ _TASKS: dict[State, str] = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Substituting(Method):
-    """A method for which the path's substitution antenna takes the device's place."""
-
-
 @dataclass
 class Stage:
     device: Device
@@ -49,8 +44,7 @@ class Stage:
     def _climate(self) -> Climate:
         return Climate(self.device, self.instruments)
 
-    def set(self, request: Request) -> None:
-        scene, substitutes = request.scene, isinstance(request.method, Substituting)
+    def set(self, scene: Scene, path: str, substitutes: bool) -> None:
         self._condition = None
         if not substitutes and self._now.get("substitute", False) is not False:
             self._change("substitute", False, lambda: self._substitute(None))
@@ -59,9 +53,9 @@ class Stage:
             self._condition = scene.condition.name
         else:
             self._climate.interrupt(taken_out=substitutes)
-        self._change("path", request.path, lambda: self._path(request.path))
+        self._change("path", path, lambda: self._path(path))
         if substitutes:
-            self._change("substitute", request.path, lambda: self._substitute(request.path))
+            self._change("substitute", path, lambda: self._substitute(path))
         else:
             before = self._now.get("device")
             self.device_to(scene.mode, scene.state)

@@ -12,11 +12,13 @@ from pytest_uwb.calibration.curve import Curve, load_curve
 from pytest_uwb.declare.bench import Feed, Path, Site
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
+from pytest_uwb.doubts import COMPRESSION, Doubt
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.span import EVERYWHERE, Span, hertz
 
 COMPRESSION_ROOM_DB = 6
+NO_EIRP = ("fixture", "reverberation")  # such a path gives no e.i.r.p. by itself
 BY_ATTENUATION = ("substitution", "pre-substitution")
 
 
@@ -176,11 +178,12 @@ class CalibratedPath:
 
     def compression(self, frequency_hz: Floats, reading_dbm: Floats) -> list[str]:
         """The amplifiers whose output comes so near to its 1 dB point that the readings cannot be trusted."""
-        doubts = []
+        doubts: list[str] = []
         for name, compression_dbm, behind in self._amplifiers:
             output_dbm = reading_dbm + sum(term.db(frequency_hz) for term in self._chain[behind:])
             if output_dbm.max() > compression_dbm - COMPRESSION_ROOM_DB:
-                doubts.append(f"{name} on path {self.name} was driven within {COMPRESSION_ROOM_DB} dB of compression")
+                text = f"{name} on path {self.name} was driven within {COMPRESSION_ROOM_DB} dB of compression"
+                doubts.append(Doubt(text, COMPRESSION))
         return doubts
 
     def range_ratio(self, frequency_hz: Floats) -> Floats:

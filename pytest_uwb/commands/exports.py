@@ -4,10 +4,10 @@ import datetime
 import tempfile
 from pathlib import Path
 
-from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.api import held
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.bench.spectrum import Piece
 from pytest_uwb.methods.density import worst_millisecond
-from pytest_uwb.methods.hold import held
 from pytest_uwb.methods.peaks import peak_sweep
 from pytest_uwb.methods.two_step import prescan
 from pytest_uwb.run.extensions import Extensions

@@ -7,6 +7,8 @@ from pathlib import Path
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import validate
+from pytest_uwb.plugin.hooks import built_in_suites
+from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import bench_named, virtual_bench_for
 from pytest_uwb.simulator.built_in import BUILT_IN
 from pytest_uwb.simulator.virtual_bench import VirtualBench
@@ -21,9 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    file = (
-        bench_named(args.bench, Path()) if args.bench else virtual_bench_for(validate(Device, read_document(args.eut)))
-    )
+    file = bench_named(args.bench, Path()) if args.bench else _default_bench(args.eut)
     bench = VirtualBench(file, args.eut)
     try:
         resources = bench.start(args.port)
@@ -35,3 +35,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     finally:
         bench.stop()
+
+
+def _default_bench(device_file: Path) -> Path:
+    return virtual_bench_for(validate(Device, read_document(device_file)), Extensions(built_in_suites()))

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from pytest_uwb.declare.ground_radar import GroundRadar
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
@@ -30,8 +30,6 @@ State = Literal["transmit", "low-power", "unpowered", "tx-disabled", "receive"]
 Detector = Literal["rms", "peak", "sample", "quasi-peak"]
 TraceMode = Literal["max-hold", "clear-write", "average"]
 Signal = Literal["impulse", "pulsed", "fmcw", "stepped", "fsk", "pn-ask", "ofdm"]
-Mitigation = Annotated[Literal["ldc", "daa", "lbt", "tpc", "trigger-before-transmit"], Word]
-
 LevelUnit = Annotated[
     Literal["dBm", "dBuV", "dBuV/m"],
     BeforeValidator(lambda text: re.sub("[uµμ]v", "uV", str(text).lower().replace("db", "dB", 1))),
@@ -145,16 +143,23 @@ class Device(File):
     antenna: Antenna = Antenna.model_construct()
     environment: Environment = Environment.model_construct()
     ground_radar: GroundRadar | None = None
-    mitigations: tuple[Mitigation, ...] = ()
+    mitigations: tuple[Annotated[str, Word], ...] = ()  # the suites say which there are
     power_up_time_s: Duration | None = Field(None, alias="power_up_time")  # until it starts to listen
     modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
     # What the virtual device really emits. The simulator validates and reads it; nothing else may.
     simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
+    _listening_s: float = PrivateAttr(0.0)
 
     @property
     def start_up_s(self) -> float:
-        """From power-on until it can be measured. A device that listens first is given twice the longest check time."""
-        return (self.power_up_time_s or 0.0) + (30.0 if {"daa", "lbt"} & set(self.mitigations) else 0.0)
+        """The time from power-on until the device can be measured."""
+        return (self.power_up_time_s or 0.0) + self._listening_s
+
+    def listening_for(self, duration_s: float) -> Self:
+        """Return the device with the time for which its mitigations may listen before it transmits."""
+        device = self.model_copy()
+        device._listening_s = duration_s
+        return device
 
     @model_validator(mode="after")
     def _distinct_modes(self) -> Self:

@@ -15,13 +15,11 @@ from pytest_uwb.span import hertz
 # Which of two segments owns the frequency at which they meet.
 Edges = Annotated[Literal["lower-segment", "upper-segment", "stricter"], Word]
 
-Requirement = Annotated[Literal["ldc", "daa", "lbt", "tpc", "trigger-before-transmit", "exterior-limit"], Word]
-
 
 class Segment(Model):
     range: OpenRange
     max: AnyLevel
-    requires: tuple[Requirement, ...] = ()  # if all are met, this replaces the plain limit over its range
+    requires: tuple[Annotated[str, Word], ...] = ()  # if all are met, this replaces the plain limit over its range
     unconfirmed: bool = False
 
 
@@ -84,6 +82,11 @@ class Limits(File):
     bandwidth_conversion: bool = False  # a recording in a narrower RBW may stand in (TS 103 052 6.13)
     extremes: tuple[Text, ...] = ()  # measurands that are also measured at the extreme conditions
     unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables of levels that these limits state, by key."""
+        return {key: value for key, value in self if isinstance(value, Table)}
 
     @model_validator(mode="after")
     def _unconfirmed_keys_exist(self) -> Self:

@@ -9,7 +9,7 @@ from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import highest, line_estimates_dbm
-from pytest_uwb.methods.hold import held
+from pytest_uwb.procedures.max_hold import max_hold_until_stable as held
 from pytest_uwb.span import MHz, Span, ms
 
 CLOSER_LOOKS = 3

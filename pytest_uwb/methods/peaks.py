@@ -9,7 +9,7 @@ from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.measurands.filters import chirp_loss_db, pulse_loss_db
 from pytest_uwb.methods.density import period_for_hold_s
-from pytest_uwb.methods.hold import held
+from pytest_uwb.procedures.max_hold import max_hold_until_stable as held
 from pytest_uwb.span import MHz, Span, hertz, seconds
 
 FINE_STEP = 0.1  # of the RBW: a burst then finds the filter within 0.03 dB of its top

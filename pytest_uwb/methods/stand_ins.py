@@ -12,7 +12,7 @@ from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import Correction
 from pytest_uwb.measurands.spectrum import conversion_db
-from pytest_uwb.methods.hold import held
+from pytest_uwb.procedures.max_hold import max_hold_until_stable as held
 from pytest_uwb.span import Span, hertz
 
 

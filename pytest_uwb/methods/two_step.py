@@ -15,8 +15,8 @@ from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.filters import IMPULSE_BANDWIDTH, peak_scaling_db
 from pytest_uwb.measurands.spectrum import bin_edges, runs
 from pytest_uwb.measurands.timing import burst_power_dbm
-from pytest_uwb.methods.hold import held
 from pytest_uwb.methods.peaks import FINE_STEP, peak_sweep
+from pytest_uwb.procedures.max_hold import max_hold_until_stable as held
 from pytest_uwb.readers.waveforms.captures import is_waveform
 from pytest_uwb.span import Span, us
 

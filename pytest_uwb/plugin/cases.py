@@ -6,7 +6,7 @@ from typing import Any
 
 import pytest
 
-from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.suite import Suite

@@ -44,6 +44,7 @@ class Collection:
         self._in_use = {suite.key: suite for setup in setups for suite in setup.suites}
         self._cases: dict[str, Case] = {}
         self._selected: list[str] = []
+        self.selected_measurands: set[str] = set()
         self.lacking: InputError | None = None  # a key that a selected clause needs
         # With paths on the command line, the suites are collected only for the record to say what was left out.
         self._paths_given = config.args_source == pytest.Config.ArgsSource.ARGS
@@ -139,6 +140,7 @@ class Collection:
         items = session.items
         items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
         self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
+        self.selected_measurands = {self._cases[test].measurand for test in self._selected}
         self.lacking = next(filter(None, (_lacking(self._cases[test]) for test in self._selected)), None)
         if self.lacking and not hasattr(self.config, "workerinput"):  # a worker reports it with its first test
             raise pytest.UsageError(str(self.lacking))

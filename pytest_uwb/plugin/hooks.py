@@ -7,6 +7,7 @@ import pytest
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.suite import Suite
 
 BUILT_IN = ("pytest_uwb.suites", "pytest_uwb.drivers")
 
@@ -32,6 +33,11 @@ def gather(config: pytest.Config) -> Extensions:
             for key in suites
         },
     )
+
+
+def built_in_suites() -> dict[str, Suite]:
+    """Return the bundled suites by key, for a command that starts no pytest."""
+    return {suite.key: suite for suite in importlib.import_module("pytest_uwb.suites").pytest_uwb_suites()}
 
 
 def outside_a_run(job: Callable[[pytest.Config, Extensions], int]) -> int:

@@ -2,27 +2,24 @@
 
 from pytest_uwb.declare.device import NORMAL
 from pytest_uwb.plugin.cases import Case
-from pytest_uwb.verdicts.mitigations import PROOFS
-
-LATE = ("permitted_range", "spurious", "rx_spurious")
+from pytest_uwb.verdicts.results import SITE
 
 
 def bench_order(case: Case) -> tuple[float, ...]:
     """One device at a time, one temperature at a time, one mode at a time.
 
     A mitigation is proven before it counts. The site comes last, when it is known which of its paths were used.
-    A radar's range is measured after its out-of-band emissions, on the path where those end.
     """
     device, *in_record, mode, condition = case.rank
     # Hot before cold, so that no damp condenses on a cold device that is still to be measured.
     temperature = (case.condition.name != NORMAL, -(case.condition.temperature_c or 0.0), case.condition.warm_up_s or 0)
     return (
         device,
-        case.measurand == "site",
+        case.measurand == SITE,
         *temperature,
         mode,
         condition,
-        case.measurand not in PROOFS.values(),
-        case.measurand in LATE,
+        case.measurand not in [one.measurand for one in case.setup.extensions.mitigations.values()],
+        case.measurand in case.suite.runs_last,
         *in_record,
     )

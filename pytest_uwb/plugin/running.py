@@ -18,9 +18,8 @@ from pytest_uwb.run import entries
 from pytest_uwb.run.folder import evidence_of
 from pytest_uwb.run.station import Station
 from pytest_uwb.verdicts.judge import Judge
-from pytest_uwb.verdicts.mitigations import Mitigations
-from pytest_uwb.verdicts.points import Rules
 from pytest_uwb.verdicts.results import Result
+from pytest_uwb.verdicts.rules import Rules
 
 JUDGE = pytest.StashKey[Judge]()
 STATION = pytest.StashKey[Station]()
@@ -68,14 +67,9 @@ class Running:
             if self.collection.lacking:
                 raise self.collection.lacking
             station = item.stash[STATION] = self._enter(case)
-            earlier = [result for result in station.results if result.mode == case.mode.name]
-            item.stash[JUDGE] = Judge(
-                case.labels,
-                Rules(case.suite.rule, self.config.option.uwb_decision_rule == "guarded"),
-                station.bench(case.mode, case.condition),
-                case.mode,
-                Mitigations(case.setup.device.mitigations, earlier),
-            )
+            rules = Rules(case.suite.rule, self.config.option.uwb_decision_rule == "guarded")
+            measurands = self.collection.selected_measurands
+            item.stash[JUDGE] = station.judge(case.labels, rules, case.mode, case.condition, measurands)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(

@@ -8,6 +8,7 @@ from pytest_uwb.bench.stage import SwitchDevice, SwitchPath
 from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.suite import Suite
+from pytest_uwb.verdicts.mitigations import Mitigation
 
 
 @dataclass(frozen=True)
@@ -18,3 +19,8 @@ class Extensions:
     switch_device: SwitchDevice = lambda device, mode, state: None
     switch_path: SwitchPath = lambda path: None
     profiles: Mapping[str, Mapping[str, Path]] = field(default_factory=dict)  # by suite
+
+    @property
+    def mitigations(self) -> dict[str, Mitigation]:
+        """Those of all the suites, by name. One limits file can serve several suites."""
+        return {one.name: one for suite in self.suites.values() for one in suite.mitigations}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.bench.sources.recorded import Placed, place
 from pytest_uwb.calibration.path import CalibratedFeed, CalibratedPath
 from pytest_uwb.declare.bench import BenchFile
@@ -27,6 +27,9 @@ from pytest_uwb.suite import Suite
 
 if TYPE_CHECKING:
     from pytest_uwb.simulator.virtual_bench import VirtualBench
+
+
+PLAIN_BENCH_TOP_HZ = 40e9  # the built-in bench without mixers ends here
 
 
 @dataclass
@@ -146,8 +149,8 @@ def load_setups(
 
 def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date, shared: _Shared) -> Setup:
     document = read_document(file)
-    device = validate(Device, document)
-    if (bench_file := _bench_file(device, document, choice)) not in shared.benches:
+    device = _with_mitigations(validate(Device, document), document, extensions)
+    if (bench_file := _bench_file(device, document, choice, extensions)) not in shared.benches:
         bench_document = read_document(bench_file)
         shared.benches[bench_file] = bench_document, validate(BenchFile, bench_document)
     bench_document, bench = shared.benches[bench_file]
@@ -164,7 +167,16 @@ def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: dateti
     return setup
 
 
-def _bench_file(device: Device, document: Document, choice: BenchChoice) -> Path:
+def _with_mitigations(device: Device, document: Document, extensions: Extensions) -> Device:
+    """Check the declared mitigations, and return the device with the time that they add to its start."""
+    known = {name: one for name, one in extensions.mitigations.items() if one.needs_declaring}
+    for n, name in enumerate(device.mitigations):
+        if name not in known:
+            raise document.error(("mitigations", n), f"unknown mitigation {name!r}; {suggestion(name, list(known))}")
+    return device.listening_for(max((known[name].start_up_s for name in device.mitigations), default=0.0))
+
+
+def _bench_file(device: Device, document: Document, choice: BenchChoice, extensions: Extensions) -> Path:
     named = bench_named(device.bench, document.path.parent) if device.bench else None
     if named and not choice.given and not named.is_file():
         raise document.error(("bench",), f"there is no file {named}")
@@ -174,12 +186,17 @@ def _bench_file(device: Device, document: Document, choice: BenchChoice) -> Path
         cause = "no bench is named: give --bench, or bench: in this file, or a simulation: block for the virtual bench"
         recorded = "recordings need a bench file with the path they were taken on: give --bench, or bench: in this file"
         raise document.error(("bench",), recorded if any(mode.recordings for mode in device.modes) else cause)
-    return virtual_bench_for(device)
+    return virtual_bench_for(device, extensions)
 
 
-def virtual_bench_for(device: Device) -> Path:
-    is_radar = "en301091" in device.standards or any(mode.band and mode.band.high > 40e9 for mode in device.modes)
-    return BUILT_IN["virtual-radar" if is_radar else "virtual"]
+def virtual_bench_for(device: Device, extensions: Extensions) -> Path:
+    """Return the built-in bench that one of the device's suites names, or else one that reaches its bands."""
+    suites = [extensions.suites[key] for key in device.standards if key in extensions.suites]
+    if named := [suite.virtual_bench for suite in suites if suite.virtual_bench]:
+        return BUILT_IN[named[0]]
+    if any(mode.band and mode.band.high > PLAIN_BENCH_TOP_HZ for mode in device.modes):
+        return BUILT_IN["virtual-radar"]
+    return BUILT_IN["virtual"]
 
 
 def _load_limits(setup: Setup, shared: _Shared) -> None:
@@ -200,6 +217,7 @@ def _load_limits(setup: Setup, shared: _Shared) -> None:
             shared.limits[asked] = load_limits(suites[key].limits, file, profiles, lineage, asked[2]), lineage
         setup.limits[key], lineage = shared.limits[asked]
         setup.limits_files += lineage
+        _check_requirements(setup.limits[key], lineage, setup.extensions)
         for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"
             raise read_document(file).error(("extremes",), cause)
@@ -209,6 +227,14 @@ def _load_limits(setup: Setup, shared: _Shared) -> None:
             setup.limits[key] = (
                 load_limits(suite.limits, defaults, {}, []) if defaults else suite.limits.model_construct()
             )
+
+
+def _check_requirements(limits: Limits, files: Sequence[Path], extensions: Extensions) -> None:
+    known = list(extensions.mitigations)
+    for key, table in limits.tables.items():
+        for name in {name for segment in table.segments for name in segment.requires}.difference(known):
+            stating = next(document for document in map(read_document, files) if key in map(str.lower, document.data))
+            raise stating.error((key,), f"requires names an unknown mitigation, {name!r}; {suggestion(name, known)}")
 
 
 def _check_methods(setup: Setup) -> None:

@@ -1,13 +1,15 @@
 """One device on its bench, for as long as its tests run."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
 
+from pytest_uwb import checksums
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.requests.request import Condition, Scene, Source
+from pytest_uwb.bench.requests.request import Source
+from pytest_uwb.bench.scene import Condition, Scene
 from pytest_uwb.bench.sources.evidence import Evidence
 from pytest_uwb.bench.sources.live import LiveSource
 from pytest_uwb.bench.sources.recorded import RecordedSource
@@ -18,9 +20,14 @@ from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.connections import Instruments
 from pytest_uwb.instruments.operator import Operator
+from pytest_uwb.procedures.checks import BenchChecks
 from pytest_uwb.run import inputs, locks
 from pytest_uwb.run.setup import Setup
+from pytest_uwb.verdicts.context import Run
+from pytest_uwb.verdicts.judge import Judge
+from pytest_uwb.verdicts.mitigations import Mitigations
 from pytest_uwb.verdicts.results import Result
+from pytest_uwb.verdicts.rules import Rules
 
 
 class Station:
@@ -77,6 +84,25 @@ class Station:
         source = self.recorded[mode.name] if mode.recordings else self._measuring
         device = setup.device.model_copy(update={"simulation": None})
         return Bench(setup.bench, setup.paths, self.validity, source, Scene(mode.name, condition=condition), device)
+
+    def judge(
+        self, labels: dict[str, str], rules: Rules, mode: Mode, condition: Condition, measurands: Collection[str]
+    ) -> Judge:
+        """Return the judge of one test. `measurands` are those of all the selected tests."""
+        setup = self.setup
+        bench = self.bench(mode, condition)
+        earlier = [result for result in self.results if result.mode == mode.name]
+        mitigations = Mitigations(setup.extensions.mitigations, setup.device.mitigations, earlier)
+        run = Run(tuple(self.results), setup.limits, measurands, self._used_paths, self._store)
+        return Judge(labels, rules, bench, mode, mitigations, BenchChecks(bench, earlier), run)
+
+    def _used_paths(self) -> set[str]:
+        measured = {entry.notes["request"]["path"] for entry in self.evidence.entries()}
+        return measured | {one.path for source in self.recorded.values() for one in source.placed}
+
+    def _store(self, name: str, data: bytes) -> str:
+        checksums.add(self.folder, name, data)
+        return f"{self.folder.name}/{name}"
 
     def _open(self) -> dict[str, str]:
         """Called before the first connection. Returns where the virtual instruments listen."""

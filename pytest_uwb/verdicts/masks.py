@@ -8,7 +8,6 @@ import numpy as np
 from pytest_uwb.arrays import Bools, Floats
 from pytest_uwb.declare.limits import Segment, Table
 from pytest_uwb.span import SLIVER_HZ, Span, hertz
-from pytest_uwb.verdicts.mitigations import PROOFS
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Limit:
     plain_dbm: float = -np.inf  # the lowest limit over its span without them
     owns_low: bool = True
     owns_high: bool = True
+    quantity: str = ""  # the name of its results, where one mask holds limits of several kinds
 
     @property
     def unit(self) -> str:
@@ -47,8 +47,9 @@ class Mask:
 
         def limit(segment: Segment) -> Limit:
             level = segment.max
-            unconfirmed = segment.unconfirmed or not set(segment.requires) <= set(PROOFS)  # it rests on a declaration
-            return Limit(segment.range, level.dbm, level.per_hz, table.source or "", unconfirmed, segment.requires)
+            return Limit(
+                segment.range, level.dbm, level.per_hz, table.source or "", segment.unconfirmed, segment.requires
+            )
 
         plain = [limit(segment) for segment in table.segments if not segment.requires]
         raised = [limit(each) for each in table.segments if each.requires and set(each.requires) <= set(mitigations)]
@@ -79,6 +80,19 @@ class Mask:
                 if (part := limit.span.overlap(span))
             )
         )
+
+    def closed(self, domain: Span) -> "Mask":
+        """Return the mask with an open end, at 0 Hz or at infinity, moved to the end of a domain."""
+        if not self.limits:
+            return self
+        low_hz = domain.low if self.limits[0].span.low == 0 else 0.0
+        high_hz = domain.high if self.limits[-1].span.high == np.inf else np.inf
+        return self.within(Span(low_hz, high_hz))
+
+    def range_holding(self, band: Span) -> Span | None:
+        """Return the range of the segments that a band reaches into, if there are any."""
+        holding = [span for span in self.spans if span.overlap(band)]
+        return holding[0].hull(holding[-1]) if holding else None
 
     def at(self, frequency_hz: Floats) -> Floats:
         """The limit at each frequency: infinite where there is none."""

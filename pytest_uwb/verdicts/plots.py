@@ -48,3 +48,9 @@ def limit_line(mask: Mask, label: str = "limit") -> Line:
         xs += [limit.span.low, limit.span.high]
         ys += [limit.dbm, limit.dbm]
     return Line(label=label, kind="limit", x=xs, y=ys)
+
+
+def trace_line(label: str, x: Floats, level_db: Floats, columns: int = COLUMNS) -> Line:
+    """Return a trace over time or angle as a line of a plot. It is thinned so that its highs and lows are kept."""
+    x, level_db = thinned(x, level_db, columns, keep_lows=True)
+    return Line(label=label, kind="trace", x=[float(f"{value:.6g}") for value in x], y=np.round(level_db, 1).tolist())

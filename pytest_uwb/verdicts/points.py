@@ -1,102 +1,106 @@
 """The verdict of each point of a piece against one limit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from pytest_uwb.arrays import Bools, Floats, from_db, to_db
+from pytest_uwb.arrays import Bools, Floats
 from pytest_uwb.bench.spectrum import Piece
+from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, is_over_without_floor
 from pytest_uwb.span import hertz
+from pytest_uwb.tolerances import ARITHMETIC_DIGITS, exceeds
 from pytest_uwb.verdicts.masks import Limit
 from pytest_uwb.verdicts.results import Result, Term, Verdict
-from pytest_uwb.verdicts.rules import Decision, DecisionRule
+from pytest_uwb.verdicts.rules import Causes, Decision, Rules
 
-CLEAR_OF_FLOOR_DB = 3.0  # less than this above the floor, a reading is not shown to be the device's
-NEGLIGIBLE_FLOOR_DB = 10.0  # a floor this far under the limit is no excuse
-RANK: dict[Verdict, int] = {"fail": 0, "inconclusive": 1, "pass": 2}
+CLEAR_OF_FLOOR_DB = 3.0  # TRANSITION
+NEGLIGIBLE_FLOOR_DB = 10.0  # TRANSITION
+RANK: dict[Verdict, int] = {"fail": 0, "inconclusive": 1, "pass": 2}  # TRANSITION
 
-Causes = list[tuple[Bools, str]]  # where a verdict cannot be given, and why
-
-
-@dataclass(frozen=True)
-class Rules:
-    """The standard's rule and the user's choice."""
-
-    standard: DecisionRule
-    guarded: bool = False
-
-
-def undecided(decision: Decision, who: str) -> Causes:
-    return [
-        (decision.voided, "the uncertainty is larger than the standard allows"),
-        (decision.unknown & (decision.inside | decision.guarded), f"the bench file states no uncertainty for {who}"),
-        (decision.guarded & ~decision.unknown, "the value lies within its uncertainty of the limit (guarded rule)"),
-    ]
+FLOOR_OVER_LIMIT = (
+    "the noise floor, not the device, may be over the limit: "
+    "lower it with a shorter range, more gain or less attenuation"
+)
 
 
 def worst_point(
     piece: Piece, limit: Limit, rules: Rules, floor: Callable[[Piece], Floats], strict: bool = False
 ) -> Result | None:
-    """The worst failing point; or else the worst undecided one; or else the worst. None if no point counts."""
-    frequency_hz, level = piece.frequency_hz, piece.level_dbm
-    owned = limit.owns(frequency_hz)
-    # A bin wider than its filter may have seen its level anywhere in itself, even across the limit's edge.
-    is_coarse = len(level) > 1 and bool(np.diff(frequency_hz).max() > 1.01 * (piece.settings.rbw_hz or 0))
-    counts = np.ones_like(owned) if is_coarse or (piece.span.width > 0 and not owned.any()) else owned
-    most_db = rules.standard.most_db(frequency_hz, piece.path.is_conducted)
-    decision = rules.standard.decide(limit.dbm - level, piece.uncertainty_db, most_db, rules.guarded, strict)
-    over = counts & ~decision.inside
+    """Return the worst failing point, or else the worst undecided one, or else the worst, if any counts."""
+    is_owned = limit.owns(piece.frequency_hz)
+    is_coarse = _has_bins_wider_than_filter(piece)
+    counts = is_owned
+    if is_coarse or (piece.span.width > 0 and not is_owned.any()):
+        counts = np.ones_like(is_owned)
+    max_uncertainty_db = rules.standard.most_db(piece.frequency_hz, piece.path.is_conducted)
+    margin_db = limit.dbm - piece.level_dbm
+    decision = rules.standard.decide(margin_db, piece.uncertainty_db, max_uncertainty_db, rules.guarded, strict)
+    is_over = counts & ~decision.inside
 
-    causes: Causes = [(over, reason) for reason in piece.reads_high]
-    causes += [(decision.inside, reason) for reason in piece.reads_low]
-    causes.append((over & ~owned & is_coarse, "this point's bin lies across the limit's edge: use more points"))
-    floor_dbm = np.full_like(level, np.nan)
-    if over.any() and not piece.doubts and not piece.net_of_floor:
+    floor_dbm = np.full_like(piece.reading, np.nan)
+    if is_over.any() and not piece.doubts and not piece.net_of_floor:
         floor_dbm = floor(piece)
-        hidden = over & ~_shown_over(piece, floor_dbm, limit.dbm - decision.excess)
-        advice = "lower it with a shorter range, more gain or less attenuation"
-        causes.append((hidden, f"the noise floor, not the device, may be over the limit: {advice}"))
-    causes += undecided(decision, f"path {piece.path.name}")
 
-    doubted = counts & np.any([where for where, _ in causes], axis=0)
-    classes: dict[Verdict, Bools] = {"fail": over & ~doubted, "inconclusive": doubted, "pass": counts}
-    verdict = next((verdict for verdict, where in classes.items() if where.any()), None)
-    if verdict is None or (verdict != "fail" and not piece.covers):
+    causes: Causes = [(is_over, reason) for reason in piece.reads_high]
+    causes += [(decision.inside, reason) for reason in piece.reads_low]
+    causes.append((is_over & ~is_owned & is_coarse, "this point's bin lies across the limit's edge: use more points"))
+    causes.append((is_over & _floor_may_be_cause(piece, floor_dbm, limit.dbm - decision.excess), FLOOR_OVER_LIMIT))
+    causes += decision.undecided(f"path {piece.path.name}")
+
+    worst = _worst_of(counts, is_over, causes, decision)
+    if worst is None or (worst[0] != "fail" and not piece.covers):
         return None
-    at = int(np.argmin(np.where(classes[verdict], decision.margin, np.inf)))
-    result = described(piece, at, limit.unit, verdict)
-    result.limit, result.margin = limit.dbm, float(decision.margin[at])
-    result.decision_rule = rules.standard.named(bool(decision.excessive[at]), rules.guarded)
-    result.reason = "; ".join(dict.fromkeys(reason for where, reason in causes if where[at]))
+    verdict, at = worst
+    warnings = []
     if verdict == "fail" and np.isnan(floor_dbm[at]) and not piece.net_of_floor:
-        result.warnings.append("no unpowered reading shows that this is the device and not the noise floor")
-    if np.isinf(most_db[at]) and rules.standard.radiated_db:
-        result.warnings.append(f"the standard sets no maximum uncertainty at {hertz(frequency_hz[at])}")
-    return result
+        warnings.append("no unpowered reading shows that this is the device and not the noise floor")
+    if np.isinf(max_uncertainty_db[at]) and rules.standard.radiated_db:
+        warnings.append(f"the standard sets no maximum uncertainty at {hertz(piece.frequency_hz[at])}")
+    return describe_point(piece, at, limit.unit, verdict).with_fields(
+        limit=limit.dbm,
+        margin=float(decision.margin[at]),
+        decision_rule=rules.standard.named(bool(decision.excessive[at]), rules.guarded),
+        reason="; ".join(dict.fromkeys(reason for where, reason in causes if where[at])),
+        warnings=warnings,
+    )
 
 
-def _shown_over(piece: Piece, floor_dbm: Floats, limit_dbm: Floats) -> Bools:
-    """Where the device alone is over the limit. An unknown floor is no excuse."""
-    # Powers add in an RMS detector. In a peak detector, at worst, voltages do.
-    exponent = 1 if piece.settings.detector == "rms" else 2
-    alone_dbm = exponent * to_db(from_db(piece.level_dbm / exponent) - from_db(floor_dbm / exponent))
-    is_clear = (piece.level_dbm >= floor_dbm + CLEAR_OF_FLOOR_DB) & (alone_dbm > limit_dbm)
-    return np.isnan(floor_dbm) | is_clear | (floor_dbm <= limit_dbm - NEGLIGIBLE_FLOOR_DB)
+def _has_bins_wider_than_filter(piece: Piece) -> bool:
+    """Such a bin may have seen its level anywhere in itself, even across the limit's edge."""
+    if len(piece.reading) == 1:
+        return False
+    return exceeds(float(np.diff(piece.frequency_hz).max()), piece.settings.rbw_hz or 0.0)
 
 
-def described(piece: Piece, at: int, unit: str, verdict: Verdict) -> Result:
-    """One point, with all that a reader needs to redo the sum."""
-    frequency_hz, uncertainty_db = piece.frequency_hz[at : at + 1], float(piece.uncertainty_db[at])
-    high, low = (set(reasons) - set(piece.doubts) for reasons in (piece.reads_high, piece.reads_low))
-    return Result(
+def _floor_may_be_cause(piece: Piece, floor_dbm: Floats, limit_dbm: Floats) -> Bools:
+    """Return where the floor may have put a reading over the limit. A floor that is not known is no excuse."""
+    is_significant = floor_dbm > limit_dbm - CLEAR_SNR_DB
+    return is_significant & ~is_over_without_floor(piece.level_dbm, floor_dbm, limit_dbm, piece.settings.detector)
+
+
+def _worst_of(counts: Bools, is_over: Bools, causes: Causes, decision: Decision) -> tuple[Verdict, int] | None:
+    """Return the worst verdict of any point, and the index of the point that has it with the lowest margin."""
+    is_undecided = counts & np.any([where for where, _ in causes], axis=0)
+    classes: dict[Verdict, Bools] = {"fail": is_over & ~is_undecided, "inconclusive": is_undecided, "pass": counts}
+    for verdict, where in classes.items():
+        if where.any():
+            return verdict, int(np.argmin(np.where(where, decision.margin, np.inf)))
+    return None
+
+
+def describe_point(piece: Piece, at: int, unit: str, verdict: Verdict) -> Result:
+    """Return one point as a result, with all that a reader needs to redo the sum."""
+    frequency_hz = piece.frequency_hz[at : at + 1]
+    uncertainty_db = float(piece.uncertainty_db[at])
+    only_high = set(piece.reads_high) - set(piece.doubts)
+    only_low = set(piece.reads_low) - set(piece.doubts)
+    result = Result(
         verdict=verdict,
-        value=round(float(piece.level_dbm[at]), 9),
+        value=round(float(piece.level_dbm[at]), ARITHMETIC_DIGITS),
         unit=unit,
         frequency_hz=float(frequency_hz[0]),
         method=piece.method,
-        uncertainty=None if np.isnan(uncertainty_db) else round(uncertainty_db, 9),
-        bound="upper" if high and not low else "lower" if low and not high else None,
+        uncertainty=None if np.isnan(uncertainty_db) else round(uncertainty_db, ARITHMETIC_DIGITS),
         reading=float(piece.reading[at]),
         reading_unit=piece.trace.unit.replace("u", "µ"),
         corrections=[
@@ -105,5 +109,10 @@ def described(piece: Piece, at: int, unit: str, verdict: Verdict) -> Result:
         settings=piece.settings.described() | piece.request.scene.position.described(),
         path=piece.path.name,
         evidence=list(piece.evidence),
-        warnings=[*piece.warnings, *sorted(high | low)],
+        warnings=[*piece.warnings, *sorted(only_high | only_low)],
     )
+    if only_high and not only_low:
+        return result.with_fields(bound="upper")
+    if only_low and not only_high:
+        return result.with_fields(bound="lower")
+    return result

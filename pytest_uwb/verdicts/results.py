@@ -1,12 +1,14 @@
 """One result, as it stands in results.json."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
 Verdict = Literal["pass", "fail", "inconclusive", "not_measured", "not_applicable", "info"]
 RunVerdict = Literal["fail", "inconclusive", "incomplete", "pass"]
+
+SITE = "site"  # the marker of a test that judges the bench, not the device
 
 
 class Entry(BaseModel):
@@ -86,11 +88,26 @@ class Result(Entry):
     plot: str | None = None
     """A key of the record's plots."""
 
+    def with_fields(self, *, warnings: Iterable[str] = (), **fields: Any) -> Self:
+        """Return a copy with these fields replaced and these warnings added."""
+        added = [str(warning) for warning in warnings if warning]
+        return self.model_copy(update={**fields, "warnings": list(dict.fromkeys([*self.warnings, *added]))})
+
+    @property
+    def severity(self) -> tuple[int, float]:
+        """A key that sorts the worst result first: by verdict, and then by margin."""
+        return {"fail": 0, "pass": 2}.get(self.verdict, 1), self.margin or 0.0
+
+
+def worst_of(results: Iterable[Result]) -> Result:
+    """Return the result with the worst verdict, and of those the one with the lowest margin."""
+    return min(results, key=lambda result: result.severity)
+
 
 def overall(results: Iterable[Result]) -> RunVerdict:
     """The worst verdict. Where nothing was judged, nothing has passed; and a good site is no pass for a device."""
     results = list(results)
-    deciding = [result for result in results if result.measurand != "site"] or results
+    deciding = [result for result in results if result.measurand != SITE] or results
     passed = any(result.verdict == "pass" for result in deciding)
     verdicts = {result.verdict for result in results}
     if "fail" in verdicts:

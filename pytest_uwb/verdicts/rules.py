@@ -9,6 +9,7 @@ import numpy as np
 from pytest_uwb.arrays import Bools, Floats
 
 Steps = tuple[tuple[float, float], ...]  # (up to this frequency, this many dB), rising
+Causes = list[tuple[Bools, str]]  # where a verdict cannot be given, and why
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,14 @@ class Decision:
     excessive: Bools  # more uncertainty than the standard's maximum
     voided: Bools  # ... where the standard has no way to use that
     guarded: Bools  # within the uncertainty of the limit, under the guarded rule
+
+    def undecided(self, what: str) -> Causes:
+        """Return where the uncertainty stands in the way of a verdict. `what` names the path or the quantity."""
+        return [
+            (self.voided, "the uncertainty is larger than the standard allows"),
+            (self.unknown & (self.inside | self.guarded), f"the bench file states no uncertainty for {what}"),
+            (self.guarded & ~self.unknown, "the value lies within its uncertainty of the limit (guarded rule)"),
+        ]
 
 
 @dataclass(frozen=True)
@@ -65,3 +74,11 @@ class DecisionRule:
     def named(self, excessive: bool, guarded: bool) -> str:
         clause = self.excess_clause if excessive and self.excess_clause else self.clause
         return f"{clause}, guarded" if guarded else clause
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The standard's decision rule, and whether the user has chosen the guarded one."""
+
+    standard: DecisionRule
+    guarded: bool = False

@@ -1,7 +1,7 @@
 """ETSI EN 301 091-1: vehicle radar in 76–77 GHz."""
 
 from pytest_uwb.api import DecisionRule, GHz, Suite, profiles_in
-from pytest_uwb.methods.conditions import corners
+from pytest_uwb.procedures.conditions import corners
 
 from .limits import PROFILES, RadarLimits
 from .radar import POWER_METER, SCAN_STOPPED
@@ -29,4 +29,7 @@ SUITE = Suite(
     limits=RadarLimits,
     profiles=profiles_in(PROFILES),
     conditions=lambda device: corners(device, EXTREMES_C),
+    # The range is measured after the out-of-band emissions, on the path where those end.
+    runs_last=("permitted_range", "spurious", "rx_spurious"),
+    virtual_bench="virtual-radar",
 )

@@ -10,15 +10,15 @@
 "4.2": {title: Design, covered: nothing}
 "4.3": {title: Auxiliary equipment, covered: nothing}
 "4.4": {title: Interpreting results, covered: function, by: pytest_uwb.suites.en301091.RULE}
-"5": {title: Test conditions, covered: function, by: pytest_uwb.methods.conditions.corners}
-"5.1": {title: Normal and extreme, covered: function, by: pytest_uwb.methods.conditions.corners}
+"5": {title: Test conditions, covered: function, by: pytest_uwb.procedures.conditions.corners}
+"5.1": {title: Normal and extreme, covered: function, by: pytest_uwb.procedures.conditions.corners}
 "5.2": {title: Test power source, covered: function, by: pytest_uwb.bench.climate.Climate}
 "5.3": {title: Normal conditions, covered: function, by: pytest_uwb.bench.climate.Climate}
 "5.3.1": {title: Normal climate, covered: declaration, by: "site.temperature, site.humidity"}
 "5.3.2": {title: Normal supply, covered: declaration, by: environment.supply}
-"5.4": {title: Extreme conditions, covered: function, by: pytest_uwb.methods.conditions.corners}
+"5.4": {title: Extreme conditions, covered: function, by: pytest_uwb.procedures.conditions.corners}
 "5.4.1": {title: Extreme temperatures and soak, covered: function, by: pytest_uwb.bench.climate.Climate}
-"5.4.2": {title: Extreme voltages, covered: function, by: pytest_uwb.methods.conditions.extreme_volts}
+"5.4.2": {title: Extreme voltages, covered: function, by: pytest_uwb.procedures.conditions.extreme_volts}
 "6": {title: Far field, covered: function, by: pytest_uwb.suites.en301091.site.checked}
 "6.1": {title: Test fixture, covered: function, by: pytest_uwb.suites.en301091.site.checked}
 "6.1.1": {title: Calibrating the fixture, covered: missing, by: "the lab does it over temperature beforehand; a run measures only the coupling at normal conditions"}

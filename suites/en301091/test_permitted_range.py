@@ -8,8 +8,8 @@ from pytest_uwb.api import Judge, MHz, Piece, Span, Spectrum
 from pytest_uwb.arrays import from_db
 from pytest_uwb.measurands.occupied import occupied
 from pytest_uwb.methods.edges import Edges, edges
+from pytest_uwb.procedures.silence import ADVICE
 from pytest_uwb.verdicts.masks import Limit, Mask
-from pytest_uwb.verdicts.silence import ADVICE
 
 from .limits import RadarLimits
 from .radar import SKIRT_DB, Radar, mean_density

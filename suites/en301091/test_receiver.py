@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from pytest_uwb.api import Bench, GHz, Judge, MHz, Piece, Span, Spectrum, Sweep, kHz
-from pytest_uwb.methods.ambients import ambients
 from pytest_uwb.plugin.cases import case_of
+from pytest_uwb.procedures.ambients import ambients
 from pytest_uwb.span import hertz
 
 from .limits import RadarLimits

@@ -1,9 +1,10 @@
 """ETSI EN 303 883-1: transmitter measurements of ultra-wideband and short-range devices."""
 
-from pytest_uwb.api import DecisionRule, GHz, Suite, profiles_in
-from pytest_uwb.methods.conditions import declared_profile
+from pytest_uwb.api import DecisionRule, GHz, Mitigation, Suite, profiles_in
+from pytest_uwb.procedures.conditions import declared_profile
 
 from .limits import PROFILES, UwbLimits
+from .low_duty import LDC_QUANTITIES
 from .on_times import METHODS as DUTY_METHODS
 
 # Clause A.8 with table A.1.
@@ -18,6 +19,16 @@ RULE = DecisionRule(
     conducted_db=((18 * GHz, 1.5), (40 * GHz, 2.5), (100 * GHz, 4.0)),
     relative={"frequency": 1e-5, "frequency_stability": 1e-7, "time": 0.02, "voltage": 0.03},
     absolute={"temperature": 1.0, "humidity": 5.0},
+)
+
+LISTENING_S = 30.0  # twice the longest check time of table 4, rounded up
+MITIGATIONS = (
+    Mitigation("ldc", "duty_cycle", quantities=LDC_QUANTITIES),
+    Mitigation("daa", "daa", start_up_s=LISTENING_S),
+    Mitigation("lbt", "lbt", start_up_s=LISTENING_S),
+    Mitigation("tpc", "tpc"),
+    Mitigation("trigger-before-transmit"),
+    Mitigation("exterior-limit", "indirect", needs_declaring=False),
 )
 
 SUITE = Suite(
@@ -54,6 +65,7 @@ SUITE = Suite(
         *DUTY_METHODS,
     ),
     rule=RULE,
+    mitigations=MITIGATIONS,
     conditions=declared_profile,
     limits=UwbLimits,
     profiles=profiles_in(PROFILES),

@@ -10,10 +10,10 @@ from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, Sweep
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.requests.victim import Action, Trial, Victim, when
 from pytest_uwb.methods.density import WINDOW_STEPS, repetition_time_s
+from pytest_uwb.procedures.silence import ADVICE
 from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.points import RANK, worst_point
 from pytest_uwb.verdicts.results import Line, Result, overall
-from pytest_uwb.verdicts.silence import ADVICE
 
 from . import duty, low_duty, on_times, other_emissions, victims
 from .peak_density import peak_density

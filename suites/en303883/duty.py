@@ -14,10 +14,10 @@ from pytest_uwb.measurands.timing import burst_power_dbm
 from pytest_uwb.methods.density import repetition_time_s
 from pytest_uwb.methods.peaks import peak_power
 from pytest_uwb.methods.power import mean_spectrum
+from pytest_uwb.procedures.silence import ADVICE
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts import plots
 from pytest_uwb.verdicts.results import Line, Result
-from pytest_uwb.verdicts.silence import ADVICE
 
 from . import on_times
 from .on_times import PART_S, Timing

@@ -10,9 +10,9 @@ from pytest_uwb.api import MHz, NotMeasured, Piece, Span, ZeroSpan, ms
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.requests.victim import Trial, Victim, when
 from pytest_uwb.methods.density import millisecond_sweep, period_sweep, repetition_time_s
+from pytest_uwb.procedures.silence import ADVICE
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.masks import Mask
-from pytest_uwb.verdicts.silence import ADVICE
 
 from . import duty, other_emissions, victims
 from .avoidance import Script, too_slow

@@ -3,13 +3,15 @@
 from typing import Any
 
 from pytest_uwb.measurands.bursts import worst_mean_off_s
-from pytest_uwb.verdicts.mitigations import LDC
 
 from . import duty, rare_bursts
 from .on_times import HOUR_S, Timing
 from .requirements import LowDutyCycle
 from .transmitter import Transmitter
 from .weak_bursts import elsewhere, with_weaker
+
+LDC = "LDC"
+LDC_QUANTITIES = (LDC, *(f"{LDC} {name}" for name in ("longest burst", "mean off time", "per second", "per hour")))
 
 
 def judge_all(

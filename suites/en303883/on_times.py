@@ -9,8 +9,8 @@ from pytest_uwb.api import MHz, NotMeasured, Piece, Span, Spectrum, ZeroSpan, us
 from pytest_uwb.bench.requests.time_domain import MOST_POINTS, WIDEST_HZ, Envelope, Synchronised, trigger_sweep
 from pytest_uwb.measurands.bursts import Bursts, bursts_of, repetition_time_s, sweeps_between
 from pytest_uwb.methods.density import repetition_time_s as declared_period_s
+from pytest_uwb.procedures.silence import ADVICE, SEEN_DB
 from pytest_uwb.span import hertz, seconds
-from pytest_uwb.verdicts.silence import ADVICE, SEEN_DB
 
 from . import other_emissions
 from .transmitter import Transmitter

@@ -12,7 +12,7 @@ import numpy as np
 
 from pytest_uwb.api import Judge, MHz, NotMeasured, Piece, Span, Spectrum, ms
 from pytest_uwb.arrays import Bools, Floats, from_db, to_db
-from pytest_uwb.bench.requests.request import Position
+from pytest_uwb.bench.scene import Position
 from pytest_uwb.measurands.spectrum import line_estimates_dbm
 from pytest_uwb.measurands.sphere import Sphere
 from pytest_uwb.methods.density import period_sweep, repetition_time_s

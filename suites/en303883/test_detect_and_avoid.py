@@ -4,7 +4,7 @@ import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured
 from pytest_uwb.bench.requests.victim import Victim
-from pytest_uwb.verdicts.silence import ADVICE
+from pytest_uwb.procedures.silence import ADVICE
 
 from . import victims
 from .avoidance import LDC_LOOK_S, SOURCE, Avoidance, Plan, Script

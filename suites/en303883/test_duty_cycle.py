@@ -2,10 +2,10 @@ import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Span
 from pytest_uwb.span import seconds
-from pytest_uwb.verdicts.mitigations import LDC
 
 from . import duty, low_duty, on_times, rare_bursts
 from .limits import UwbLimits
+from .low_duty import LDC
 from .on_times import Timing
 from .reliance import raising, unneeded
 from .requirements import DutyLimit, LowDutyCycle

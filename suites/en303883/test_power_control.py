@@ -3,8 +3,8 @@ import math
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Piece, State
+from pytest_uwb.procedures.silence import ADVICE, SEEN_DB
 from pytest_uwb.verdicts.masks import Mask
-from pytest_uwb.verdicts.silence import ADVICE, SEEN_DB
 
 from .limits import UwbLimits
 from .reliance import raising, unneeded

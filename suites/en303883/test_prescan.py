@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, Span
-from pytest_uwb.verdicts import silence
+from pytest_uwb.procedures import silence
 from pytest_uwb.verdicts.masks import Mask
 
 from .limits import UwbLimits

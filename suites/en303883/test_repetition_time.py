@@ -5,8 +5,8 @@ import pytest
 
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured
 from pytest_uwb.measurands.bursts import longest_wait_s, repetition_time_s
+from pytest_uwb.procedures.checks import REPETITION_TIME
 from pytest_uwb.span import seconds
-from pytest_uwb.verdicts.mitigations import REPETITION_TIME
 
 from . import duty, on_times
 from .limits import UwbLimits

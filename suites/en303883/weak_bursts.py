@@ -7,8 +7,8 @@ import numpy as np
 
 from pytest_uwb.api import Span, ZeroSpan
 from pytest_uwb.methods.density import period_sweep
+from pytest_uwb.procedures.silence import SEEN_DB
 from pytest_uwb.verdicts.masks import Limit, Mask
-from pytest_uwb.verdicts.silence import SEEN_DB
 
 from . import on_times, other_emissions
 from .on_times import NOISE_CREST_DB, SUB_BAND, THRESHOLD_DB, TWO_ANALYSERS, Timing

@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pytest_uwb.api import Bench, MHz, Mode, Piece, Span, Spectrum, Sweep, ZeroSpan, kHz, ms, us
 from pytest_uwb.arrays import from_db, to_db
-from pytest_uwb.bench.detectors import lacks_rms
 from pytest_uwb.measurands.filters import NOISE_BANDWIDTH
 from pytest_uwb.methods import density, two_step
 from pytest_uwb.methods.stand_ins import with_stand_ins
@@ -31,7 +30,7 @@ def mean_density(bench: Bench, span: Span, mode: Mode, limit_dbm: float = math.i
         if named in ("2.4.3", "2.4.4"):
             return sampled(bench, part, mode, limit_dbm) if named == "2.4.3" else _integrated(bench, part, mode)
         swept = density.worst_millisecond(bench, part, mode).within(part).noting(method="2.4.2")
-        if not named and (not swept.pieces if bench.on_file else lacks_rms(swept)):
+        if not named and (not swept.pieces if bench.on_file else swept.lacks_rms):
             found = _without_rms_detector(bench, part, mode, limit_dbm)
             return swept + found if bench.on_file else found
         return radiometer.where_hidden(bench, swept + density.closer(bench, swept, mode, ms), limit_dbm)

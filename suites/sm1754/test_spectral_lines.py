@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from pytest_uwb.api import Bench, Device, Judge, Mode, Piece, Span, Spectrum, Sweep, ZeroSpan, held, kHz, ms
-from pytest_uwb.bench.detectors import lacks_rms
 from pytest_uwb.bench.requests.analyser import SETTLING
 from pytest_uwb.measurands.spectrum import highest, line_estimates_dbm
 from pytest_uwb.methods import density
@@ -44,7 +43,7 @@ def _lines(bench: Bench, span: Span, mode: Mode, rbw_hz: float, limit_dbm: float
     swept = held(bench, span, sweep).within(span)
     if bench.on_file:
         return _filled(bench, swept, sweep, mode, limit_dbm)
-    if lacks_rms(swept):
+    if swept.lacks_rms:
         return peak_first(bench, span, mode, rbw_hz, limit_dbm, lambda at: sampled(bench, at, mode, limit_dbm, rbw_hz))
     return sum((_closer(bench.on(piece.path), piece, mode) for piece in swept.pieces), swept).noting(method="2.8")
 

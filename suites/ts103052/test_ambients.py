@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pytest_uwb.api import Judge, Piece, Span, Spectrum, Table
 from pytest_uwb.arrays import Floats, to_db
 from pytest_uwb.calibration.path import CalibratedPath
-from pytest_uwb.methods.ambients import ambients
+from pytest_uwb.procedures.ambients import ambients
 from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Limit, Mask
 

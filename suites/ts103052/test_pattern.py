@@ -6,7 +6,7 @@ import pytest
 from pytest_uwb.api import Bench, Device, Judge, NotMeasured, Span
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.corrections import directions
-from pytest_uwb.bench.requests.request import Position
+from pytest_uwb.bench.scene import Position
 from pytest_uwb.measurands.spectrum import bandwidth
 from pytest_uwb.verdicts.results import Line, Result
 

@@ -8,7 +8,8 @@ import pytest
 from pytest_uwb import drivers
 from pytest_uwb.bench.corrections.substitution import SweptCarrier
 from pytest_uwb.bench.requests.analyser import Sweep
-from pytest_uwb.bench.requests.request import Condition, Position, Request, Scene
+from pytest_uwb.bench.requests.request import Request
+from pytest_uwb.bench.scene import Condition, Position, Scene
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device

@@ -43,7 +43,10 @@ def test_a_profile_limits_every_frequency(profile):
     ],
 )
 def test_a_mitigation_raises_the_mask_only_where_the_profile_allows(profile, declared, ghz, mean, peak):
-    limits, standing = limits_of(profile), Mitigations(declared).standing()
+    limits, standing = (
+        limits_of(profile),
+        Mitigations({one.name: one for one in SUITE.mitigations}, declared).standing(),
+    )
     at = np.array([ghz * 1e9])
     assert [Mask.of(table, standing).at(at)[0] for table in (limits.mean_psd, limits.peak_psd)] == [mean, peak]
 

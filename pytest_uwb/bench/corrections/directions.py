@@ -3,23 +3,21 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.detectors import lacks_rms
+from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
-from pytest_uwb.bench.requests.request import Method, Position, Scene
+from pytest_uwb.bench.requests.request import Method
+from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.calibration.propagation import LIGHT_M_PER_S
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import runs
 from pytest_uwb.span import GHz, MHz, Span, kHz, merged, ms
-
-if TYPE_CHECKING:
-    from pytest_uwb.bench.bench import Bench
 
 QUICK_S = 15.0
 MOST_SEARCHES = 10  # in one span. Weaker emissions are measured at their best coarse position
@@ -57,13 +55,13 @@ class Searches:
     emissions: dict[tuple[Scene, str], list[Emission]] = field(default_factory=dict)
 
 
-def _is_open(bench: "Bench", path: CalibratedPath) -> bool:
+def _is_open(bench: RawBench, path: CalibratedPath) -> bool:
     """Whether it is left to the bench where to look."""
     scene = bench.scene
     return path.is_open and not bench.on_file and scene.position == Position() and scene.state != "unpowered"
 
 
-def unsearched(bench: "Bench", path: CalibratedPath) -> str:
+def unsearched(bench: RawBench, path: CalibratedPath) -> str:
     """What the bench cannot search, as a warning."""
     if path.is_open and bench.on_file and bench.has("scope"):
         return "the direction of the highest emission was not searched: that takes an analyser"
@@ -77,7 +75,9 @@ def unsearched(bench: "Bench", path: CalibratedPath) -> str:
     return "the height was not searched: the mast states no heights" if is_level else ""
 
 
-def aimed(bench: "Bench", span: Span, method: Method, path: CalibratedPath) -> list[tuple[Span, Position]]:
+def positions_of_maximum(
+    bench: RawBench, span: Span, method: Method, path: CalibratedPath
+) -> list[tuple[Span, Position]]:
     """The parts of a span, each with the position at which to measure it."""
     if not (_is_open(bench, path) and (bench.has("turntable") or bench.has("mast"))):
         return [(span, bench.scene.position)]
@@ -87,7 +87,10 @@ def aimed(bench: "Bench", span: Span, method: Method, path: CalibratedPath) -> l
     if bench.in_beam or not isinstance(method, Sweep):  # a meter takes in the whole band
         return [(span, home)]
     key, own_band = (bench.scene, path.name), [band] if band else []
-    surveyed, found = bench.searches.surveyed.setdefault(key, []), bench.searches.emissions.setdefault(key, [])
+    surveyed, found = (
+        bench.shared(Searches).surveyed.setdefault(key, []),
+        bench.shared(Searches).emissions.setdefault(key, []),
+    )
     for part in span.without([*surveyed, *own_band]):
         # One turn over the path's whole range serves every clause, unless that takes too long at each step.
         wide = path.covered(path.declared.range) or part
@@ -109,7 +112,7 @@ def aimed(bench: "Bench", span: Span, method: Method, path: CalibratedPath) -> l
     return [(rest, home) for rest in span.without(part for part, _ in own)] + own
 
 
-def probe(bench: "Bench", path: CalibratedPath) -> Method:
+def probe(bench: RawBench, path: CalibratedPath) -> Method:
     """A quick look that shows any emission. An RMS reading is so steady that it shows one under its own noise."""
     period_s = bench.period_s
     if not bench.has("analyser"):
@@ -126,7 +129,7 @@ def _bin_hz(path: CalibratedPath) -> float:
     return 1 * MHz if path.declared.range.high <= 1 * GHz else 10 * MHz
 
 
-def _beam(bench: "Bench", band: Span, measuring: CalibratedPath) -> Position:
+def _beam(bench: RawBench, band: Span, measuring: CalibratedPath) -> Position:
     """Where the device's own band is strongest, on the first path that shows it."""
     paths = [path for path in bench.paths if path.is_open and path.covered(band)]
     paths = [path for path in paths if bench.has("analyser") or not path.has_mixer]
@@ -134,15 +137,15 @@ def _beam(bench: "Bench", band: Span, measuring: CalibratedPath) -> Position:
         return at_rest(bench, measuring)
     path = min(paths, key=lambda path: path.covered(band) != band)
     key = (bench.scene, path.name)
-    if key not in bench.searches.beams:
+    if key not in bench.shared(Searches).beams:
         level = _level(bench, path, path.covered(band) or band)
         coarse = _coarse(bench, path)
         tops = [_climbed(bench, path, level, start) for start in _lobes(coarse, np.array([*map(level, coarse)]))]
-        bench.searches.beams[key] = max(tops, key=level)
-    return bench.searches.beams[key]
+        bench.shared(Searches).beams[key] = max(tops, key=level)
+    return bench.shared(Searches).beams[key]
 
 
-def _emissions(bench: "Bench", path: CalibratedPath, span: Span, home: Position) -> list[Emission]:
+def _emissions(bench: RawBench, path: CalibratedPath, span: Span, home: Position) -> list[Emission]:
     """The strongest first."""
     coarse, half_hz = _coarse(bench, path), _bin_hz(path)
     frequency_hz, at_home = _survey(bench, path, span, home)
@@ -161,11 +164,11 @@ def _emissions(bench: "Bench", path: CalibratedPath, span: Span, home: Position)
     return [emission for _, emission in sorted(found, key=lambda pair: -pair[0])]
 
 
-def _survey(bench: "Bench", path: CalibratedPath, span: Span, position: Position) -> tuple[Floats, Floats]:
+def _survey(bench: RawBench, path: CalibratedPath, span: Span, position: Position) -> tuple[Floats, Floats]:
     """Readings on a grid that is the same for every position."""
     method = probe(bench, path)
     spectrum = bench.at(position).raw(span, method, path)
-    if isinstance(method, Sweep) and method.detector == "rms" and lacks_rms(spectrum):
+    if isinstance(method, Sweep) and method.detector == "rms" and spectrum.lacks_rms:
         spectrum = bench.at(position).raw(span, replace(method, detector="peak"), path)
     if spectrum.gaps:
         raise NotMeasured(spectrum.gaps[0].reason)
@@ -179,7 +182,7 @@ def _survey(bench: "Bench", path: CalibratedPath, span: Span, position: Position
     return grid, level
 
 
-def _level(bench: "Bench", path: CalibratedPath, span: Span) -> Level:
+def _level(bench: RawBench, path: CalibratedPath, span: Span) -> Level:
     known: dict[Position, float] = {}
     # Another trial keeps these apart from the survey's traces, whose points lie elsewhere.
     closer = bench if bench.mode.band and bench.mode.band.holds(span) else bench.again(1)
@@ -192,7 +195,7 @@ def _level(bench: "Bench", path: CalibratedPath, span: Span) -> Level:
     return level
 
 
-def coarse_step_deg(bench: "Bench", path: CalibratedPath) -> float:
+def coarse_step_deg(bench: RawBench, path: CalibratedPath) -> float:
     """At most twice the width of the narrowest beam that the device's antenna can form, λ/d."""
     turntable, size_m = bench.declared.instruments.get("turntable"), bench.device.antenna.size_m
     if turntable and turntable.step_deg:
@@ -203,7 +206,7 @@ def coarse_step_deg(bench: "Bench", path: CalibratedPath) -> float:
     return next((step for step in COARSE_DEG if step <= widest_deg), COARSE_DEG[-1])
 
 
-def _coarse(bench: "Bench", path: CalibratedPath) -> list[Position]:
+def _coarse(bench: RawBench, path: CalibratedPath) -> list[Position]:
     """Once round in one polarisation, and back in the other."""
     mast = bench.declared.instruments.get("mast")
     heights = mast.heights_m if mast else None
@@ -220,7 +223,7 @@ def _coarse(bench: "Bench", path: CalibratedPath) -> list[Position]:
     ]
 
 
-def at_rest(bench: "Bench", path: CalibratedPath) -> Position:
+def at_rest(bench: RawBench, path: CalibratedPath) -> Position:
     """Vertical, at the device's height, as far as the bench can set that."""
     return _coarse(bench, path)[0]
 
@@ -237,7 +240,7 @@ def _lobes(coarse: list[Position], levels: Floats) -> list[Position]:
     return [coarse[n] for n in np.argsort(-levels, kind="stable") if is_lobe[n]][:LOBES]
 
 
-def _climbed(bench: "Bench", path: CalibratedPath, level: Level, position: Position) -> Position:
+def _climbed(bench: RawBench, path: CalibratedPath, level: Level, position: Position) -> Position:
     """Azimuth, then all the heights and elevations, then each axis once more."""
     step_deg = coarse_step_deg(bench, path)
     metres_per_deg = math.radians(path.declared.distance_m or 3.0)

@@ -2,23 +2,21 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pytest_uwb.bench.corrections import substitution
+from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
-from pytest_uwb.bench.requests.request import Method, Scene
+from pytest_uwb.bench.requests.request import Method
+from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import NORMAL
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.span import GHz, MHz, Span, ms
-
-if TYPE_CHECKING:
-    from pytest_uwb.bench.bench import Bench
 
 CLAUSE = "TS 103 052 6.9.2"
 STRONGEST_DB = 10.0  # the part of the emission that is compared
@@ -53,16 +51,20 @@ class Coupling:
         ).doubting([*free.doubts, *fixed.doubts])
 
 
+class Couplings(dict[tuple[str, str], Coupling]):
+    """The couplings that have been measured, by mode and path."""
+
+
 def is_extreme(scene: Scene) -> bool:
     return scene.condition.name != NORMAL
 
 
-def coupling(bench: "Bench", path: CalibratedPath, asked: Method | None = None) -> Coupling:
+def coupling(bench: RawBench, path: CalibratedPath, asked: Method | None = None) -> Coupling:
     """For the mode under test. Recordings are compared with the settings that were `asked` for, if they have them."""
     key = (bench.scene.mode, path.name)
     if bench.on_file:
         return _recorded(bench, path, asked)
-    if key not in bench.couplings:
+    if key not in bench.shared(Couplings):
         # Every mode's is taken now, while the device is at room temperature, and with one move into the fixture.
         modes = [mode for mode in bench.device.modes if not mode.recordings and mode.band and path.covered(mode.band)]
         for other in (_at_normal(bench, mode.name) for mode in modes):
@@ -72,15 +74,15 @@ def coupling(bench: "Bench", path: CalibratedPath, asked: Method | None = None) 
             with suppress(NotMeasured):
                 other.raw(_band(other, path), _reference(other), path)
         normal = _at_normal(bench, bench.scene.mode)
-        bench.couplings[key] = _compared(normal, path, _reference(normal))
-    return bench.couplings[key]
+        bench.shared(Couplings)[key] = _compared(normal, path, _reference(normal))
+    return bench.shared(Couplings)[key]
 
 
-def _at_normal(bench: "Bench", mode: str) -> "Bench":
+def _at_normal(bench: RawBench, mode: str) -> RawBench:
     return replace(bench, scene=Scene(mode), chosen=(), in_beam=True)
 
 
-def _band(bench: "Bench", path: CalibratedPath) -> Span:
+def _band(bench: RawBench, path: CalibratedPath) -> Span:
     """With some of the noise on either side."""
     band = bench.mode.band and path.covered(bench.mode.band.widened(bench.mode.band.width / 4))
     if band is None:
@@ -88,7 +90,7 @@ def _band(bench: "Bench", path: CalibratedPath) -> Span:
     return band
 
 
-def _reference(bench: "Bench") -> Method:
+def _reference(bench: RawBench) -> Method:
     if (period_s := bench.period_s) is None:
         raise NotMeasured(f"mode {bench.mode.name} of the device file does not state repetition_time")
     if not bench.has("analyser"):
@@ -96,7 +98,7 @@ def _reference(bench: "Bench") -> Method:
     return Sweep(detector="rms", rbw_hz=MHz, dwell_s=period_s * np.ceil(ms / period_s - 1e-9), max_step=1)
 
 
-def _recorded(bench: "Bench", path: CalibratedPath, asked: Method | None) -> Coupling:
+def _recorded(bench: RawBench, path: CalibratedPath, asked: Method | None) -> Coupling:
     normal, reasons = _at_normal(bench, bench.scene.mode), []
     loose = Sweep(detector="rms", rbw_hz=MHz, any_trace_mode=True)
     for method in filter(None, (asked, loose, replace(loose, detector="peak", rbw_range_hz=(1.0, GHz)))):
@@ -107,7 +109,7 @@ def _recorded(bench: "Bench", path: CalibratedPath, asked: Method | None) -> Cou
     raise NotMeasured(reasons[0])
 
 
-def _free_field(bench: "Bench", path: CalibratedPath, method: Method) -> Spectrum:
+def _free_field(bench: RawBench, path: CalibratedPath, method: Method) -> Spectrum:
     spectrum = bench.measure(_band(bench, path), method)
     spectrum.within(bench.mode.band or _band(bench, path)).whole()
 
@@ -124,7 +126,7 @@ def _free_field(bench: "Bench", path: CalibratedPath, method: Method) -> Spectru
     return spectrum.each(lambda piece: checked(piece) if piece.span.overlap(bench.mode.band or top.span) else piece)
 
 
-def _compared(bench: "Bench", path: CalibratedPath, method: Method) -> Coupling:
+def _compared(bench: RawBench, path: CalibratedPath, method: Method) -> Coupling:
     try:
         free = _free_field(bench, path, method)
         fixed = bench.raw(_band(bench, path), method, path)

@@ -6,11 +6,11 @@ repetition, and if a second pair of sweeps shows the same. It is then lowered to
 """
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pytest_uwb.arrays import Bools, Floats
+from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import ROUNDING, Sweep
 from pytest_uwb.bench.requests.request import Method
 from pytest_uwb.bench.spectrum import Piece, Spectrum
@@ -18,15 +18,12 @@ from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.measurands.spectrum import envelope
 from pytest_uwb.span import Span
 
-if TYPE_CHECKING:
-    from pytest_uwb.bench.bench import Bench
-
 DRIFT_POINTS = 2  # by which the two sweeps may disagree about a frequency
 APART_DB = {"rms": 1.5, "peak": 4.0}  # more than noise sets two sweeps apart
 CONFIRMING_TRIAL = 1000  # beyond those that a max hold uses
 
 
-def identified(bench: "Bench", span: Span, method: Method, path: CalibratedPath) -> Spectrum:
+def without_mixer_images(bench: RawBench, span: Span, method: Method, path: CalibratedPath) -> Spectrum:
     """A measurement, less its images if the path has a mixer."""
     if not (path.has_mixer and isinstance(method, Sweep) and method.divisible) or bench.scene.state == "unpowered":
         return bench.raw(span, method, path)
@@ -47,7 +44,7 @@ def _alone(piece: Piece) -> tuple[Bools, Floats]:
     return piece.reading > reference + APART_DB.get(piece.settings.detector or "", APART_DB["peak"]), reference
 
 
-def _cleared(bench: "Bench", piece: Piece, method: Sweep) -> Piece:
+def _cleared(bench: RawBench, piece: Piece, method: Sweep) -> Piece:
     alone, reference = _alone(piece)
     if not alone.any():
         return piece

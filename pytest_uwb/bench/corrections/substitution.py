@@ -2,25 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
-from pytest_uwb.bench.requests.request import Position, Request, Scene
+from pytest_uwb.bench.requests.request import Method, Request
+from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.stage import Stage, Substituting
+from pytest_uwb.bench.stage import Stage
 from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.roles import Generator
 from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.measurands.spectrum import highest
 from pytest_uwb.span import MHz, Span, hertz, kHz, ms
-
-if TYPE_CHECKING:
-    from pytest_uwb.bench.bench import Bench
 
 RESERVE_DB = 2.0
 LESSER = ("radiated", "pre-substitution")
@@ -33,7 +31,9 @@ CLAUSE = "TS 103 052 4.1"
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Fed(Substituting):
+class _Fed(Method):
+    substitutes = True
+
     frequency_hz: float
     level_dbm: float
 
@@ -57,7 +57,7 @@ class MeteredCarrier(_Fed, Power):
     """The generator's carrier, as the power meter reads it."""
 
 
-def lacks(bench: "Bench", path: CalibratedPath) -> str | None:
+def lacks(bench: RawBench, path: CalibratedPath) -> str | None:
     """Why this path cannot be substituted."""
     if bench.on_file:
         return "recordings cannot be substituted"
@@ -67,7 +67,7 @@ def lacks(bench: "Bench", path: CalibratedPath) -> str | None:
 
 
 def attenuation_db(
-    bench: "Bench", path: CalibratedPath, frequency_hz: float, like: Request, indication_dbm: float | None = None
+    bench: RawBench, path: CalibratedPath, frequency_hz: float, like: Request, indication_dbm: float | None = None
 ) -> tuple[float, tuple[str, ...]]:
     """E.i.r.p. less the reading, and its evidence. The generator is brought to the indication, as far as it goes."""
     if why := lacks(bench, path):
@@ -116,7 +116,7 @@ def grid_hz(path: CalibratedPath, span: Span) -> Floats:
     return np.asarray(grid[first : int(np.searchsorted(grid, span.high)) + 1])
 
 
-def site_attenuated(bench: "Bench", piece: Piece) -> Piece:
+def site_attenuated(bench: RawBench, piece: Piece) -> Piece:
     """For a path that has no table: with the site attenuation measured around the piece."""
     if why := lacks(bench, piece.path):
         raise NotMeasured(f"path {piece.path.name} states no site_attenuation, and {why}")
@@ -127,7 +127,7 @@ def site_attenuated(bench: "Bench", piece: Piece) -> Piece:
     return _with(bench, piece, term, [name for _, names in found for name in names])
 
 
-def substituted(bench: "Bench", piece: Piece, tops: list[int]) -> Piece:
+def substituted(bench: RawBench, piece: Piece, tops: list[int]) -> Piece:
     """With the error of its path at these points, and between them, taken out."""
     tops = sorted(tops)
     at_hz, path = piece.frequency_hz[tops], piece.path
@@ -147,20 +147,20 @@ def _is_site(term: Correction) -> bool:
     return term.clause == "TS 103 052 4.2"
 
 
-def _with(bench: "Bench", piece: Piece, term: Correction, evidence: list[str]) -> Piece:
+def _with(bench: RawBench, piece: Piece, term: Correction, evidence: list[str]) -> Piece:
     feed = piece.path.feed
     assert feed is not None
     piece = replace(piece, corrections=(*piece.corrections, term), evidence=(*piece.evidence, *evidence))
     return piece.doubting([*feed.validity.doubts, *bench.validity["generator"].doubts])
 
 
-def near_limit(bench: "Bench", spectrum: Spectrum, limit_dbm: float) -> Spectrum:
+def near_limit(bench: RawBench, spectrum: Spectrum, limit_dbm: float) -> Spectrum:
     """Clause 4.6: what a lesser method puts within U + 2 dB of its limit is substituted, or else flagged."""
     top_dbm = max((float(piece.level_dbm.max()) for piece in spectrum.pieces), default=math.inf)
     return spectrum.each(lambda piece: _reassessed(bench, piece, limit_dbm, top_dbm))
 
 
-def _reassessed(bench: "Bench", piece: Piece, limit_dbm: float, top_dbm: float) -> Piece:
+def _reassessed(bench: RawBench, piece: Piece, limit_dbm: float, top_dbm: float) -> Piece:
     method, level_dbm = piece.path.method, piece.level_dbm
     if method not in (*LESSER, "substitution") or not np.isfinite(level_dbm).any():
         return piece

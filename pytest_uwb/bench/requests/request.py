@@ -2,56 +2,15 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
+from typing import ClassVar, Protocol
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.scene import Scene
+from pytest_uwb.bench.stage import Stage
 from pytest_uwb.calibration.path import Correction
-from pytest_uwb.declare.device import NORMAL, State
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span
-
-if TYPE_CHECKING:
-    from pytest_uwb.bench.stage import Stage
-
-
-@dataclass(frozen=True)
-class Condition:
-    """A temperature and a supply voltage. None leaves either as it is on the bench."""
-
-    name: str = NORMAL
-    temperature_c: float | None = None
-    supply_v: float | None = None
-    warm_up_s: float | None = None  # if stated, the device soaks unpowered and then transmits for this long
-
-
-@dataclass(frozen=True)
-class Position:
-    """None leaves an axis where it is."""
-
-    azimuth_deg: float | None = None
-    elevation_deg: float | None = None
-    height_m: float | None = None
-    polarisation: Literal["horizontal", "vertical"] | None = None
-
-    def described(self) -> dict[str, str]:
-        axes = {
-            "azimuth": (self.azimuth_deg, "°"),
-            "elevation": (self.elevation_deg, "°"),
-            "height": (self.height_m, " m"),
-        }
-        words = {name: f"{value:g}{unit}" for name, (value, unit) in axes.items() if value is not None}
-        return words | ({"polarisation": self.polarisation} if self.polarisation else {})
-
-
-@dataclass(frozen=True)
-class Scene:
-    """Everything about a measurement but the instrument's settings."""
-
-    mode: str
-    state: State = "transmit"
-    condition: Condition = Condition()
-    position: Position = Position()
-    trial: int = 0  # another number makes a repeat a new measurement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,9 +19,10 @@ class Method(ABC):
 
     role: ClassVar[str]
     divisible: ClassVar[bool] = False  # whether answers over parts of a span add up to an answer over the whole
+    substitutes: ClassVar[bool] = False  # whether the path's substitution antenna takes the device's place
 
     @abstractmethod
-    def take(self, stage: "Stage", request: "Request") -> Trace:
+    def take(self, stage: Stage, request: "Request") -> Trace:
         """Measure, with the scene set. A divisible method may cover only the start of the request's span."""
 
     @abstractmethod
@@ -96,7 +56,7 @@ class Gap:
 
     span: Span
     reason: str
-    kind: str = ""  # that of the NotMeasured error which has left it
+    cause: type[NotMeasured] = field(default=NotMeasured, compare=False)  # its kind: the class of the error
 
 
 @dataclass(frozen=True, eq=False)

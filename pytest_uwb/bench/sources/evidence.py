@@ -13,12 +13,13 @@ import numpy as np
 
 from pytest_uwb import checksums
 from pytest_uwb.bench.requests.request import Request
-from pytest_uwb.errors import InputError, NoRmsDetector
+from pytest_uwb.errors import InputError, NoRmsDetector, NotMeasured
 from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.span import Span
 
 FORMAT = 1
 _USES = "uses.json"
+_UNSTATED_NO_RMS_DETECTOR = "the analyser has no RMS detector"
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,11 @@ class Entry:
         return self.notes.get("failure")
 
     @property
-    def failure_kind(self) -> str:
-        """The kind of the NotMeasured error. Evidence that states none can have had only one kind."""
-        unstated = NoRmsDetector.kind if self.failure == str(NoRmsDetector()) else ""
-        return str(self.notes.get("failure_kind", unstated))
+    def cause(self) -> type[NotMeasured]:
+        """The kind of the failure. Evidence that does not state it has only its text."""
+        if self.notes.get("cause") == NoRmsDetector.__name__ or self.failure == _UNSTATED_NO_RMS_DETECTOR:
+            return NoRmsDetector
+        return NotMeasured
 
 
 class Evidence:

@@ -44,7 +44,7 @@ class LiveSource:
         for part in wanted:
             shared = part.overlap(entry.span)
             if shared and entry.failure:
-                answer.gaps.append(Gap(shared, entry.failure, entry.failure_kind))
+                answer.gaps.append(Gap(shared, entry.failure, entry.cause))
                 self.faults |= {entry.failure: None} if entry.notes["fault"] else {}
             elif shared:
                 self.used.add(entry.name)
@@ -64,7 +64,7 @@ class LiveSource:
             failure = {
                 "time": now,
                 "failure": str(error),
-                "failure_kind": error.kind,
+                "cause": type(error).__name__,
                 "fault": isinstance(error, InstrumentError),
             }
             entry = self.evidence.add(request, request.span, None, failure)
@@ -91,7 +91,7 @@ class LiveSource:
                     stage.forget()
                 self._check_same(role, instruments.get(role, Driver))
                 started_s = instruments.clock.now_s()
-                stage.set(request)
+                stage.set(request.scene, request.path, request.method.substitutes)
                 trace = stage.checked(request.method.take(stage, request))
                 if not (trace.doubts or request.method.unmet(trace.settings)) or attempt == TRIES:
                     return trace, instruments.clock.now_s() - started_s

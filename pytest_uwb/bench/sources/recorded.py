@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
-from pytest_uwb.bench.bench import NO_EIRP
 from pytest_uwb.bench.requests.request import Answer, Gap, Request, Taken
 from pytest_uwb.bench.sources.exports import Export, read_exports
 from pytest_uwb.bench.sources.waveform_files import held_waveform
 from pytest_uwb.bench.sources.waveforms import Progress
-from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.calibration.path import NO_EIRP, CalibratedPath
 from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem, suggestion
 from pytest_uwb.readers.files import Reader

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep
-from pytest_uwb.bench.requests.request import Scene
+from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.spectrum import Spectrum
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.span import GHz, MHz, Span, kHz, ms

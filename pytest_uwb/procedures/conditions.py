@@ -1,6 +1,6 @@
 """The conditions of a test: normal, and the corners of temperature and supply."""
 
-from pytest_uwb.bench.requests.request import Condition
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.declare.device import Device, Supply
 
 MAINS_TOLERANCE = 0.1

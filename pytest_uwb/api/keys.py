@@ -1,0 +1,31 @@
+"""The types of the keys that a suite adds to a limits file. Each reads a quantity with its unit, and holds it in SI."""
+
+from pytest_uwb.declare.model import Model
+from pytest_uwb.declare.quantities import (
+    Angle,
+    Drop,
+    Duration,
+    Frequency,
+    LongTime,
+    OpenRange,
+    Power,
+    Range,
+    Share,
+    Text,
+    Word,
+)
+
+__all__ = [
+    "Angle",
+    "Drop",
+    "Duration",
+    "Frequency",
+    "LongTime",
+    "Model",
+    "OpenRange",
+    "Power",
+    "Range",
+    "Share",
+    "Text",
+    "Word",
+]

@@ -1,0 +1,46 @@
+"""Everything about a measurement but the instrument's settings: the mode, state, condition and position."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pytest_uwb.declare.device import NORMAL, State
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A temperature and a supply voltage. None leaves either as it is on the bench."""
+
+    name: str = NORMAL
+    temperature_c: float | None = None
+    supply_v: float | None = None
+    warm_up_s: float | None = None  # if stated, the device soaks unpowered and then transmits for this long
+
+
+@dataclass(frozen=True)
+class Position:
+    """None leaves an axis where it is."""
+
+    azimuth_deg: float | None = None
+    elevation_deg: float | None = None
+    height_m: float | None = None
+    polarisation: Literal["horizontal", "vertical"] | None = None
+
+    def described(self) -> dict[str, str]:
+        axes = {
+            "azimuth": (self.azimuth_deg, "°"),
+            "elevation": (self.elevation_deg, "°"),
+            "height": (self.height_m, " m"),
+        }
+        words = {name: f"{value:g}{unit}" for name, (value, unit) in axes.items() if value is not None}
+        return words | ({"polarisation": self.polarisation} if self.polarisation else {})
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Everything about a measurement but the instrument's settings."""
+
+    mode: str
+    state: State = "transmit"
+    condition: Condition = Condition()
+    position: Position = Position()
+    trial: int = 0  # another number makes a repeat a new measurement

@@ -1,0 +1,1 @@
+"""The measurement procedures that more than one standard prescribes."""

@@ -1,0 +1,93 @@
+"""Peak readings, and how far a filter lowers them."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.declare.device import Mode
+from pytest_uwb.measurands.filters import chirp_loss_db, pulse_loss_db
+from pytest_uwb.procedures.emission import Emission
+from pytest_uwb.procedures.max_hold import max_hold_until_stable
+from pytest_uwb.span import MHz, Span, hertz, seconds
+from pytest_uwb.tolerances import NEGLIGIBLE_DB, exceeds
+
+MAX_RESTORED_LOSS_DB = 1.0  # a larger loss rests too much on the declaration to be added back
+RBWS_HZ = (1 * MHz, 3 * MHz, 10 * MHz, 50 * MHz)
+CARRIERS = ("fmcw", "stepped", "fsk")  # signals of a constant envelope, which are at one frequency at a time
+
+
+def peak_prescan(emission: Emission[Any], span: Span, rbw_hz: float) -> Spectrum:
+    """Return a peak trace in max hold, with a point for each RBW. Of several, the narrowest filter counts."""
+    sweep = replace(emission.peak_sweep(rbw_hz, (rbw_hz, math.inf), step=1.0), max_step=1)
+    found = max_hold_until_stable(emission.bench, span, sweep)
+    spectrum = Spectrum(gaps=found.gaps)
+    for piece in found.pieces:
+        narrower = [other.span for other in found.pieces if exceeds(piece.rbw_hz, other.rbw_hz)]
+        spectrum += Spectrum((piece,)).without(narrower)
+    return spectrum
+
+
+def filter_loss_db(mode: Mode, rbw_hz: float) -> float | None:
+    """Return how far under its peak power the declared signal reads in a filter. None if the mode does not tell."""
+    width_s = mode.pulse_width_s
+    if width_s is None and mode.signal in CARRIERS:
+        width_s = mode.burst_s
+    slope_hz_per_s = mode.slope_hz_per_s
+    if mode.signal == "ofdm" or (mode.signal == "fmcw" and not slope_hz_per_s):
+        return None
+    if mode.signal not in CARRIERS and not width_s and not slope_hz_per_s:
+        return None
+    loss_db = 0.0
+    if width_s:
+        loss_db += pulse_loss_db(width_s, rbw_hz)
+    if slope_hz_per_s:
+        loss_db += chirp_loss_db(slope_hz_per_s, rbw_hz)
+    return loss_db
+
+
+def peak_power(emission: Emission[Any], span: Span, clause: str) -> Spectrum:
+    """Return the peak power in dBm, from the narrowest filter that follows the signal, or else a lower bound."""
+    mode = emission.mode
+    sweep = emission.peak_sweep(_narrowest_rbw_hz(mode), (RBWS_HZ[0], math.inf))
+    spectrum = max_hold_until_stable(emission.bench, span, sweep).each(lambda piece: _restore_loss(piece, mode, clause))
+    exact = [piece.span for piece in spectrum.pieces if not piece.reads_low]
+    return spectrum.each(lambda piece: replace(piece, covers=not piece.reads_low or bool(piece.span.without(exact))))
+
+
+def _narrowest_rbw_hz(mode: Mode) -> float:
+    for rbw_hz in RBWS_HZ:
+        loss_db = filter_loss_db(mode, rbw_hz)
+        if loss_db is not None and loss_db <= NEGLIGIBLE_DB:
+            return rbw_hz
+    return RBWS_HZ[-1]
+
+
+def _restore_loss(piece: Piece, mode: Mode, clause: str) -> Piece:
+    loss_db = filter_loss_db(mode, piece.rbw_hz)
+    rbw = hertz(piece.rbw_hz)
+    if loss_db is None:
+        why = f"the signal may be wider or faster than the {rbw} filter, which reads it low"
+        if mode.signal != "ofdm":
+            why += f": the mode does not state { {'fmcw': 'slope', None: 'signal'}.get(mode.signal, 'pulse_width') }"
+        return piece.noting(reads_low=why)
+    if loss_db > MAX_RESTORED_LOSS_DB:
+        what = f"a {seconds(mode.pulse_width_s)} pulse" if mode.pulse_width_s else "this chirp"
+        return piece.noting(reads_low=f"a {rbw} filter reads {what} {loss_db:.1f} dB low, so this is a lower bound")
+    return piece.plus(f"loss of the declared signal in the {rbw} filter", clause, round(loss_db, 4))
+
+
+def mean_to_peak_ratio(mode: Mode) -> tuple[float | None, str]:
+    """Return the mean over the peak power as the mode declares it, and why the true ratio may be smaller, if it may."""
+    ratio = mode.duty_cycle
+    if mode.pulse_width_s and mode.prf_hz:
+        ratio = (ratio or 1.0) * mode.pulse_width_s * mode.prf_hz
+        if mode.duty_cycle is None and exceeds(mode.repetition_time_s or math.inf, 1 / mode.prf_hz):
+            return ratio, "the mode does not state duty_cycle, so its pulses may come in bursts"
+    elif mode.pulse_width_s and exceeds(mode.burst_s or math.inf, mode.pulse_width_s):
+        return ratio, "the mode does not state prf, so the pulses' share of a burst is unknown"
+    if mode.signal is None:
+        return ratio, "this signal may crest above its power while on"
+    if mode.signal in ("impulse", "ofdm"):
+        return ratio, f"an {mode.signal} signal may crest above its power while on"
+    return ratio, ""

@@ -1,0 +1,89 @@
+"""The results of a spectrum against one segment of a mask."""
+
+from dataclasses import dataclass
+
+from pytest_uwb.bench.requests.request import Gap
+from pytest_uwb.bench.spectrum import Spectrum
+from pytest_uwb.span import merged
+from pytest_uwb.verdicts.context import Checks
+from pytest_uwb.verdicts.masks import Limit, Mask
+from pytest_uwb.verdicts.mitigations import Mitigations
+from pytest_uwb.verdicts.points import worst_point
+from pytest_uwb.verdicts.results import Result, worst_of
+from pytest_uwb.verdicts.rules import Rules
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A spectrum beside a mask. With `strict`, a level on the limit fails."""
+
+    spectrum: Spectrum
+    mask: Mask
+    rules: Rules
+    checks: Checks
+    mitigations: Mitigations
+    strict: bool = False
+
+    def results(self, limit: Limit) -> list[Result]:
+        """Return one result at a limit's worst point, and one for each part of its range that nothing covers."""
+        inside = self._inside(limit)
+        results = []
+        if worst := self._worst(inside, limit):
+            covered = merged(piece.span for piece in inside.pieces if piece.covers)
+            span = covered[0].hull(covered[-1]) if covered else limit.span
+            results.append(self._earned(worst, limit).with_fields(range_hz=span.edges_hz))
+        return [_with_limit(result, limit) for result in [*results, *_not_measured(inside, limit)]]
+
+    def excess(self, limit: Limit) -> Result | None:
+        """Return the worst point of a limit if it is over that limit."""
+        worst = self._worst(self._inside(limit), limit)
+        if worst is None or worst.margin is None or worst.margin >= 0:
+            return None
+        return _with_limit(worst, limit).with_fields(range_hz=limit.span.edges_hz)
+
+    def _inside(self, limit: Limit) -> Spectrum:
+        return self.checks.near_limit(self.spectrum.within(limit.span), limit.dbm)
+
+    def _worst(self, inside: Spectrum, limit: Limit) -> Result | None:
+        judged = (worst_point(piece, limit, self.rules, self.checks.floor, self.strict) for piece in inside.pieces)
+        results = [result for result in judged if result]
+        return worst_of(results) if results else None
+
+    def _earned(self, result: Result, limit: Limit) -> Result:
+        """Return a pass as inconclusive if anything but its level speaks against it."""
+        if result.verdict != "pass":
+            return result
+        doubts, warnings = self.checks.before_pass(self.spectrum, self.mask)
+        if self._needs_raise(result, limit):
+            warnings.insert(0, self.mitigations.raised_by(limit.requires))
+            doubts += filter(None, [self.mitigations.unproven(limit.requires)])
+        result = result.with_fields(warnings=warnings)
+        if doubts:
+            return result.with_fields(verdict="inconclusive", reason="; ".join(doubts))
+        return result
+
+    def _needs_raise(self, result: Result, limit: Limit) -> bool:
+        """Return whether a result would not pass the limit that holds without any mitigation."""
+        assert result.margin is not None
+        room_db = result.margin
+        if self.rules.guarded:
+            room_db -= result.uncertainty or 0.0
+        return bool(limit.requires) and room_db < limit.dbm - limit.plain_dbm
+
+
+def _not_measured(inside: Spectrum, limit: Limit) -> list[Result]:
+    """Whatever the clause has left out is not measured, even if the clause has not said so."""
+    gaps = (inside + Spectrum(gaps=(Gap(limit.span, "nothing covers this range"),))).gaps
+    results = []
+    for reason in dict.fromkeys(gap.reason for gap in gaps):
+        for span in merged(gap.span for gap in gaps if gap.reason == reason):
+            results.append(Result(verdict="not_measured", reason=reason, range_hz=span.edges_hz))
+    return results
+
+
+def _with_limit(result: Result, limit: Limit) -> Result:
+    result = result.with_fields(unit=limit.unit, limit=limit.dbm, limit_source=limit.source, quantity=limit.quantity)
+    if limit.unconfirmed:
+        warning = f"the limit of {limit.dbm:g} {limit.unit} is unconfirmed"
+        return result.with_fields(unconfirmed=True, warnings=[warning])
+    return result
