@@ -8,7 +8,7 @@ import pytest
 from pytest_uwb.measurands.filters import IMPULSE_BANDWIDTH, NOISE_BANDWIDTH, chirp_loss_db, pulse_loss_db
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.readers.waveforms.waveform import Waveform
-from pytest_uwb.receiver import mean
+from pytest_uwb.receiver import rms
 from pytest_uwb.receiver.receiver import Receiver
 from pytest_uwb.span import GHz, MHz, Span, kHz, ms, us
 
@@ -100,7 +100,7 @@ def test_a_pulse_across_any_block_boundary():
 @pytest.mark.parametrize("rbw", [1 * MHz, 0.87 * MHz])
 @pytest.mark.parametrize("per_window", [1, 4])
 def test_a_window_holds_a_whole_number_of_impulses(baseband, monkeypatch, held, rbw, per_window):
-    monkeypatch.setattr(mean, "MAX_HELD_FRAMES", held)
+    monkeypatch.setattr(rms, "MAX_HELD_FRAMES", held)
     envelope = np.zeros(40_000)
     envelope[777 :: 10_700 // per_window] = 1
     reading = baseband(envelope, 10.7 * MHz).sweep(around(2 * MHz), rbw, "rms", window_s=1 * ms)

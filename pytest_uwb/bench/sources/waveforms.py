@@ -70,12 +70,12 @@ class HeldWaveform:
     @cached_property
     def _receiver(self) -> "Receiver":
         # Imported here, as scipy takes a while.
-        from pytest_uwb.receiver.equaliser import equalised
+        from pytest_uwb.receiver.equaliser import equalise
         from pytest_uwb.receiver.receiver import Receiver
 
         waveform, response = self.waveform, self.apparatus.field_per_volt
         if response:
-            waveform = equalised(waveform, response, self.apparatus.step_hz, self.periodic)
+            waveform = equalise(waveform, response, self.apparatus.step_hz, self.periodic)
         return Receiver(waveform, self.periodic, self.repetition_time_s, self.apparatus.sampled(self.span))
 
     def offer(self, request: Request, evidence: str, progress: Progress) -> list[Taken | str]:
@@ -135,12 +135,12 @@ class HeldWaveform:
         return Trace(x, level, settings, "dBuV/m" if self.is_field_strength else "dBm", doubts=doubts + self.doubts)
 
     def _sweep(self, span: Span, method: Sweep, is_floor: bool, progress: Progress) -> tuple[Trace, float]:
-        from pytest_uwb.receiver.quasi_peak import SETTLED_S
+        from pytest_uwb.receiver.quasi_peak import METER_SETTLING_S
 
         duration_s = self.waveform.duration_s
         window_s = self._window_s(method, is_floor) if method.detector == "rms" else None
         x, level = self._levels(span, method.detector, method.rbw_hz, window_s, progress)
-        needed_s = SETTLED_S if method.detector == "quasi-peak" else window_s or 0.0
+        needed_s = METER_SETTLING_S if method.detector == "quasi-peak" else window_s or 0.0
         endless_s = max(duration_s, needed_s, method.dwell_s or 0.0, self.repetition_time_s or 0.0)
         seen_s = endless_s if self.periodic else duration_s
         dwell_s = window_s or (seen_s / len(x) if method.detector == "sample" else seen_s)
