@@ -3,6 +3,7 @@
 `pytest_uwb.api.formulas` has the shared numpy core, and `pytest_uwb.api.keys` the types of keys in a limits file.
 """
 
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
 from pytest_uwb.bench.requests.power_meter import Power
@@ -54,6 +55,7 @@ held = max_hold_until_stable
 
 __all__ = [
     "Analyser",
+    "Assumption",
     "Bench",
     "CalibratedPath",
     "Capture",

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pytest_uwb.arrays import Bools, Floats
+from pytest_uwb.assumptions import Assumption, distinct
 from pytest_uwb.bench.requests.request import Gap, Request
 from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.errors import NoRmsDetector, NotMeasured
@@ -34,6 +35,7 @@ class Piece:
     covers: bool = True  # if not, it counts only where it fails
     added_uncertainty_db: float = 0.0  # expanded
     net_of_floor: bool = False  # the unpowered reading has been subtracted
+    assumptions: tuple[Assumption, ...] = ()  # what a pass of these readings rests on
 
     @property
     def settings(self) -> Settings:
@@ -124,9 +126,14 @@ class Piece:
         return replace(self, corrections=(*self.corrections, term))
 
     def citing(self, *others: "Piece") -> "Piece":
-        """Return the piece with the evidence of other pieces added to its own."""
+        """Return the piece with the evidence and the assumptions of other pieces added to its own."""
         names = (name for piece in (self, *others) for name in piece.evidence)
-        return replace(self, evidence=tuple(dict.fromkeys(names)))
+        cited = replace(self, evidence=tuple(dict.fromkeys(names)))
+        return cited.assuming(*(assumption for other in others for assumption in other.assumptions))
+
+    def assuming(self, *assumptions: Assumption) -> "Piece":
+        """Return the piece with more assumptions. A pass of its readings then rests on them."""
+        return replace(self, assumptions=distinct((*self.assumptions, *assumptions)))
 
     def noting(self, method: str = "", warning: str = "", reads_high: str = "", reads_low: str = "") -> "Piece":
         """Return the piece with its clause, a warning, or a reason why it is only a bound. Empty text adds nothing."""
@@ -192,6 +199,10 @@ class Spectrum:
         """Return the spectrum with reasons why none of its pieces can pass or fail."""
         reasons = list(doubts)
         return self.each(lambda piece: piece.doubting(reasons))
+
+    def assuming(self, *assumptions: Assumption) -> "Spectrum":
+        """Return the spectrum with more assumptions. A pass of any of its readings then rests on them."""
+        return self.each(lambda piece: piece.assuming(*assumptions))
 
     def within(self, *spans: Span) -> "Spectrum":
         """Return the parts that lie in these spans."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import Mode
@@ -40,6 +41,7 @@ class Judge:
     plots: list[Plot] = field(default_factory=list)
     hidden: list[Span] = field(default_factory=list)  # for every result from here on: see Result.hidden_hz
     _notes: list[tuple[str, bool]] = field(default_factory=list)
+    _assumptions: list[Assumption] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return not any(result.verdict in ("fail", "inconclusive") for result in self.results)
@@ -64,6 +66,10 @@ class Judge:
     def warn(self, warning: str, unconfirmed: bool = False) -> None:
         """Add a warning to every result from here on. With `unconfirmed`, it names a figure that no source confirms."""
         self._notes.append((warning, unconfirmed))
+
+    def assume(self, *assumptions: Assumption) -> None:
+        """Let every pass from here on rest on these assumptions."""
+        self._assumptions += assumptions
 
     def plot(self, title: str, x_unit: Literal["Hz", "s", "°"], y_unit: str, *lines: Line) -> None:
         """Set the plot of every result from here on."""
@@ -96,6 +102,10 @@ class Judge:
             hidden_hz=[span.edges_hz for span in self.hidden],
             unconfirmed=result.unconfirmed or any(unconfirmed for _, unconfirmed in self._notes),
         )
+        if result.verdict == "pass":
+            result = result.assuming(self._assumptions)
+        elif result.verdict != "info" or result.value is not None:
+            result = result.with_fields(rests_on=(), assumptions=[])
         if result.plot is None and self.plots and result.value is not None:
             result = result.with_fields(plot=str(len(self.plots) - 1))
         self.results.append(result)
@@ -117,6 +127,11 @@ class Judge:
     def not_applicable(self, reason: str, **fields: Any) -> Self:
         """Record that the declaration or the limits rule a measurement out."""
         return self.add(Result(verdict="not_applicable", reason=reason), **fields)
+
+    def assumed(self, assumption: Assumption, span: Span | None = None, **fields: Any) -> Self:
+        """Record a requirement that nothing at hand can measure. The device's pass then rests on this assumption."""
+        result = Result(verdict="info", reason=assumption.text, range_hz=span.edges_hz if span else None)
+        return self.add(result.assuming([assumption]), **fields)
 
     def inconclusive(self, reason: str, span: Span | None = None, **fields: Any) -> Self:
         """Record that the data cannot decide, and why."""
@@ -218,7 +233,7 @@ class Judge:
                 evidence=list(basis.evidence),
                 warnings=basis.warnings,
                 method=basis.method,
-            )
+            ).assuming(basis.assumptions)
             reads_high = [*reads_high, *basis.doubts]
             reads_low = [*reads_low, *basis.doubts]
         allowed = self.rules.standard.most(parameter, value if scale is None else scale)

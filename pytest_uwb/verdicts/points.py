@@ -110,7 +110,7 @@ def describe_point(piece: Piece, at: int, unit: str, verdict: Verdict) -> Result
         path=piece.path.name,
         evidence=list(piece.evidence),
         warnings=[*piece.warnings, *sorted(only_high | only_low)],
-    )
+    ).assuming(piece.assumptions)
     if only_high and not only_low:
         return result.with_fields(bound="upper")
     if only_low and not only_high:

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
+
+from pytest_uwb.assumptions import Assumption, Kind, distinct
 
 Verdict = Literal["pass", "fail", "inconclusive", "not_measured", "not_applicable", "info"]
 RunVerdict = Literal["fail", "inconclusive", "incomplete", "pass"]
@@ -74,6 +77,10 @@ class Result(Entry):
     reason: str = ""
     hidden_hz: list[tuple[float, float]] = []
     """Ranges in which the noise floor, or a lack of data, hides a mask. No verdict speaks for it there."""
+    assumptions: list[Kind] = []
+    """The kinds of assumption that a pass rests on. The record's own list has their words and their status."""
+    rests_on: SkipJsonSchema[tuple[Assumption, ...]] = Field(default=(), exclude=True)
+    """Those assumptions in full, for as long as the run lasts."""
     bound: Literal["upper", "lower"] | None = None
     """Set where the method gives only a bound of the true value."""
     reading: float | None = None
@@ -92,6 +99,11 @@ class Result(Entry):
         """Return a copy with these fields replaced and these warnings added."""
         added = [str(warning) for warning in warnings if warning]
         return self.model_copy(update={**fields, "warnings": list(dict.fromkeys([*self.warnings, *added]))})
+
+    def assuming(self, assumptions: Iterable[Assumption]) -> Self:
+        """Return a copy that rests on these assumptions too."""
+        rests_on = distinct((*self.rests_on, *assumptions))
+        return self.with_fields(rests_on=rests_on, assumptions=list(dict.fromkeys(one.kind for one in rests_on)))
 
     @property
     def severity(self) -> tuple[int, float]:

@@ -31,6 +31,7 @@ class Comparison:
         if worst := self._worst(inside, limit):
             covered = merged(piece.span for piece in inside.pieces if piece.covers)
             span = covered[0].hull(covered[-1]) if covered else limit.span
+            worst = worst.assuming(one for piece in inside.pieces if piece.covers for one in piece.assumptions)
             results.append(self._earned(worst, limit).with_fields(range_hz=span.edges_hz))
         return [_with_limit(result, limit) for result in [*results, *_not_measured(inside, limit)]]
 
