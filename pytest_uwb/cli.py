@@ -3,7 +3,6 @@
 import argparse
 import importlib
 import io
-import os
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +10,7 @@ import pytest_uwb
 from pytest_uwb.errors import InputError
 
 BAD_INPUT = 4
+_ARGPARSE_ERROR = 2
 
 # Each is a module of pytest_uwb.commands, with add_arguments(parser) and run(args).
 COMMANDS = {
@@ -25,34 +25,33 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run the subcommand that the arguments name, and return its exit code. Bad input gives 4, as in pytest."""
+    if arguments is None:
+        arguments = sys.argv[1:]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe has no ≤ or µ
-    parser = argparse.ArgumentParser(prog="pytest-uwb", description="Tools around `pytest --eut=device.yaml`.")
-    parser.add_argument("--version", action="version", version=pytest_uwb.__version__)
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name, words in COMMANDS.items():
-        command = commands.add_parser(name, help=words, description=words)
-        if name in arguments[:1]:  # only the one that is wanted is imported
-            module = importlib.import_module(f"pytest_uwb.commands.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
-    # Some commands start pytest from here, where this package is imported already. Pytest warns of that, which is
-    # fatal under `filterwarnings = error`. The user's own options are meant for runs, so they are set aside.
-    users_options = os.environ.get("PYTEST_ADDOPTS")
-    os.environ["PYTEST_ADDOPTS"] = "-W ignore::pytest.PytestAssertRewriteWarning"
     try:
-        args = parser.parse_args(arguments)
+        args = _parser(arguments).parse_args(arguments)
         return int(args.run(args))
     except SystemExit as stop:
-        return BAD_INPUT if stop.code == 2 else int(stop.code or 0)
+        return BAD_INPUT if stop.code == _ARGPARSE_ERROR else int(stop.code or 0)
     except InputError as error:
         print(f"ERROR: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return 1
-    finally:
-        del os.environ["PYTEST_ADDOPTS"]
-        if users_options is not None:
-            os.environ["PYTEST_ADDOPTS"] = users_options
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """Return a parser that lists every subcommand. Only the one that the arguments name is imported."""
+    parser = argparse.ArgumentParser(prog="pytest-uwb", description="Tools around `pytest --eut=device.yaml`.")
+    parser.add_argument("--version", action="version", version=pytest_uwb.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if name in arguments[:1]:
+            module = importlib.import_module(f"pytest_uwb.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser

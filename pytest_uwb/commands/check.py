@@ -13,9 +13,9 @@ from pytest_uwb.commands.rehearsal import rehearse
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.contract import check_driver
 from pytest_uwb.instruments.roles import Driver
-from pytest_uwb.plugin.hooks import outside_a_run
+from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.plugin.start import bench_choice
-from pytest_uwb.report.words import plain
+from pytest_uwb.report.formatting import printable
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import Setup, load_setups
 from pytest_uwb.run.station import Station
@@ -26,6 +26,7 @@ SOON = datetime.timedelta(days=30)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `check`."""
     parser.add_argument("files", nargs="*", type=Path, metavar="DEVICE", help="device files; default: device.yaml")
     parser.add_argument("--eut", action="append", type=Path, default=[], metavar="FILE", help="the same")
     parser.add_argument("--bench", metavar="FILE", help="the bench file, or a built-in virtual bench")
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Print what a run of each device would lack. Return 1 if there is a gap, or a driver fails its trial."""
     setups: list[Setup] = []
 
     def load(config: pytest.Config, extensions: Extensions) -> int:
@@ -40,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         setups.extend(load_setups(files, bench_choice(config, args.bench), extensions, datetime.date.today()))
         return 0
 
-    status = outside_a_run(load)
+    status = run_with_extensions(load)
     for setup in setups:
         record = rehearse(setup)
         gaps = list(dict.fromkeys([*_bench_gaps(setup), *_run_gaps(record, setup)]))
@@ -51,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
             minutes = record.bench_time_s / 60
             lines.append(f"Bench time: about {minutes:.0f} min ({record.bench_time_s:.0f} s), without handling")
             lines.append("Floors and times are predicted on a virtual copy of the bench, for a device that passes.")
-        print("\n".join(map(plain, lines)))
+        print("\n".join(map(printable, lines)))
         status |= bool(gaps) | (args.connect and not _connect(setup))
     return status
 
@@ -105,7 +107,7 @@ def _warnings(setup: Setup) -> list[str]:
 
 
 def _connect(setup: Setup) -> bool:
-    """Whether every driver could do all that its role needs."""
+    """Try each driver on its instrument, and return whether all could do what their roles need."""
     is_sound = True
     with tempfile.TemporaryDirectory() as folder:
         station = Station(setup, Path(folder))
@@ -114,15 +116,15 @@ def _connect(setup: Setup) -> bool:
                 try:
                     driver = station.instruments.get(role, Driver)
                 except NotMeasured as error:
-                    print(plain(f"{role}: failed, {error}"))
+                    print(printable(f"{role}: failed, {error}"))
                     is_sound = False
                     continue
-                print(plain(f"{role}: {driver.identity}, with the driver {driver.name}"))
+                print(printable(f"{role}: {driver.identity}, with the driver {driver.name}"))
                 for finding in check_driver(driver):
-                    print(f"  {plain(str(finding))}")
+                    print(f"  {printable(str(finding))}")
                     is_sound &= finding.outcome != "failed"
         finally:
             unsafe = station.close()
     for problem in unsafe:
-        print(plain(problem))
+        print(printable(problem))
     return is_sound and not unsafe

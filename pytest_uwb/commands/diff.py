@@ -2,22 +2,27 @@
 
 import argparse
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.report import words
+from pytest_uwb.report import formatting
 from pytest_uwb.report.caveats import qualified_verdict
-from pytest_uwb.report.changes import Change, changes
+from pytest_uwb.report.comparison import Change, compare_runs
 from pytest_uwb.report.devices import by_device
 from pytest_uwb.report.files import read_record
 from pytest_uwb.report.terminal import columns
+from pytest_uwb.verdicts.record import Record
 from pytest_uwb.verdicts.results import Result
 
 _HEAD = ("clause", "mode", "measurand", "range", "margin A", "margin B", "change", "")
-_ROUNDING_DB = 1e-9
+_ROUNDING_DB = 1e-9  # a smaller loss is the arithmetic's
+_DECIMALS = 12
+_MAX_NAMES = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `diff`."""
     parser.add_argument("before", type=Path, metavar="A", help="the earlier run folder")
     parser.add_argument("after", type=Path, metavar="B", help="the later run folder")
     parser.add_argument(
@@ -29,59 +34,83 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    gated = args.max_loss is not None
-    if gated and not 0 <= args.max_loss < math.inf:
+    """Print the comparison. With --max-loss, return 1 if a margin lost more than that, or a pass was lost."""
+    is_gate = args.max_loss is not None
+    if is_gate and not 0 <= args.max_loss < math.inf:
         raise InputError("expected a number of dB, zero or more", key="--max-loss")
+    allowed_db = args.max_loss + _ROUNDING_DB if is_gate else math.inf
     before, after = read_record(args.before), read_record(args.after)
-    for letter, folder, record in (("A", args.before, before), ("B", args.after, after)):
-        names = words.listed((device.eut.name for device in by_device(record)), 3)
-        print(words.plain(f"{letter}: {folder}: {words.joined(names, qualified_verdict(record))}"))
-    found = changes(before, after)
-    allowed_db = args.max_loss + _ROUNDING_DB if gated else math.inf
-    too_much = [change for change in found if change.loss_db > allowed_db]
-    several = max(len(by_device(before)), len(by_device(after))) > 1
-    head, *rows = columns([_HEAD, *(_cells(change, change.loss_db > allowed_db) for change in found)], "<<<<>>><")
-    print(f"\n{head}")
+    changes = compare_runs(before, after)
+    name_devices = max(len(by_device(before)), len(by_device(after))) > 1
+    passes_lost = len({id(change.before) for change in changes if change.pass_lost})
+    too_large = sum(change.loss_db > allowed_db for change in changes)
+
+    lines = [_run_line("A", args.before, before), _run_line("B", args.after, after), ""]
+    lines += [*_table(changes, allowed_db, name_devices), "", _largest_loss(changes, name_devices)]
+    lines.append(f"Passed in A and not in B: {formatting.count_text(passes_lost, 'result')}")
+    if is_gate:
+        lines.append(f"Lost more than {args.max_loss:g} dB: {formatting.count_text(too_large, 'result')}")
+    print(*map(formatting.printable, lines), sep="\n")
+    return int(is_gate and too_large + passes_lost > 0)
+
+
+def _run_line(letter: str, folder: Path, record: Record) -> str:
+    names = formatting.list_text((device.eut.name for device in by_device(record)), _MAX_NAMES)
+    return f"{letter}: {folder}: {formatting.join_parts(names, qualified_verdict(record))}"
+
+
+def _table(changes: list[Change], allowed_db: float, name_devices: bool) -> Iterator[str]:
+    head, *rows = columns([_HEAD, *(_cells(change, allowed_db) for change in changes)], "<<<<>>><")
+    yield head
     device = None
-    for change, row in zip(found, rows, strict=True):
-        if several and change.result.eut != device:
+    for change, row in zip(changes, rows, strict=True):
+        if name_devices and change.result.eut != device:
             device = change.result.eut
-            print(words.plain(f"{device}:"))
-        print(row)
-    print()
-    worst = max(found, key=lambda change: change.loss_db, default=None)
-    if worst and worst.loss_db > _ROUNDING_DB:
-        place = words.joined(worst.result.eut if several else "", words.subject(worst.result))
-        print(words.plain(f"Largest loss: {words.difference(worst.loss_db, 'dB')}, {place}"))
-    else:
-        print("No margin in dB has shrunk.")
-    lost = len({id(change.before) for change in found if change.pass_lost})
-    print(f"Passed in A and not in B: {words.counted(lost, 'result')}")
-    if gated:
-        print(f"Lost more than {args.max_loss:g} dB: {words.counted(len(too_much), 'result')}")
-    return int(gated and bool(too_much or lost))
+            yield f"{device}:"
+        yield row
 
 
-def _cells(change: Change, too_much: bool) -> tuple[str, ...]:
-    before, after, result = change.before, change.after, change.result
-    was, now = (words.verdict_word(side.verdict) if side else "" for side in (before, after))
-    remark = words.joined(
-        f"new: {now}" if not was else f"vanished, was {was}" if not now else f"{was} -> {now}" if was != now else now,
-        f"was {words.range_text(before)}" if before and before.range_hz and change.regrouped else "",
-        f"limit was {words.limit_text(before)}" if before and _limit_changed(before, result) else "",
-        "LOSS" if too_much else "",
-    )
+def _largest_loss(changes: list[Change], name_devices: bool) -> str:
+    worst = max(changes, key=lambda change: change.loss_db, default=None)
+    if worst is None or worst.loss_db <= _ROUNDING_DB:
+        return "No margin in dB has shrunk."
+    place = formatting.join_parts(worst.result.eut if name_devices else "", formatting.result_label(worst.result))
+    return f"Largest loss: {formatting.difference_text(worst.loss_db, 'dB')}, {place}"
+
+
+def _cells(change: Change, allowed_db: float) -> tuple[str, ...]:
+    result = change.result
+    moved = None if change.moved is None else round(change.moved, _DECIMALS)
     return (
-        words.clause_text(result),
-        words.mode_text(result),
-        words.measurand_text(result),
-        words.range_text(result),
-        words.margin_text(before) if before else "",
-        words.margin_text(after) if after else "",
-        words.difference(None if change.moved is None else round(change.moved, 12), result.unit, signed=True),
-        remark,
+        formatting.clause_text(result),
+        formatting.mode_text(result),
+        formatting.measurand_text(result),
+        formatting.range_text(result),
+        formatting.margin_text(change.before) if change.before else "",
+        formatting.margin_text(change.after) if change.after else "",
+        formatting.difference_text(moved, result.unit, signed=True),
+        ", ".join(_remarks(change, allowed_db)),
     )
+
+
+def _remarks(change: Change, allowed_db: float) -> Iterator[str]:
+    before, verdict = change.before, formatting.verdict_word(change.result.verdict)
+    if before is None:
+        yield f"new: {verdict}"
+        return
+    if change.after is None:
+        yield f"vanished, was {verdict}"
+    elif before.verdict != change.after.verdict:
+        yield f"{formatting.verdict_word(before.verdict)} -> {verdict}"
+    else:
+        yield verdict
+    if before.range_hz and change.regrouped:
+        yield f"was {formatting.range_text(before)}"
+    if _limit_changed(before, change.result):
+        yield f"limit was {formatting.limit_text(before)}"
+    if change.loss_db > allowed_db:
+        yield "LOSS"
 
 
 def _limit_changed(before: Result, after: Result) -> bool:
-    return None not in (before.limit, after.limit) and words.limit_text(before) != words.limit_text(after)
+    return None not in (before.limit, after.limit) and formatting.limit_text(before) != formatting.limit_text(after)

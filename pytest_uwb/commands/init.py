@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from pytest_uwb.commands.exports import export_traces
+from pytest_uwb.commands.sample_traces import export_traces
 from pytest_uwb.commands.schemas import schemas
 from pytest_uwb.errors import InputError
-from pytest_uwb.plugin.hooks import outside_a_run
+from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.simulator.built_in import BUILT_IN
 
@@ -24,6 +24,7 @@ RADAR_BENCH_HEAD = """\
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `init`."""
     parser.add_argument("folder", nargs="?", type=Path, default=Path(), metavar="DIR", help="default: this folder")
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--radar", action="store_const", const="radar", dest="kind", help="a 76-77 GHz radar")
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _radar_bench() -> dict[str, str]:
-    """The built-in one, with its tables."""
+    """Return the built-in radar bench and its tables, as texts by file name."""
     bench = BUILT_IN["virtual-radar"]
     text = bench.read_text(encoding="utf-8")
     tables = {file.name: file.read_text(encoding="utf-8") for file in bench.parent.glob("*.csv") if file.name in text}
@@ -39,6 +40,8 @@ def _radar_bench() -> dict[str, str]:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Write the starter files and their schemas. Nothing is written if one of them exists already."""
+
     def write(config: pytest.Config, extensions: Extensions) -> int:
         files = {
             file.name: file.read_text(encoding="utf-8") for file in (STARTERS / (args.kind or "uwb")).glob("*.yaml")
@@ -63,4 +66,4 @@ def run(args: argparse.Namespace) -> int:
         print(f'  pytest --eut="{device}"' if " " in device else f"  pytest --eut={device}")
         return 0
 
-    return outside_a_run(write)
+    return run_with_extensions(write)

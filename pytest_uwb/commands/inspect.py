@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pytest_uwb.plugin.hooks import outside_a_run
+from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.readers.files import Reader, from_lab, read_file
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.settings.files import is_radar_settings, read_radar_settings
@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Show the file, with the readers of the lab's plug-ins loaded."""
-    return outside_a_run(lambda config, extensions: show(args, extensions.readers))
+    return run_with_extensions(lambda config, extensions: show(args, extensions.readers))
 
 
 def show(args: argparse.Namespace, readers: Sequence[Reader]) -> int:

@@ -17,6 +17,7 @@ _SCALAR: Schema = {"type": ["string", "number", "boolean", "null"]}
 
 
 def schemas(extensions: Extensions) -> dict[str, Schema]:
+    """Return the schemas of the device, bench and limits files and of the record, by the stem of their file names."""
     device = _object(Device)
     profiles = {key: {"anyOf": [{"enum": sorted(suite.profiles)}, _SCALAR]} for key, suite in extensions.suites.items()}
     device["properties"]["standards"] = {"type": "object", "properties": profiles, "additionalProperties": _SCALAR}
@@ -39,30 +40,45 @@ def _object(model: type[Model]) -> Schema:
 
 
 def _schema(kind: Any) -> Schema:
+    """Return the schema of a field's type."""
     origin, parts = get_origin(kind), [part for part in get_args(kind) if part is not NoneType]
-    if origin is Annotated or (origin in (Union, UnionType) and len(parts) == 1):
+    if origin is Annotated:
         return _schema(parts[0])
     if origin in (Union, UnionType):
-        return {"anyOf": [_schema(part) for part in parts]}
+        return _any_of(list(map(_schema, parts)))
     if origin is Literal:  # other letter case, and spaces for hyphens, are read too
-        return {"anyOf": [{"enum": parts}, _SCALAR]}
-    if origin is tuple or kind is Span:
-        return {"type": "array", "items": _schema(parts[0]) if parts[-1:] == [...] else _SCALAR}
+        return _any_of([{"enum": parts}, _SCALAR])
     if origin is dict:
-        values = {} if parts[1] is Any else _schema(parts[1])
-        if get_origin(parts[0]) is Literal:
-            return {
-                "type": "object",
-                "properties": dict.fromkeys(get_args(parts[0]), values),
-                "additionalProperties": False,
-            }
-        return {"type": "object", "additionalProperties": values}
-    if isinstance(kind, type) and issubclass(kind, Model):
-        return {"anyOf": [_object(kind), *_short_forms(kind)]} if _short_forms(kind) else _object(kind)
+        return _mapping(*parts)
+    if origin is tuple or kind is Span:
+        return _array(parts)
+    if _is_model(kind):
+        return _any_of([_object(kind), *_short_forms(kind)])
     return _SCALAR
 
 
+def _is_model(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Model)
+
+
+def _any_of(choices: list[Schema]) -> Schema:
+    return choices[0] if len(choices) == 1 else {"anyOf": choices}
+
+
+def _array(parts: list[Any]) -> Schema:
+    has_any_length = parts[-1:] == [...]
+    return {"type": "array", "items": _schema(parts[0]) if has_any_length else _SCALAR}
+
+
+def _mapping(key: Any, value: Any) -> Schema:
+    values = {} if value is Any else _schema(value)
+    if get_origin(key) is Literal:
+        return {"type": "object", "properties": dict.fromkeys(get_args(key), values), "additionalProperties": False}
+    return {"type": "object", "additionalProperties": values}
+
+
 def _short_forms(model: type[Model]) -> list[Schema]:
+    """Return the schemas of a model's short forms, found by trying its `expand` on a scalar and on a list."""
     forms = [_SCALAR] if model.expand("1") != "1" else []
     if isinstance(expanded := model.expand([]), dict):
         forms.append(_object(model)["properties"][next(iter(expanded))])

@@ -1,4 +1,4 @@
-"""`pytest-uwb serve`."""
+"""`pytest-uwb serve`: the virtual bench on this computer's loopback address, for any client."""
 
 import argparse
 import time
@@ -15,6 +15,7 @@ from pytest_uwb.simulator.virtual_bench import VirtualBench
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `serve`."""
     parser.add_argument(
         "--eut", type=Path, required=True, metavar="FILE", help="a device file with a simulation: block"
     )
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Print each virtual instrument's resource name, and serve them until Ctrl-C."""
     file = bench_named(args.bench, Path()) if args.bench else _default_bench(args.eut)
     bench = VirtualBench(file, args.eut)
     try:

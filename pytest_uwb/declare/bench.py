@@ -47,6 +47,8 @@ Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 
 
 class Lab(Model):
+    """The lab's name, address, logo and template, for the report."""
+
     name: Text | None = None
     address: Text | None = None
     logo: FileName | None = None
@@ -54,6 +56,8 @@ class Lab(Model):
 
 
 class Site(Model):
+    """The room or site in which radiated measurements are made."""
+
     type: Text | None = None
     verified_until: Date | None = None
     width_m: Length | None = Field(None, alias="width")
@@ -65,6 +69,8 @@ class Site(Model):
 
 
 class Instrument(Model):
+    """How to reach an instrument, and what it cannot tell about itself."""
+
     resource: str = ""  # none for `driver: operator`
     driver: Annotated[str, Word] | None = None
     calibrated_until: Date | None = None
@@ -84,13 +90,15 @@ class Instrument(Model):
     step_deg: Annotated[Angle, Field(ge=1, le=90)] | None = Field(None, alias="step")  # of a coarse search
 
     @model_validator(mode="after")
-    def _reachable(self) -> Self:
+    def _has_an_address(self) -> Self:
         if not self.resource and self.driver != "operator":
             raise KeyProblem("this key is required", "resource")
         return self
 
 
 class TestAntenna(Model):
+    """An antenna of the bench, with its gain in dBi or its antenna factor in dB/m."""
+
     name: Text | None = None
     gain: AntennaGain | None = None
     factor: AntennaFactor | None = None
@@ -134,6 +142,8 @@ class Feed(Model):
 
 
 class VictimFeed(Feed):
+    """The way from the generator to the device, for the signals that the device must detect."""
+
     distance_m: Length | None = Field(None, alias="distance")  # to the device. None: into its connector
     waveforms: dict[Annotated[str, Word], Text] = {}  # each service's test pattern, by its name in the generator
 
@@ -169,7 +179,11 @@ class Uncertainty(Model):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        return {"expanded": data} if isinstance(data, str) else {"budget": data} if isinstance(data, list) else data
+        if isinstance(data, str):
+            return {"expanded": data}
+        if isinstance(data, list):
+            return {"budget": data}
+        return data
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -204,26 +218,34 @@ class Path(Model):
     fixture: Fixture = Fixture.model_construct()
     uncertainty: Uncertainty | None = None
 
+    @property
+    def _has_antenna(self) -> bool:
+        return bool(self.antenna.gain or self.antenna.factor)
+
     @model_validator(mode="after")
-    def _fits_method(self) -> Self:
-        has_antenna = bool(self.antenna.gain or self.antenna.factor)
+    def _has_what_its_method_needs(self) -> Self:
         if self.method == "radiated" and self.distance_m is None:
             raise KeyProblem("a radiated path needs its distance", "distance")
         # With neither antenna nor chain it serves recordings of field strength.
-        if self.method == "radiated" and self.chain and not has_antenna:
+        if self.method == "radiated" and self.chain and not self._has_antenna:
             raise KeyProblem("a radiated path needs the antenna's gain or factor", "antenna")
+        return self
+
+    @model_validator(mode="after")
+    def _has_nothing_that_its_method_ignores(self) -> Self:
         if self.site_attenuation and self.method not in ("substitution", "pre-substitution"):
             raise KeyProblem("only a substitution or pre-substitution path uses this", "site_attenuation")
-        if self.method == "conducted" and has_antenna:
+        if self.method == "conducted" and self._has_antenna:
             raise KeyProblem("a conducted path has no test antenna; the device file gives antenna.gain", "antenna")
-        if self.method == "eirp" and (has_antenna or self.chain):
-            raise KeyProblem(
-                "an eirp path is corrected already, so this would count twice", "chain" if self.chain else "antenna"
-            )
+        if self.method == "eirp" and (self._has_antenna or self.chain):
+            key = "chain" if self.chain else "antenna"
+            raise KeyProblem("an eirp path is corrected already, so this would count twice", key)
         return self
 
 
 class BenchFile(File):
+    """A whole bench file."""
+
     name: Text = "unnamed bench"
     lab: Lab = Lab.model_construct()
     site: Site = Site.model_construct()

@@ -38,19 +38,19 @@ class Document:
     lines: dict[Location, int] = field(default_factory=dict)
 
     def error(self, location: Location, cause: str) -> InputError:
+        """Return the error for the value at a location, with its file, line and key."""
         location = self._as_written(location)
         known = next((location[:n] for n in range(len(location), 0, -1) if location[:n] in self.lines), ())
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
         return InputError(cause, self.path, self.lines.get(known, 1), key)
 
     def _as_written(self, location: Location) -> Location:
-        """In the file's letter case, and without the keys that a short form leaves out, such as `segments`."""
+        """Return a location in the file's letter case, without the keys that a short form leaves out."""
         written: list[str | int] = []
         data: object = self.data
         for part in location:
             if isinstance(data, dict):
-                if part not in data:
-                    part = next((key for key in data if key.lower() == str(part).lower()), part)
+                part = _key_as_written(data, part)
                 data = data.get(part)
             elif isinstance(data, list) and isinstance(part, int):
                 data = data[part] if part < len(data) else None
@@ -58,6 +58,12 @@ class Document:
                 continue
             written.append(part)
         return tuple(written)
+
+
+def _key_as_written(data: dict[str, object], key: str | int) -> str | int:
+    if key in data:
+        return key
+    return next((written for written in data if written.lower() == str(key).lower()), key)
 
 
 class _Loader(yaml.SafeLoader):
@@ -74,17 +80,18 @@ class _Loader(yaml.SafeLoader):
 
 
 @functools.lru_cache(maxsize=16)  # many devices share one bench file and one profile
-def _composed(text: str) -> yaml.Node | None:
+def _compose(text: str) -> yaml.Node | None:
     root: yaml.Node | None = yaml.compose(text, _Loader)
     return root
 
 
 def read_document(path: Path) -> Document:
+    """Read a YAML file of `key: value` lines. Anything else is bad input."""
     text = read_text(path, MAX_BYTES)
     # A tab after the indentation is only a space to the writer, but PyYAML stops at it.
     text = re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|^[ \t]+$", " ", text).replace("\u00a0", " ")
     try:
-        root = _composed(text)
+        root = _compose(text)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         problem = str(error.problem).removeprefix("but ")
@@ -101,6 +108,8 @@ def read_document(path: Path) -> Document:
 
 @dataclass
 class _Walker:
+    """Turns YAML's nodes into dictionaries, lists and text, and notes the line of each."""
+
     document: Document
     values: int = 0
 
@@ -113,7 +122,7 @@ class _Walker:
         if isinstance(node, yaml.MappingNode):
             return self.mapping(node, location)
         if isinstance(node, yaml.SequenceNode):
-            items = self._rejoined(node.value)
+            items = self._rejoin_items(node.value)
             self.document.lines.update({(*location, n): item.start_mark.line + 1 for n, item in enumerate(items)})
             return [self.value(item, (*location, n)) for n, item in enumerate(items)]
         return None if node.tag.endswith(":null") else node.value
@@ -122,16 +131,12 @@ class _Walker:
         inherited: dict[str, object] = {}
         own: dict[str, object] = {}
         first_lines: dict[str, int] = {}
-        for key_node, value_node in self._rejoined_pairs(node.value):
+        for key_node, value_node in self._rejoin_pairs(node.value):
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, yaml.ScalarNode):
                 raise InputError("a key must be plain text", self.document.path, line)
             if key_node.value == "<<":
-                for parent in value_node.value if isinstance(value_node, yaml.SequenceNode) else [value_node]:
-                    self.values += 1
-                    if not isinstance(parent, yaml.MappingNode) or merges > MAX_DEPTH or self.values > MAX_VALUES:
-                        raise InputError("<< needs a mapping, and one that ends", self.document.path, line)
-                    inherited = self.mapping(parent, location, merges + 1) | inherited
+                inherited = self._merge(value_node, location, merges, line) | inherited
                 continue
             key = str(key_node.value)
             self.document.lines[(*location, key)] = line
@@ -143,29 +148,39 @@ class _Walker:
             own[key] = self.value(value_node, (*location, key))
         return inherited | own
 
-    def _rejoined(self, items: list[yaml.Node]) -> list[yaml.Node]:
+    def _merge(self, node: yaml.Node, location: Location, merges: int, line: int) -> dict[str, object]:
+        """Return the keys that YAML's `<<` takes from one mapping or from several. The first of them wins."""
+        inherited: dict[str, object] = {}
+        for parent in node.value if isinstance(node, yaml.SequenceNode) else [node]:
+            self.values += 1
+            if not isinstance(parent, yaml.MappingNode) or merges > MAX_DEPTH or self.values > MAX_VALUES:
+                raise InputError("<< needs a mapping, and one that ends", self.document.path, line)
+            inherited = self.mapping(parent, location, merges + 1) | inherited
+        return inherited
+
+    def _rejoin_items(self, items: list[yaml.Node]) -> list[yaml.Node]:
         """YAML splits [6,5 GHz, 7 GHz] at the decimal comma."""
         joined: list[yaml.Node] = []
         for item in items:
-            if joined and (whole := _across_comma(joined[-1], item)):
+            if joined and (whole := _join_across_comma(joined[-1], item)):
                 joined[-1] = whole
             else:
                 joined.append(item)
         return joined
 
-    def _rejoined_pairs(self, pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.Node, yaml.Node]]:
+    def _rejoin_pairs(self, pairs: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.Node, yaml.Node]]:
         """In {max: -41,3 dBm/MHz} the digits after the comma become a key with no value."""
         joined: list[tuple[yaml.Node, yaml.Node]] = []
         for key, value in pairs:
-            if joined and value.value == "" and (whole := _across_comma(joined[-1][1], key)):
+            if joined and value.value == "" and (whole := _join_across_comma(joined[-1][1], key)):
                 joined[-1] = (joined[-1][0], whole)
             else:
                 joined.append((key, value))
         return joined
 
 
-def _across_comma(left: yaml.Node, right: yaml.Node) -> yaml.Node | None:
-    """The two as one scalar, if a bare integer and a number with a unit stand either side of a comma with no space."""
+def _join_across_comma(left: yaml.Node, right: yaml.Node) -> yaml.Node | None:
+    """Return two nodes as one scalar, if an integer and a number with a unit touch a comma between them."""
     if not (isinstance(left, yaml.ScalarNode) and isinstance(right, yaml.ScalarNode)):
         return None
     text = f"{left.value},{right.value}"

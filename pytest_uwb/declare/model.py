@@ -13,6 +13,8 @@ from pytest_uwb.errors import InputError
 
 M = TypeVar("M", bound=BaseModel)
 
+_MAX_PROBLEMS_SHOWN = 10
+
 
 class KeyProblem(ValueError):
     """Raised by a model's validator to blame one of its keys."""
@@ -23,12 +25,13 @@ class KeyProblem(ValueError):
 
 
 class Model(BaseModel):
-    """Fields carry their unit in their name, and the file's key as their alias."""
+    """A part of a YAML file. Its fields carry their unit in their name, and the file's key as their alias."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @classmethod
     def file_keys(cls) -> list[str]:
+        """Return the keys as a file writes them."""
         return [info.alias or name for name, info in cls.model_fields.items()]
 
     @model_validator(mode="before")
@@ -41,7 +44,7 @@ class Model(BaseModel):
         tidy: dict[str, Any] = {}
         for key, value in data.items():
             if key.lower() not in known:
-                raise KeyProblem(_unknown(key, list(known.values())), key)
+                raise KeyProblem(_unknown_key_message(key, list(known.values())), key)
             if known[key.lower()] in tidy:
                 raise KeyProblem("this key is repeated, in another letter case", key)
             tidy[known[key.lower()]] = value
@@ -54,15 +57,18 @@ class Model(BaseModel):
 
 
 class File(Model):
+    """A whole YAML file, with the version of its format."""
+
     format: Literal["1"] = "1"
 
 
 def suggestion(word: str, known: list[str]) -> str:
+    """Return the known word that is nearest to a misspelt one, or else all of them, as part of a message."""
     nearest = difflib.get_close_matches(word.lower(), known, n=1)
     return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(sorted(known))}"
 
 
-def _unknown(key: str, known: list[str]) -> str:
+def _unknown_key_message(key: str, known: list[str]) -> str:
     if ":" in key:
         return "put a space after the colon"
     if key[:1].isdigit():
@@ -71,17 +77,19 @@ def _unknown(key: str, known: list[str]) -> str:
 
 
 def unique_names(names: list[str], key: str) -> None:
+    """Refuse a name that stands twice in the list under `key`."""
     for n, name in enumerate(names):
         if name in names[:n]:
             raise KeyProblem(f"the name {name!r} is used twice", key, n, "name")
 
 
 def beside(folder: Path, name: str) -> Path:
-    """A file name is relative to the file that holds it, and may come from a Windows machine."""
+    """Return the path of a file name that stands in a file in `folder`. The name may come from Windows."""
     return Path(os.path.normpath(folder / name.replace("\\", "/")))
 
 
 def existing_file(name: Path | str, info: ValidationInfo) -> Path:
+    """Return the path of a file that a YAML file names, and refuse one that does not exist."""
     assert info.context is not None
     path = beside(info.context["folder"], str(name))
     if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
@@ -93,7 +101,7 @@ FileName = Annotated[Path, AfterValidator(existing_file)]
 
 
 def validate(model: type[M], document: Document, at: Location = ()) -> M:
-    """The document, or the part of it at a location, as a model."""
+    """Return the document, or its part at a location, as a model. Bad input names its file, line and key."""
     data: Any = document.data
     for part in at:
         data = data[part]
@@ -102,12 +110,12 @@ def validate(model: type[M], document: Document, at: Location = ()) -> M:
     except ValidationError as errors:
         # Pydantic also calls a list too short when it has items, but none that is valid.
         real = [error for error in errors.errors() if not (error["type"] == "too_short" and error["input"])]
-        problems = [_explained(error, document, at) for error in real or errors.errors()]
-    first, *others = sorted(problems, key=lambda problem: problem.line or 0)[:10]
+        problems = [_explain(error, document, at) for error in real or errors.errors()]
+    first, *others = sorted(problems, key=lambda problem: problem.line or 0)[:_MAX_PROBLEMS_SHOWN]
     raise InputError("\n".join([first.cause, *map(str, others)]), first.file, first.line, first.key)
 
 
-def _explained(error: ErrorDetails, document: Document, at: Location) -> InputError:
+def _explain(error: ErrorDetails, document: Document, at: Location) -> InputError:
     location = (*at, *(part for part in error["loc"] if part != "[key]"))
     raised = error.get("ctx", {}).get("error")
     if raised is not None:

@@ -18,6 +18,7 @@ HERTZ = {"GHz": 9, "MHz": 6, "kHz": 3, "Hz": 0, "THz": 12}
 SECONDS = {"ms": -3, "s": 0, "us": -6, "ns": -9, "ps": -12}
 METRES = {"m": 0, "cm": -2, "mm": -3}
 
+_MAX_NUMBER = 1e15
 _NUMBER = re.compile(r"([+-]?) ?(\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE]([+-]?\d{1,3}))? ?([^\d.,].*)?")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "—": "-", "μ": "u"})
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -30,7 +31,10 @@ def _tidy(value: object) -> str:
 
 
 def split(value: object, example: str) -> tuple[Decimal, str]:
-    """The number and the unit as written. Decimal, so that 8.5 GHz and 8500 MHz are the same float."""
+    """Return the number and the unit as written.
+
+    The number is a Decimal, so that 8.5 GHz and 8500 MHz give the same float.
+    """
     found = _NUMBER.fullmatch(_tidy(value).removeprefix("±").strip())
     if not found:
         raise ValueError(f"{value!r} is not a number with a unit, such as {example}")
@@ -40,12 +44,14 @@ def split(value: object, example: str) -> tuple[Decimal, str]:
             f"{value!r} can mean {digits.replace(',', '')} or {digits.replace(',', '.')}: write one of them"
         )
     number = Decimal(f"{sign}{digits.replace(',', '.')}e{exponent or 0}")
-    if abs(number) > 1e15:
+    if abs(number) > _MAX_NUMBER:
         raise ValueError(f"{value!r} is too large")
     return number, (unit or "").strip()
 
 
 def quantity(units: Mapping[str, int], what: str, example: str) -> Callable[[object], float]:
+    """Return a parser that gives a quantity in its base unit. `units` holds each unit's power of ten."""
+
     def parse(value: object) -> float:
         number, unit = split(value, example)
         # Letter case is forgiven, except where it turns milli into mega.
@@ -76,6 +82,7 @@ class Level:
 
 
 def level(value: object) -> Level:
+    """Parse a power or a density, in dBm, dBW or watts, into dBm and its reference bandwidth in Hz."""
     amount, unit = split(value, "0 dBm or -41.3 dBm/MHz")
     power_unit, slash, per = (part.strip() for part in unit.partition("/"))
     milliwatts = {"W": 1e3, "mW": 1.0, "uW": 1e-3, "nW": 1e-6, "pW": 1e-9}.get(power_unit)
@@ -93,6 +100,7 @@ def level(value: object) -> Level:
 
 
 def power_dbm(value: object) -> float:
+    """Parse a power into dBm, and refuse a density."""
     found = level(value)
     if found.per_hz is not None:
         raise ValueError(f"{value!r} is a density, but a power belongs here, such as 0 dBm")
@@ -100,6 +108,7 @@ def power_dbm(value: object) -> float:
 
 
 def density(value: object) -> Level:
+    """Parse a density, and refuse a power that has no reference bandwidth."""
     found = level(value)
     if found.per_hz is None:
         raise ValueError(f"{value!r} is a power, but a density belongs here, such as -41.3 dBm/MHz")
@@ -135,24 +144,29 @@ def _span(value: object) -> Span:
 
 
 def _date(value: object) -> datetime.date:
-    text = re.sub(r"[T ]\d{1,2}:\d\d.*", "", _tidy(value))
-    parts = re.findall(r"\d+|[a-z]{3}(?=[a-z]*)", re.sub(r"([a-z]{3})[a-z]+", r"\1", text.lower()))
-    numbers = [int(part) for part in parts if part.isdigit()]
-    months = [_MONTHS.index(part) + 1 for part in parts if part in _MONTHS]
-    years = [n for n in numbers if 1900 < n < 10000]
-    rest = [n for n in numbers if n not in years]
-    if len(parts) != 3 or len(years) != 1 or len(rest) + len(months) != 2 or not rest:
+    """Parse a date in any order that cannot be misread. A time of day is passed over."""
+    text = re.sub(r"[T ]\d{1,2}:\d\d.*", "", _tidy(value)).lower()
+    parts = re.findall(r"\d+|[a-z]{3}", re.sub(r"([a-z]{3})[a-z]+", r"\1", text))
+    years = [part for part in parts if part.isdigit() and 1900 < int(part) < 10000]
+    others = [part for part in parts if part not in years and (part.isdigit() or part in _MONTHS)]
+    if (len(parts), len(years), len(others)) != (3, 1, 2) or not any(map(str.isdigit, others)):
         raise ValueError(f"{value!r} is not a date: write it like 2099-03-31")
+    return _date_from_parts(value, int(years[0]), others, year_is_first=parts[0] == years[0])
+
+
+def _date_from_parts(value: object, year: int, others: list[str], year_is_first: bool) -> datetime.date:
+    months = [_MONTHS.index(part) + 1 for part in others if part in _MONTHS]
+    numbers = [int(part) for part in others if part.isdigit()]
     if months:
-        month, day = months[0], rest[0]
-    elif numbers[0] == years[0]:
-        month, day = rest
-    elif max(rest) > 12 or rest[0] == rest[1]:
-        month, day = min(rest), max(rest)
+        month, day = months[0], numbers[0]
+    elif year_is_first:
+        month, day = numbers
+    elif max(numbers) > len(_MONTHS) or numbers[0] == numbers[1]:
+        month, day = sorted(numbers)
     else:
         raise ValueError(f"{value!r} does not tell the day from the month: write it like 2099-03-31")
     try:
-        return datetime.date(years[0], month, day)
+        return datetime.date(year, month, day)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{value!r} is not a date: {error}") from None
 

@@ -9,6 +9,8 @@ from pytest_uwb.declare.quantities import Frequency
 
 
 class RecordedPattern(Model):
+    """A file of levels over the sphere, and the frequency at which it was taken."""
+
     file: FileName
     frequency_hz: Frequency | None = Field(None, alias="frequency")  # where the file does not state it
 

@@ -11,6 +11,9 @@ from pytest_uwb.declare.device import Mode
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.suite import Suite
 
+_RANK_DEPTH = 6  # more parts than any clause number has
+_ANNEX_RANK = 1000  # higher than any part of a clause number
+
 
 @dataclass(frozen=True)
 class Clause:
@@ -24,12 +27,12 @@ class Clause:
 
     @property
     def rank(self) -> list[int]:
-        """Numbered clauses in their order, then the annexes."""
-        parts = [int(part) if part.isdigit() else 1000 + ord(part[0]) for part in re.findall(r"\w+", self.id)]
-        return [*parts, 0, 0, 0, 0, 0, 0][:6]
+        """A key that sorts numbered clauses in their order, and the annexes after them."""
+        parts = [int(part) if part.isdigit() else _ANNEX_RANK + ord(part[0]) for part in re.findall(r"\w+", self.id)]
+        return (parts + [0] * _RANK_DEPTH)[:_RANK_DEPTH]
 
     def chosen_by(self, standard: str, choice: str) -> bool:
-        """5.3 chooses 5.3.2. So does 5.3.2.4, one of its methods."""
+        """Return whether `--clause=choice` selects this clause. Both 5.3 and the method 5.3.2.4 select 5.3.2."""
         key, _, number = choice.strip().lower().rpartition(":")
         wanted, own = number.strip(". ").split("."), self.id.lower().split(".")
         return key in ("", standard) and wanted[: len(own)] == own[: len(wanted)]
@@ -37,6 +40,8 @@ class Clause:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """One clause test for one device, mode and condition."""
+
     setup: Setup
     suite: Suite
     clause: Clause
@@ -48,11 +53,13 @@ class Case:
 
     @property
     def id(self) -> str:
+        """The part of the test id that stands in square brackets."""
         parts = [self.setup.name] if self.clause.once else [self.setup.name, self.mode.name, self.condition.name]
-        return ",".join(map(plain, parts))
+        return ",".join(map(id_safe, parts))
 
     @property
     def labels(self) -> dict[str, Any]:
+        """The fields that name this case in each of its results."""
         return {
             "eut": self.setup.name,
             "mode": "" if self.clause.once else self.mode.name,
@@ -63,11 +70,12 @@ class Case:
         }
 
 
-def plain(name: str) -> str:
-    """Fit for a test id, which pytest-html does not escape."""
+def id_safe(name: str) -> str:
+    """Return the name with only those characters that are safe in a test id, which pytest-html does not escape."""
     return re.sub(r"[^A-Za-z0-9 .+()-]", "_", name)
 
 
 def case_of(item: pytest.Item) -> Case | None:
+    """Return the case of a clause test, or None for any other test."""
     case = item.callspec.params.get("uwb_case") if hasattr(item, "callspec") else None
     return case if isinstance(case, Case) else None

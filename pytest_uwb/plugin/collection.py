@@ -19,6 +19,7 @@ from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.suite import Suite
 
+_MISSPELLING_SIMILARITY = 0.8  # difflib's ratio, from which a word is taken for one of our markers
 _MARKERS = (
     "clause(id, standard='', needs=(), extremes=False, once=False): a test of a standard's clause",
     "extreme: a test at an extreme condition",
@@ -26,7 +27,7 @@ _MARKERS = (
 
 
 class SuiteModule(pytest.Module):
-    """Imported by name, as the installed package that it is, wherever the run was started."""
+    """A suite's test module. It is imported by its package name, wherever the run was started."""
 
     loaded: ModuleType
 
@@ -39,6 +40,8 @@ class SuiteModule(pytest.Module):
 
 
 class Collection:
+    """The part of the plugin that decides which clause tests run, and in which order."""
+
     def __init__(self, config: pytest.Config, extensions: Extensions, setups: Sequence[Setup]) -> None:
         self.config, self.suites, self.setups = config, extensions.suites, setups
         self._in_use = {suite.key: suite for setup in setups for suite in setup.suites}
@@ -56,7 +59,7 @@ class Collection:
             config.addinivalue_line("markers", line)
 
     def check_options(self) -> None:
-        """A clause that does not exist is bad input, not an empty run."""
+        """Refuse a clause or a marker that does not exist, which would otherwise give an empty run."""
         self._check_markers()
         known = [(suite.key, clause) for suite in self._in_use.values() for clause, _ in marked_tests(suite)]
         for choice in [*(self.config.option.uwb_clauses or ()), *(self.config.option.uwb_redo or ())]:
@@ -66,11 +69,11 @@ class Collection:
                 raise InputError(f"no test has the clause {choice}; choose from {listing}")
 
     def _check_markers(self) -> None:
-        """With a misspelt name, `-m "mean_pds or peak_psd"` would pass on half of what was meant."""
+        """Refuse a misspelt marker, since `-m "first or secnod"` would pass on half of what was meant."""
         registered = {re.split(r"[:(]", line)[0].strip() for line in self.config.getini("markers")}
         ours = ["extreme", *self.suites, *(name for suite in self.suites.values() for name in suite.measurands)]
         for word in re.findall(r"\b(?!(?:and|or|not)\b)\w+", self.config.option.markexpr):
-            nearest = difflib.get_close_matches(word.lower(), ours, n=1, cutoff=0.8)
+            nearest = difflib.get_close_matches(word.lower(), ours, n=1, cutoff=_MISSPELLING_SIMILARITY)
             if nearest and word not in registered and not self._paths_given:
                 raise InputError(f"no test has the marker {word}; did you mean {nearest[0]}?", key="-m")
 
@@ -78,6 +81,7 @@ class Collection:
     def pytest_make_collect_report(
         self, collector: pytest.Collector
     ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+        """Add the suites' modules to what pytest collects by itself."""
         report = yield
         if isinstance(collector, pytest.Session) and report.passed:
             given = {node.path.resolve() for node in report.result}
@@ -91,6 +95,7 @@ class Collection:
         return report
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
+        """Give each clause test a case for each device, mode and condition."""
         marker = metafunc.definition.get_closest_marker("clause")
         if marker is None:
             return
@@ -102,7 +107,9 @@ class Collection:
         measurand = next((name for name in names if name in suite.measurands), "")
         params = []
         for case in self._cases_of(suite, clause, measurand):
-            marks = [getattr(pytest.mark, suite.key), *([pytest.mark.extreme] * (case.condition.name != NORMAL))]
+            marks = [getattr(pytest.mark, suite.key)]
+            if case.condition.name != NORMAL:
+                marks.append(pytest.mark.extreme)
             params.append(pytest.param(case, id=case.id, marks=marks))
         if "uwb_case" not in metafunc.fixturenames:
             metafunc.fixturenames.append("uwb_case")
@@ -127,6 +134,7 @@ class Collection:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Generator[None, None, None]:
+        """Note every case before other plugins deselect some, and then apply --clause."""
         self._cases = {item.nodeid: case for item in items if (case := case_of(item))}
         yield
         left_out = [item for item in items if not self._is_chosen(item)]
@@ -136,12 +144,14 @@ class Collection:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        """After every other plugin's turn: a shuffled run would heat the chamber and swap antennas again and again."""
+        """Put the tests into the order of the bench, and check that their keys are stated.
+        This comes after every other plugin: a shuffled run would heat the chamber and swap antennas again and again.
+        """
         items = session.items
         items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
         self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
         self.selected_measurands = {self._cases[test].measurand for test in self._selected}
-        self.lacking = next(filter(None, (_lacking(self._cases[test]) for test in self._selected)), None)
+        self.lacking = next(filter(None, (_missing_key(self._cases[test]) for test in self._selected)), None)
         if self.lacking and not hasattr(self.config, "workerinput"):  # a worker reports it with its first test
             raise pytest.UsageError(str(self.lacking))
 
@@ -154,7 +164,7 @@ class Collection:
         )
 
     def plan(self) -> dict[str, Any]:
-        """What is selected and what is not, as plain data for the recorder."""
+        """Return what is selected and what is not, as plain data for the recorder."""
         selected = {test: (list(self._cases[test].rank), self._cases[test].labels) for test in self._selected}
         not_selected: dict[str, dict[str, list[str]]] = {}
         for test, case in sorted(self._cases.items(), key=lambda pair: pair[1].rank):
@@ -171,13 +181,15 @@ def _modules(suite: Suite) -> list[ModuleType]:
 
 
 def marked_tests(suite: Suite) -> Iterator[tuple[Clause, Any]]:
+    """Yield each clause test of a suite, with the arguments of its `clause` marker."""
     for module in _modules(suite):
         for test in (value for name, value in vars(module).items() if name.startswith("test_")):
             marks = getattr(test, "pytestmark", ())
             yield from ((Clause(*mark.args, **mark.kwargs), test) for mark in marks if mark.name == "clause")
 
 
-def _lacking(case: Case) -> InputError | None:
+def _missing_key(case: Case) -> InputError | None:
+    """Return the error for the first key that the clause needs and the mode does not state."""
     stated = {info.alias or name: getattr(case.mode, name) for name, info in Mode.model_fields.items()}
     for key in case.clause.needs:
         if stated[key] is None:

@@ -9,13 +9,17 @@ from typing import TextIO
 
 import pytest
 
-from pytest_uwb.report.words import plain
+from pytest_uwb.report.formatting import printable
 
 QUIET_S = 2.0  # what ends sooner shows nothing
 LOG_EVERY_S = 30.0  # where the output is a file
+_REDRAW_S = 0.5
+_MAX_SHARE_SHOWN = 0.99  # a step that takes longer than expected is not shown as done
 
 
 class Progress:
+    """Shows how far a long step has come, on a copy of the output that pytest does not capture."""
+
     def __init__(self, config: pytest.Config) -> None:
         self._task: tuple[str, float, float] | None = None  # text, start, expected length
         self._drawn = False
@@ -29,7 +33,7 @@ class Progress:
                 threading.Thread(target=self._tick, args=(self._out,), daemon=True).start()
 
     def show(self, text: str, expected_s: float) -> None:
-        """Empty text ends the task."""
+        """Start a step that should take `expected_s` seconds. Empty text ends the step."""
         with self._lock:
             self._task = (text, time.monotonic(), expected_s) if text else None
             if self._drawn and self._out and not self._out.closed:
@@ -39,13 +43,14 @@ class Progress:
 
     def _tick(self, out: TextIO) -> None:
         logged_s = -LOG_EVERY_S
-        while not self._closed.wait(0.5):
+        while not self._closed.wait(_REDRAW_S):
             with self._lock:
                 if self._task is None or out.closed or (elapsed_s := time.monotonic() - self._task[1]) < QUIET_S:
                     continue
                 text, _, expected_s = self._task
-                share = f" of {expected_s:.0f} s ({min(elapsed_s / expected_s, 0.99):.0%})" if expected_s >= 1 else ""
-                line = f"  {text}: {elapsed_s:.0f} s{share}"
+                line = f"  {text}: {elapsed_s:.0f} s"
+                if expected_s >= 1:
+                    line += f" of {expected_s:.0f} s ({min(elapsed_s / expected_s, _MAX_SHARE_SHOWN):.0%})"
                 if out.isatty():
                     out.write(f"\r{line}\x1b[K" if self._drawn else f"\n{line}")
                     self._drawn = True
@@ -55,6 +60,7 @@ class Progress:
                 out.flush()
 
     def close(self) -> None:
+        """Stop drawing, and close the copy of the output."""
         self._closed.set()
         with self._lock:
             if self._out:
@@ -62,7 +68,7 @@ class Progress:
 
 
 def prompt(config: pytest.Config, progress: Progress, text: str) -> str | None:
-    """Works without -s. None where nobody can answer."""
+    """Ask the operator, also while pytest captures the terminal. Return None where nobody can answer."""
     if hasattr(config, "workerinput"):
         return None
     progress.show("", 0)
@@ -70,7 +76,7 @@ def prompt(config: pytest.Config, progress: Progress, text: str) -> str | None:
     if capture:
         capture.suspend_global_capture(in_=True)
     try:
-        return input(f"\n{plain(text)} ") if sys.stdin.isatty() else None
+        return input(f"\n{printable(text)} ") if sys.stdin.isatty() else None
     except (EOFError, OSError):
         return None
     finally:

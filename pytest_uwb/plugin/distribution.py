@@ -11,14 +11,14 @@ from typing import Any
 import pytest
 
 from pytest_uwb.checksums import write_whole
-from pytest_uwb.plugin.cases import plain
+from pytest_uwb.plugin.cases import id_safe
 from pytest_uwb.run import inputs, locks
 from pytest_uwb.run.setup import BenchChoice, Setup
 from pytest_uwb.simulator.built_in import BUILT_IN
 
 
 @dataclass(frozen=True)
-class Order:
+class WorkerInput:
     """What a worker needs to load the same run."""
 
     devices: list[Path]
@@ -29,40 +29,45 @@ class Order:
 
 
 def is_distributed(config: pytest.Config) -> bool:
+    """Return whether pytest-xdist runs the tests on workers."""
     return getattr(config.option, "dist", "no") != "no" and bool(config.option.tx)
 
 
 class Distribution:
-    def __init__(self, order: Order, setups: Sequence[Setup]) -> None:
-        self.order, self.setups = order, setups
+    """The controller's side: it tells each worker what to load, and which tests belong together."""
+
+    def __init__(self, worker_input: WorkerInput, setups: Sequence[Setup]) -> None:
+        self.worker_input, self.setups = worker_input, setups
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        """A worker on another machine shares no folder, so it is sent the files, and sends its evidence back."""
-        order, is_remote = self.order, not node.gateway.spec.popen
+        """Tell a worker what to load. One on another machine shares no folder, so it is sent the files."""
+        run, is_remote = self.worker_input, not node.gateway.spec.popen
         if is_remote and (node.config.option.uwb_resume or node.config.option.uwb_replay):
             raise pytest.UsageError("--uwb-resume and --uwb-replay need workers that share this machine's folders")
-        files = list(
-            dict.fromkeys(file for setup in self.setups for file in setup.files if not inputs.is_bundled(file))
-        )
-        names = inputs.names(files) if is_remote else {}
+        names = inputs.names(self._users_files()) if is_remote else {}
         built_in = {path.resolve(): name for name, path in BUILT_IN.items()}
 
-        def sent(path: Path | None) -> str | None:
+        def name_on_worker(path: Path | None) -> str | None:
             if path is None:
                 return None
             return built_in.get(path.resolve()) or names.get(path.resolve()) or str(path.resolve())
 
         node.workerinput["uwb"] = {
-            "devices": [sent(path) for path in order.devices],
-            "benches": [sent(order.choice.given), sent(order.choice.fallback)],
-            "today": order.today.isoformat(),
-            "folder": None if is_remote else str(order.folder),
+            "devices": [name_on_worker(path) for path in run.devices],
+            "benches": [name_on_worker(run.choice.given), name_on_worker(run.choice.fallback)],
+            "today": run.today.isoformat(),
+            "folder": None if is_remote else str(run.folder),
             "files": {name: file.read_bytes() for file, name in names.items()},
         }
 
+    def _users_files(self) -> list[Path]:
+        files = (file for setup in self.setups for file in setup.files if not inputs.is_bundled(file))
+        return list(dict.fromkeys(files))
+
     @pytest.hookimpl(optionalhook=True, tryfirst=True)
     def pytest_xdist_make_scheduler(self, config: pytest.Config, log: Any) -> Any:
+        """Return a scheduler that keeps each group of devices on one worker."""
         from xdist.scheduler import LoadScopeScheduling
 
         groups = _groups(self.setups)
@@ -75,17 +80,18 @@ class Distribution:
 
 
 def _groups(setups: Sequence[Setup]) -> dict[str, str]:
-    """For each device as test ids name it, its group. Devices that share an instrument share a group."""
+    """Return the group of each device, by its name in test ids. Devices that share an instrument share a group."""
     groups: dict[str, str] = {}
     for setup in setups:
-        members = [plain(setup.name), *(f"at {locks.address(resource)}" for resource in setup.real_resources)]
+        members = [id_safe(setup.name), *(f"at {locks.address(resource)}" for resource in setup.real_resources)]
         joined = {groups[member] for member in members if member in groups}
         groups.update({member: members[0] for member, group in groups.items() if group in joined})
         groups.update(dict.fromkeys(members, members[0]))
     return groups
 
 
-def receive(config: pytest.Config) -> Order:
+def receive(config: pytest.Config) -> WorkerInput:
+    """On a worker, return what the controller has sent. Input files are unpacked into a temporary folder."""
     sent = config.workerinput["uwb"]  # type: ignore[attr-defined]
     root = Path()
     if sent["folder"] is None:
@@ -94,7 +100,7 @@ def receive(config: pytest.Config) -> Order:
         unpack(sent["files"], root)
     given, fallback = (name and (BUILT_IN.get(name) or root / name) for name in sent["benches"])
     today, folder = datetime.date.fromisoformat(sent["today"]), Path(sent["folder"] or root / "run")
-    return Order(
+    return WorkerInput(
         [root / name for name in sent["devices"]], BenchChoice(given, fallback), today, folder, not sent["folder"]
     )
 
@@ -106,6 +112,7 @@ class Shipper:
     _sent: dict[Path, tuple[int, int]] = field(default_factory=dict)
 
     def news(self, run: Path, evidence: Path) -> dict[str, bytes]:
+        """Return the evidence files that are new or changed since the last call, by their names in the run folder."""
         stamps = {
             file: (file.stat().st_size, file.stat().st_mtime_ns) for file in evidence.rglob("*") if file.is_file()
         }
@@ -116,6 +123,7 @@ class Shipper:
 
 
 def unpack(files: dict[str, bytes], folder: Path) -> None:
+    """Write files that another machine has sent. A name that leads out of the folder is refused."""
     for name, data in files.items():
         if not (target := folder.joinpath(*PurePosixPath(name).parts)).resolve().is_relative_to(folder.resolve()):
             raise OSError(f"refusing to write {name} outside {folder}")

@@ -1,18 +1,17 @@
 """Calls the extension hooks."""
 
 import importlib
-from collections.abc import Callable
 
 import pytest
 
-from pytest_uwb.errors import InputError
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.suite import Suite
 
 BUILT_IN = ("pytest_uwb.suites", "pytest_uwb.drivers")
 
 
-def gather(config: pytest.Config) -> Extensions:
+def gather_extensions(config: pytest.Config) -> Extensions:
+    """Register the built-in suites and drivers, and return all that the extension hooks give."""
     hook = config.hook
     # Hooks registered last are called first, so the lab's own are asked before these are there.
     own_suites, own_drivers = hook.pytest_uwb_suites(), hook.pytest_uwb_drivers()
@@ -38,22 +37,3 @@ def gather(config: pytest.Config) -> Extensions:
 def built_in_suites() -> dict[str, Suite]:
     """Return the bundled suites by key, for a command that starts no pytest."""
     return {suite.key: suite for suite in importlib.import_module("pytest_uwb.suites").pytest_uwb_suites()}
-
-
-def outside_a_run(job: Callable[[pytest.Config, Extensions], int]) -> int:
-    """Run a command with the extensions that pytest would find in this folder."""
-    errors: list[InputError] = []
-
-    class Command:
-        @pytest.hookimpl(tryfirst=True)
-        def pytest_cmdline_main(self, config: pytest.Config) -> int:
-            try:
-                return job(config, gather(config))
-            except InputError as error:
-                errors.append(error)
-                return 0
-
-    status = pytest.main(["-s", "-o", "addopts="], plugins=[Command()])
-    if errors:
-        raise errors[0]
-    return int(status)

@@ -7,7 +7,7 @@ import pytest
 
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.plugin.cases import Case
-from pytest_uwb.report.words import result_line
+from pytest_uwb.report.formatting import result_line
 from pytest_uwb.verdicts.results import Result, Verdict
 
 # Worst first: pytest's outcome, the progress letter, and the word in verbose output.
@@ -25,50 +25,68 @@ _PROPERTIES = ("verdict", "clause", "value", "unit", "frequency_hz", "limit", "m
 def results_of(
     case: Case, judged: list[Result], error: BaseException | None, explained: bool, faults: list[str]
 ) -> list[Result]:
-    """What the judge has, and whatever cut the test short. A test that judged nothing has not passed."""
-    results = list(judged)
-    if isinstance(error, NotMeasured | pytest.skip.Exception):
-        results.append(Result(verdict="not_measured", reason=str(error), **case.labels))
-    elif error is not None and not (explained and isinstance(error, AssertionError)):
-        verdict: Verdict = "not_measured" if explained else "inconclusive"
-        cause = str(error) if explained else f"{type(error).__name__}: {error}"
-        results.append(Result(verdict=verdict, reason=f"the test was cut short: {cause}", **case.labels))
+    """Return the judge's results, and one for whatever cut the test short. A test that judged nothing has not passed.
+
+    `explained` says that the error is an expected end of a measurement, and no crash. `faults` are the instrument
+    faults that cost the test a trace.
+    """
+    results = [*judged, *_results_of_error(case, error, explained)]
     if faults and not any(result.verdict == "not_measured" for result in results):
         # The clause may have done without a floor or a reference trace that would have changed its verdict.
         results.append(Result(verdict="not_measured", reason=faults[0], **case.labels))
     if not results:
         results.append(Result(verdict="not_measured", reason="the test judged nothing", **case.labels))
     if not case.required and (error is None or isinstance(error, NotMeasured | AssertionError)):
-        for result in (result for result in results if result.verdict == "not_measured"):
-            result.verdict = "not_applicable"
-            result.reason = (
-                f"the standard does not ask for this at the condition {case.condition.name} ({result.reason})"
-            )
+        return [_at_optional_condition(result) for result in results]
     return results
 
 
+def _results_of_error(case: Case, error: BaseException | None, explained: bool) -> list[Result]:
+    if isinstance(error, NotMeasured | pytest.skip.Exception):
+        return [Result(verdict="not_measured", reason=str(error), **case.labels)]
+    if error is None or (explained and isinstance(error, AssertionError)):
+        return []
+    if explained:
+        return [Result(verdict="not_measured", reason=f"the test was cut short: {error}", **case.labels)]
+    reason = f"the test was cut short: {type(error).__name__}: {error}"
+    return [Result(verdict="inconclusive", reason=reason, **case.labels)]
+
+
+def _at_optional_condition(result: Result) -> Result:
+    """At a condition that only a recording names, what the recordings leave out is no gap."""
+    if result.verdict != "not_measured":
+        return result
+    reason = f"the standard does not ask for this at the condition {result.condition} ({result.reason})"
+    return result.model_copy(update={"verdict": "not_applicable", "reason": reason})
+
+
 def worst(results: list[Result]) -> Result:
+    """Return the result with the worst verdict and, among those, the smallest margin."""
     ranks = list(SHOWN)
     return min(results, key=lambda result: (ranks.index(result.verdict), result.margin is None, result.margin))
 
 
 def show(item: pytest.Item, report: pytest.TestReport, results: list[Result], keep_traceback: bool) -> None:
+    """Give pytest's report the outcome and the text of the results. With `keep_traceback`, a crash stays a crash."""
     decisive = worst(results)
-    item.user_properties += [(key, value) for key in _PROPERTIES if (value := getattr(decisive, key)) is not None]
-    if getattr(item.config.option, "xmlpath", None):  # pytest keeps these to the end, and only JUnit reads them
-        item.user_properties += [
-            (f"result_{n}", json.dumps(result.model_dump(include={*_PROPERTIES, "quantity", "range_hz", "reason"})))
-            for n, result in enumerate(results, start=1)
-        ]
+    _add_junit_properties(item, results, decisive)
     if keep_traceback and not report.skipped:
         return
-    report.outcome = SHOWN[decisive.verdict][0]
+    report.outcome, _, word = SHOWN[decisive.verdict]
     report.uwb_verdict = decisive.verdict  # type: ignore[attr-defined]
     if report.failed:
-        bad = sorted(
-            (result for result in results if SHOWN[result.verdict][0] == "failed"), key=lambda r: r is not decisive
-        )
-        report.longrepr = "\n".join(map(result_line, bad))
+        others = [result for result in results if SHOWN[result.verdict][0] == "failed" and result is not decisive]
+        report.longrepr = "\n".join(map(result_line, [decisive, *others]))
     elif report.skipped:
         reasons = dict.fromkeys(result.reason for result in results if result.verdict == decisive.verdict)
-        report.longrepr = (item.nodeid.partition("::")[0], 1, f"{SHOWN[decisive.verdict][2]}: {'; '.join(reasons)}")
+        report.longrepr = (item.nodeid.partition("::")[0], 1, f"{word}: {'; '.join(reasons)}")
+
+
+def _add_junit_properties(item: pytest.Item, results: list[Result], decisive: Result) -> None:
+    for key in _PROPERTIES:
+        if getattr(decisive, key) is not None:
+            item.user_properties.append((key, getattr(decisive, key)))
+    if getattr(item.config.option, "xmlpath", None):  # pytest keeps these to the end, and only JUnit reads them
+        for number, result in enumerate(results, start=1):
+            fields = result.model_dump(include={*_PROPERTIES, "quantity", "range_hz", "reason"})
+            item.user_properties.append((f"result_{number}", json.dumps(fields)))

@@ -10,15 +10,18 @@ from pytest_uwb.checksums import write_whole
 from pytest_uwb.plugin import distribution
 from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.outcomes import SHOWN
-from pytest_uwb.report import files, html, terminal, words
-from pytest_uwb.report.document import MOST_DEVICES
+from pytest_uwb.report import files, formatting, html, terminal
+from pytest_uwb.report.document import MAX_DEVICES
 from pytest_uwb.run import folder
 from pytest_uwb.run.recorder import Recorder
 
+_MAX_DEVICES_IN_HEADER = 10
 _COLOURS = {"fail": "red", "inconclusive": "yellow", "incomplete": "yellow", "not_measured": "yellow", "pass": "green"}
 
 
 class Outputs:
+    """The part of the plugin that gathers the results on the controller, and writes all that a run leaves."""
+
     def __init__(self, config: pytest.Config, collection: Collection, recorder: Recorder) -> None:
         self.config, self.collection, self.recorder = config, collection, recorder
         self.report_file = recorder.folder / "report.html"
@@ -28,7 +31,7 @@ class Outputs:
         # pytest-html expands variables in its path. A user's own --html gets the report too, and ours is written here.
         is_free = getattr(config.option, "htmlpath", "") is None and not set("$%") & set(str(self.report_file))
         # Of many devices the page is only a list, which thousands of pytest's rows would bury.
-        self.uses_pytest_html = is_free and len(recorder.record.euts) <= MOST_DEVICES
+        self.uses_pytest_html = is_free and len(recorder.record.euts) <= MAX_DEVICES
         if self.uses_pytest_html:
             config.option.htmlpath, config.option.self_contained_html = str(self.report_file), True
 
@@ -37,8 +40,8 @@ class Outputs:
 
     def pytest_report_header(self) -> list[str]:
         return [
-            words.plain(f"uwb: {eut.name} on {eut.bench.name}{', SIMULATED' if eut.simulated else ''}")
-            for eut in self.recorder.record.euts[:10]
+            formatting.printable(f"uwb: {eut.name} on {eut.bench.name}{', SIMULATED' if eut.simulated else ''}")
+            for eut in self.recorder.record.euts[:_MAX_DEVICES_IN_HEADER]
         ]
 
     def pytest_collection_finish(self) -> None:
@@ -46,6 +49,7 @@ class Outputs:
         self.recorder.save()
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        """Add a test's results to the record, and stop the run on bad input or a full disk."""
         outcome = report.__dict__.pop("uwb", None)  # pytest keeps every report to the end
         if outcome is None or self.session is None:
             return
@@ -73,6 +77,7 @@ class Outputs:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> Generator[None, None, None]:
+        """Complete the run folder and set the exit code. Pytest-html writes its page in between."""
         record, run = self.recorder.record, self.recorder.folder
         self.problems += getattr(self.config.pluginmanager.getplugin("uwb-running"), "unsafe", [])
         record.notes += self.problems
@@ -100,16 +105,21 @@ class Outputs:
             folder.discard(run)
 
     def _exit_code(self, exitstatus: int) -> int:
-        """0 promises that everything selected and applicable was measured and passed."""
-        record = self.recorder.record
+        """Return 0 only if everything that is selected and applies was measured and passed."""
         if self.bad_input or exitstatus == pytest.ExitCode.USAGE_ERROR:
             return pytest.ExitCode.USAGE_ERROR
-        judged = {result.eut for result in record.results if result.verdict == "pass" and result.measurand != "site"}
-        tolerated = (
-            self.config.option.uwb_allow_incomplete and not record.interrupted and len(judged) == len(record.euts)
-        )
-        passed = record.verdict == "pass" or (record.verdict == "incomplete" and tolerated)
-        return 0 if passed and exitstatus == pytest.ExitCode.OK and not self.problems else 1
+        if exitstatus != pytest.ExitCode.OK or self.problems:
+            return 1
+        verdict = self.recorder.record.verdict
+        return 0 if verdict == "pass" or (verdict == "incomplete" and self._allows_incomplete()) else 1
+
+    def _allows_incomplete(self) -> bool:
+        """--allow-incomplete holds if the run reached its end and each device passed something."""
+        record = self.recorder.record
+        if not self.config.option.uwb_allow_incomplete or record.interrupted:
+            return False
+        passed = {result.eut for result in record.results if result.verdict == "pass" and result.measurand != "site"}
+        return len(passed) == len(record.euts)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_html_report_title(self, report: Any) -> None:
@@ -125,15 +135,15 @@ class Outputs:
         yield
         if self.session and self.session.exitstatus == pytest.ExitCode.USAGE_ERROR:
             if self.bad_input:
-                terminalreporter.line(f"ERROR: {words.plain(self.bad_input)}", red=True)
+                terminalreporter.line(f"ERROR: {formatting.printable(self.bad_input)}", red=True)
             return
         terminalreporter.section("conformance")
-        terminalreporter.line(f"run folder: {_near(self.recorder.folder)} (report.html, results.json)")
+        terminalreporter.line(f"run folder: {_relative_to_here(self.recorder.folder)} (report.html, results.json)")
         for problem in self.problems:
             terminalreporter.line(problem, red=True, bold=True)
         for text, verdict in terminal.summary_lines(self.recorder.record):
             terminalreporter.line(text, **({_COLOURS[verdict]: True} if verdict in _COLOURS else {}))
 
 
-def _near(path: Path) -> Path:
+def _relative_to_here(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

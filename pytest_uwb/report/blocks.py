@@ -5,11 +5,13 @@ from typing import Any
 
 from markupsafe import Markup
 
-from pytest_uwb.report.words import plain
+from pytest_uwb.report.formatting import printable
 
 
 @dataclass
 class Heading:
+    """The title of a section, a topic or a table."""
+
     text: str
     level: int = 2
     """1 is a section, 2 a clause or topic in it, and 3 the caption of a table."""
@@ -18,21 +20,29 @@ class Heading:
 
 @dataclass
 class Paragraph:
+    """A remark in running text."""
+
     text: str
 
 
 @dataclass
 class Bullets:
+    """A list of texts."""
+
     texts: list[str]
 
 
 @dataclass
 class Facts:
+    """Labels, each with its text."""
+
     pairs: list[tuple[str, str]]
 
 
 @dataclass
 class Row:
+    """A row of a table."""
+
     cells: list[str]
     verdict: str = ""
     """Colours the last cell."""
@@ -45,6 +55,8 @@ class Row:
 
 @dataclass
 class Table:
+    """Rows under a line of column headings."""
+
     head: list[str]
     align: str
     """For each column: < for running text, = for text that stays on one line, > for numbers."""
@@ -53,6 +65,8 @@ class Table:
 
 @dataclass
 class Figure:
+    """A plot, drawn as SVG."""
+
     title: str
     svg: Markup
 
@@ -62,6 +76,8 @@ Block = Heading | Paragraph | Bullets | Facts | Table | Figure
 
 @dataclass
 class Document:
+    """A whole report. A lab's template sees these fields as `report`."""
+
     title: str
     number: str
     subject: str
@@ -84,9 +100,11 @@ class Document:
 
 
 def as_data(part: object) -> Any:
-    """Dictionaries, lists and printable text: all that a template gets. Each block names its `kind`."""
+    """Return blocks as dictionaries, lists and printable text, which is all that a template gets.
+    Each block names its class as `kind`.
+    """
     if isinstance(part, str):
-        return part if isinstance(part, Markup) else plain(part)
+        return part if isinstance(part, Markup) else printable(part)
     if isinstance(part, list | tuple):
         return [as_data(item) for item in part]
     if is_dataclass(part):

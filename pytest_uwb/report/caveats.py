@@ -1,18 +1,19 @@
 """What every output must say beside the verdict, so that it is not read as more than it is."""
 
 from pytest_uwb.report.devices import is_simulated
-from pytest_uwb.report.words import counted, joined, listed, verdict_word
+from pytest_uwb.report.formatting import count_text, join_parts, list_text, verdict_word
 from pytest_uwb.verdicts.record import EutEntry, Record
 
 
 def is_partial(eut: EutEntry) -> bool:
+    """Return whether the run left out tests that apply to this device."""
     return any(standard.not_selected for standard in eut.standards)
 
 
 def qualified_verdict(record: Record, eut: EutEntry | None = None) -> str:
-    """The verdict of the run, or of one of its devices."""
+    """Return the verdict of the run or of one device, and whether it is simulated, interrupted or partial."""
     entry = eut or record
-    qualifiers = joined(
+    qualifiers = join_parts(
         "SIMULATED" if is_simulated(entry) else "",
         "interrupted" if record.interrupted else "",
         "selected tests only" if any(map(is_partial, [eut] if eut else record.euts)) else "",
@@ -21,16 +22,17 @@ def qualified_verdict(record: Record, eut: EutEntry | None = None) -> str:
 
 
 def caveats(record: Record) -> list[str]:
+    """Return a warning each for a run that is simulated, interrupted or partial."""
     found = []
     if is_simulated(record):
         names = [eut.name for eut in record.euts if is_simulated(eut)]
-        which = f"The results of {listed(names, 5)}" if 0 < len(names) < len(record.euts) else "These results"
+        which = f"The results of {list_text(names, 5)}" if 0 < len(names) < len(record.euts) else "These results"
         found.append(f"SIMULATED: {which} come from the virtual bench. They are no evidence about a real device.")
     if record.interrupted:
         found.append("INTERRUPTED: The run stopped before its end. What it did not reach has not been judged.")
     if left_out := sum(len(standard.not_selected) for eut in record.euts for standard in eut.standards):
         found.append(
-            f"PARTIAL SELECTION: The run left out {counted(left_out, 'applicable test')}. "
+            f"PARTIAL SELECTION: The run left out {count_text(left_out, 'applicable test')}. "
             "Its verdict is no statement of conformity with a whole standard."
         )
     return found

@@ -1,11 +1,11 @@
 """Each clause's part of a report: results, plots, settings, and the sum from reading to value."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from pytest_uwb.report import words
+from pytest_uwb.report import formatting
 from pytest_uwb.report.blocks import Block, Facts, Figure, Heading, Paragraph, Row, Table
-from pytest_uwb.report.devices import Tested, grouped
+from pytest_uwb.report.devices import DeviceResults, group_results, measurand_of
 from pytest_uwb.report.margins import probability_text
 from pytest_uwb.report.plot import svg
 from pytest_uwb.verdicts.record import EutEntry
@@ -13,45 +13,26 @@ from pytest_uwb.verdicts.results import Plot, Result
 
 Numbered = list[tuple[int, Result]]
 
-_MEASURANDS = {
-    "ofr": "Operating frequency range",
-    "mean_eirp": "Mean e.i.r.p.",
-    "mean_psd": "Mean e.i.r.p. spectral density",
-    "peak_eirp": "Peak e.i.r.p.",
-    "peak_psd": "Peak e.i.r.p. spectral density",
-    "unwanted": "Unwanted emissions",
-    "other_emissions": "Other emissions",
-    "trp": "Total radiated power",
-    "indirect": "Indirect emissions",
-    "tpc": "Transmit power control",
-    "daa": "Detect and avoid",
-    "lbt": "Listen before talk",
-    "duty_cycle": "Duty cycle",
-    "bandwidth_10db": "-10 dB bandwidth",
-    "spectral_lines": "Spectral lines",
-    "permitted_range": "Permitted frequency range",
-    "out_of_band": "Out-of-band emissions",
-    "spurious": "Spurious emissions",
-    "rx_spurious": "Receiver spurious emissions",
-    "site": "Test site",
-}
 _SUMS_PER_TABLE = 4  # as many as fit across a page
 
 
 def standard_names(eut: EutEntry) -> dict[str, str]:
+    """Return the titles of a device's standards by their keys."""
     return {standard.key: standard.title for standard in eut.standards}
 
 
-def clause_title(results: Iterable[Result]) -> str:
-    return words.listed(_MEASURANDS.get(result.measurand, result.measurand) for result in results)
+def clause_title(eut: EutEntry, results: Iterable[Result]) -> str:
+    """Return the titles of the measurands in one clause's results."""
+    return formatting.list_text(measurand_of(eut, result).title for result in results)
 
 
 def clause_anchor(position: int, index: int) -> str:
+    """Return the HTML id of a clause, from the device's position in the run and the clause's in the report."""
     return f"uwb-{position}-{index}"
 
 
 def numbers_text(numbers: Iterable[int]) -> str:
-    """1, 2, 3, 5 as "1–3, 5"."""
+    """Return numbers with their runs shortened: 1, 2, 3, 5 become "1–3, 5"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][-1] == number - 1:
@@ -62,27 +43,31 @@ def numbers_text(numbers: Iterable[int]) -> str:
 
 
 def result_table(numbered: Numbered) -> Table:
-    """Without the columns that would be empty."""
+    """Return a row for each result. Columns that would be empty are left out."""
     head = ["No.", "Mode", "Quantity", "Range", "At", "Value", "Limit", "Margin", "U", "P", "Verdict"]
     cells = [
         [
             f"{number}{'*' if result.unconfirmed else ''}",
-            words.mode_text(result),
+            formatting.mode_text(result),
             result.quantity,
-            words.range_text(result),
-            words.amount(result.frequency_hz, "Hz"),
-            words.value_text(result),
-            words.limit_text(result),
-            words.margin_text(result),
-            words.uncertainty_text(result),
+            formatting.range_text(result),
+            formatting.quantity_text(result.frequency_hz, "Hz"),
+            formatting.value_text(result),
+            formatting.limit_text(result),
+            formatting.margin_text(result),
+            formatting.uncertainty_text(result),
             probability_text(result),
-            words.verdict_word(result.verdict),
+            formatting.verdict_word(result.verdict),
         ]
         for number, result in numbered
     ]
     used = [index for index in range(len(head)) if any(row[index] for row in cells)]
     rows = [
-        Row([row[index] for index in used], result.verdict, words.joined(_edges(result), result.reason, by=". "))
+        Row(
+            [row[index] for index in used],
+            result.verdict,
+            formatting.join_parts(_edges(result), result.reason, by=". "),
+        )
         for row, (_, result) in zip(cells, numbered, strict=True)
     ]
     return Table([head[index] for index in used], "".join("=<<=>>>>>>="[index] for index in used), rows)
@@ -91,17 +76,22 @@ def result_table(numbered: Numbered) -> Table:
 def _edges(result: Result) -> str:
     if result.f_low_hz is None or result.f_high_hz is None:
         return ""
-    return f"From {words.amount(result.f_low_hz, 'Hz')} to {words.amount(result.f_high_hz, 'Hz')}"
+    return (
+        f"From {formatting.quantity_text(result.f_low_hz, 'Hz')} to {formatting.quantity_text(result.f_high_hz, 'Hz')}"
+    )
 
 
-def clause_blocks(device: Tested, position: int, plots: Mapping[str, Plot]) -> Iterator[Block]:
+def clause_blocks(device: DeviceResults, position: int, plots: Mapping[str, Plot]) -> Iterator[Block]:
+    """Yield the part of each clause of a device. Its results are numbered through the whole report."""
     names = standard_names(device.eut)
     first = 1
-    clauses = grouped(device.results, lambda result: (result.standard, result.clause))
+    clauses = group_results(device.results, lambda result: (result.standard, result.clause))
     for index, ((standard, clause), results) in enumerate(clauses.items()):
         numbered = list(enumerate(results, first))
         first += len(results)
-        title = words.joined(f"{names.get(standard, standard)}, {clause}", clause_title(results), by=": ")
+        title = formatting.join_parts(
+            f"{names.get(standard, standard)}, {clause}", clause_title(device.eut, results), by=": "
+        )
         yield Heading(title, anchor=clause_anchor(position, index))
         yield result_table(numbered)
         for key in dict.fromkeys(result.plot for result in results):
@@ -113,13 +103,13 @@ def clause_blocks(device: Tested, position: int, plots: Mapping[str, Plot]) -> I
 
 
 def _figure(plot: Plot, numbered: Numbered) -> Figure:
-    modes = words.listed((words.mode_text(result) for _, result in numbered), by="; ")
+    modes = formatting.list_text((formatting.mode_text(result) for _, result in numbered), by="; ")
     title = f"{plot.title} ({modes})" if modes else plot.title
     return Figure(title, svg(plot.model_copy(update={"title": title}), numbered))
 
 
 def numbers_by_text(texts: Iterable[tuple[int, str]]) -> dict[str, list[int]]:
-    """Each text once, with the numbers of the results that it belongs to."""
+    """Return each text once, with the numbers of the results that it belongs to."""
     found: dict[str, list[int]] = {}
     for number, text in texts:
         if text:
@@ -128,15 +118,17 @@ def numbers_by_text(texts: Iterable[tuple[int, str]]) -> dict[str, list[int]]:
 
 
 def _basis(numbered: Numbered) -> Iterator[Block]:
-    """Method, rule and source of the limit, each said once where the results share it."""
+    """Yield the method, the rule, the source of the limit and the warnings. What results share is said once."""
+    texts_of: dict[str, Callable[[Result], list[str]]] = {
+        "Method": lambda result: [result.method],
+        "Decision rule": lambda result: [result.decision_rule],
+        "Source of the limit": lambda result: [result.limit_source],
+        "Warnings": lambda result: result.warnings,
+    }
     pairs = []
-    for label, texts in {
-        "Method": [(number, result.method) for number, result in numbered],
-        "Decision rule": [(number, result.decision_rule) for number, result in numbered],
-        "Source of the limit": [(number, result.limit_source) for number, result in numbered],
-        "Warnings": [(number, warning) for number, result in numbered for warning in result.warnings],
-    }.items():
-        for index, (text, numbers) in enumerate(numbers_by_text(texts).items()):
+    for label, texts in texts_of.items():
+        found = numbers_by_text((number, text) for number, result in numbered for text in texts(result))
+        for index, (text, numbers) in enumerate(found.items()):
             which = "" if len(numbers) == len(numbered) else f" (no. {numbers_text(numbers)})"
             pairs.append(("" if index else label, text + which))
     if pairs:
@@ -157,19 +149,18 @@ def _settings(numbered: Numbered) -> Iterator[Block]:
 
 
 def _evidence(result: Result) -> str:
-    """The folder is named once."""
+    """Return the entries of the evidence behind a result, with their folder named once."""
     folder = "".join(result.evidence[0].rpartition("/")[:2]) if result.evidence else ""
-    return folder + words.listed((name.removeprefix(folder) for name in result.evidence), 8)
+    return folder + formatting.list_text((name.removeprefix(folder) for name in result.evidence), 8)
+
+
+def _has_sum(result: Result) -> bool:
+    is_level = result.value is not None and formatting.is_level(result.unit)
+    return is_level and (result.reading is not None or bool(result.corrections))
 
 
 def _corrections(numbered: Numbered) -> Iterator[Block]:
-    summed = [
-        (number, result)
-        for number, result in numbered
-        if result.value is not None
-        and words.is_level(result.unit)
-        and (result.reading is not None or result.corrections)
-    ]
+    summed = [(number, result) for number, result in numbered if _has_sum(result)]
     if summed:
         yield Heading("From reading to value", 3)
     for path in dict.fromkeys(result.path for _, result in summed):  # one path's results share their lines
@@ -181,15 +172,25 @@ def _corrections(numbered: Numbered) -> Iterator[Block]:
 
 
 def _remainder_db(result: Result) -> float:
-    """What the listed corrections leave unexplained. It is shown, so that no column seems to add up and does not."""
+    """Return what the listed corrections leave unexplained, in dB. It is shown, so that every column adds up."""
     if result.value is None or result.reading is None:
         return 0.0
     return round(result.value - result.reading - sum(term.db for term in result.corrections), 2)
 
 
 def _sums(numbered: Numbered) -> Table:
-    """A column for each result, a line for each correction."""
+    """Return the sums from reading to value: a column for each result, and a row for each correction."""
     results = [result for _, result in numbered]
+    readings = [formatting.quantity_text(result.reading, result.reading_unit or "dBm") for result in results]
+    rows = [Row(["Reading", "", *readings]), *_correction_rows(results)]
+    remainders = [f"{rest:+.2f} dB" if rest else "" for rest in map(_remainder_db, results)]
+    if any(remainders):
+        rows.append(Row(["Not itemised", "", *remainders]))
+    rows.append(Row(["Value", "", *map(formatting.value_text, results)], total=True))
+    return Table(["", "Clause", *(f"No. {number}" for number, _ in numbered)], "<<" + ">" * len(results), rows)
+
+
+def _correction_rows(results: list[Result]) -> list[Row]:
     lines: dict[tuple[str, str, int], list[str]] = {}
     for column, result in enumerate(results):
         seen: Counter[tuple[str, str]] = Counter()  # two cables may bear one label
@@ -197,11 +198,4 @@ def _sums(numbered: Numbered) -> Table:
             seen[term.label, term.clause] += 1
             line = lines.setdefault((term.label, term.clause, seen[term.label, term.clause]), [""] * len(results))
             line[column] = f"{term.db:+z.2f} dB"
-    remainders = [f"{rest:+.2f} dB" if rest else "" for rest in map(_remainder_db, results)]
-    rows = [
-        Row(["Reading", "", *(words.amount(result.reading, result.reading_unit or "dBm") for result in results)]),
-        *(Row([label, clause, *cells]) for (label, clause, _), cells in lines.items()),
-        *([Row(["Not itemised", "", *remainders])] if any(remainders) else []),
-        Row(["Value", "", *map(words.value_text, results)], total=True),
-    ]
-    return Table(["", "Clause", *(f"No. {number}" for number, _ in numbered)], "<<" + ">" * len(results), rows)
+    return [Row([label, clause, *cells]) for (label, clause, _), cells in lines.items()]

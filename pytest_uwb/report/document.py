@@ -7,12 +7,12 @@ from pytest_uwb.report import overview, particulars
 from pytest_uwb.report.blocks import Block, Document, Heading, Paragraph
 from pytest_uwb.report.caveats import caveats, qualified_verdict
 from pytest_uwb.report.clauses import clause_blocks
-from pytest_uwb.report.devices import Tested, by_device, is_simulated
-from pytest_uwb.report.words import counted
+from pytest_uwb.report.devices import DeviceResults, by_device, is_simulated
+from pytest_uwb.report.formatting import count_text
 from pytest_uwb.verdicts.record import LabEntry, Record
 
 # Beyond these, a report of several devices is too large to send, and refers to each device's own.
-MOST_DEVICES, MOST_PLOTS = 5, 60
+MAX_DEVICES, MAX_PLOTS = 5, 60
 
 _LOGO = re.compile(r"data:image/(png|jpeg);base64,[A-Za-z0-9+/]+={0,2}")
 _KEY = (
@@ -26,18 +26,18 @@ _KEY = (
 
 
 def lab_of(record: Record) -> LabEntry:
-    """The lab that heads the report: none where the devices went to different labs."""
+    """Return the lab that heads the report. It is empty where the devices went to different labs."""
     labs = [eut.bench.lab for eut in record.euts]
     return labs[0] if labs and all(lab == labs[0] for lab in labs) else LabEntry()
 
 
-def front(record: Record) -> Document:
-    """The first screen, without the sections."""
+def first_screen(record: Record) -> Document:
+    """Return the report's heading, verdict and main facts, without the sections."""
     devices, lab = by_device(record), lab_of(record)
     return Document(
         title="Conformance test report",
         number=record.number,
-        subject=devices[0].eut.name if len(devices) == 1 else counted(len(devices), "device"),
+        subject=devices[0].eut.name if len(devices) == 1 else count_text(len(devices), "device"),
         lab=lab.name,
         address=particulars.address_line(lab),
         logo=lab.logo if lab.logo and _LOGO.fullmatch(lab.logo) else "",
@@ -51,10 +51,11 @@ def front(record: Record) -> Document:
 
 
 def document(record: Record) -> Document:
-    report, devices = front(record), by_device(record)
+    """Return the whole report as blocks."""
+    report, devices = first_screen(record), by_device(record)
     if len(devices) > 1:
         report.blocks += [Heading("Devices", 1), overview.device_table(record, devices)]
-        if len(devices) > MOST_DEVICES or len(record.plots) > MOST_PLOTS:
+        if len(devices) > MAX_DEVICES or len(record.plots) > MAX_PLOTS:
             report.blocks.append(Paragraph("The results of each device are in its own report, beside this one."))
             return report
     for position, device in enumerate(devices, 1):
@@ -62,7 +63,7 @@ def document(record: Record) -> Document:
     return report
 
 
-def _sections(record: Record, device: Tested, position: int, prefix: str) -> Iterator[Block]:
+def _sections(record: Record, device: DeviceResults, position: int, prefix: str) -> Iterator[Block]:
     yield Heading(f"{prefix}Summary", 1)
     yield overview.clause_table(device, position) if device.results else Paragraph("Nothing was judged.")
     yield from overview.power_blocks(record, device)

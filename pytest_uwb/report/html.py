@@ -7,17 +7,18 @@ from markupsafe import Markup
 from pytest_uwb.report import lab_template
 from pytest_uwb.report.blocks import as_data
 from pytest_uwb.report.document import document, lab_of
+from pytest_uwb.report.formatting import printable
 from pytest_uwb.report.templating import environment
-from pytest_uwb.report.words import plain
 from pytest_uwb.verdicts.record import Record
 
 
 def fragment(record: Record) -> str:
-    """For pytest-html's summary hook. Its style moves it to the top of that page."""
+    """Return the report as part of a page, for pytest-html's summary hook. Its style moves it to the top."""
     return _fragment(record, as_data(document(record)))
 
 
 def page(record: Record) -> str:
+    """Return the report as a page of its own."""
     report = as_data(document(record))
     return environment().get_template("page.html.j2").render(report=report, fragment=Markup(_fragment(record, report)))
 
@@ -26,9 +27,9 @@ def _fragment(record: Record, report: dict[str, Any]) -> str:
     body = None
     if template := lab_of(record).template:
         try:
-            body = lab_template.rendered(template, record, report)
+            body = lab_template.render_template(template, record, report)
         except Exception as error:  # an expression can raise anything, and a day's measurements still need a report
-            problem = plain(f"The lab's template failed, so this is the standard report: {error}")
+            problem = printable(f"The lab's template failed, so this is the standard report: {error}")
             report = report | {"caveats": [*report["caveats"], problem]}
     if body is None:
         body = Markup(environment().get_template("report.html.j2").render(report=report))

@@ -15,14 +15,15 @@ _ACTIVE_ELEMENTS = {"script", "iframe", "frame", "object", "embed", "base", "for
 
 
 def check_template(text: str, file: Path) -> None:
-    """Finds a slip before the run, not after it."""
+    """Refuse a template that is not valid Jinja, so that the slip is found before the run."""
     try:
         environment(sandboxed=True).from_string(text)
     except TemplateSyntaxError as error:
         raise InputError(f"not a valid Jinja template: {error.message}", file, error.lineno) from None
 
 
-def rendered(template: str, record: Record, report: dict[str, Any]) -> Markup:
+def render_template(template: str, record: Record, report: dict[str, Any]) -> Markup:
+    """Return the HTML that a lab's template makes of the record and of the standard report's blocks."""
     data = record.model_dump(mode="json", exclude={"results", "plots"})
     data["results"] = [result.model_dump(mode="json") for result in record.results]
     html = environment(sandboxed=True).from_string(template).render(report=report, record=data)

@@ -1,15 +1,16 @@
 """summary.md: the verdict and what stands behind it, short enough for a CI job's summary."""
 
 import re
+from collections.abc import Sequence
 
 from pytest_uwb.report import overview
 from pytest_uwb.report.blocks import Table
-from pytest_uwb.report.devices import by_device
-from pytest_uwb.report.document import front
-from pytest_uwb.report.words import joined, plain, result_line
+from pytest_uwb.report.devices import DeviceResults, by_device
+from pytest_uwb.report.document import first_screen
+from pytest_uwb.report.formatting import join_parts, printable, result_line
 from pytest_uwb.verdicts.record import Record
 
-_MOST_LINES = 50
+_MAX_LINES = 50
 _WORST_FIRST = ("fail", "inconclusive", "not_measured")
 # Markup, and what forges turn into links, mentions, emoji or formulas.
 _ACTIVE = re.compile(r"[\\`*\[\]|~$@#!]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
@@ -17,7 +18,8 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def markdown(record: Record) -> str:
-    report, devices = front(record), by_device(record)
+    """Return the first screen, the verdict of each clause and the results that did not pass, as Markdown."""
+    report, devices = first_screen(record), by_device(record)
     parts = [
         f"## {_text(report.subject)}: {report.verdict_text}",
         *(f"> **{_text(caveat)}**" for caveat in report.caveats),
@@ -28,22 +30,27 @@ def markdown(record: Record) -> str:
         parts.append(_table(overview.device_table(record, devices)))
     elif record.results:
         parts.append(_table(overview.clause_table(devices[0], 1)))
-    lines = [
-        "- " + _text(joined(result_line(result), f"({result.eut})" if len(devices) > 1 else "", by=" "))
-        for verdict in _WORST_FIRST
-        for device in devices
-        for result in device.results
-        if result.verdict == verdict
-    ]
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = [f"- and {len(lines) - _MOST_LINES} more in the report"]
+    lines = _not_passed(devices)
     if lines:
         parts += ["### What did not pass", "\n".join(lines)]
     return "\n\n".join([*parts, f"Report {_text(report.number)}"]) + "\n"
 
 
+def _not_passed(devices: Sequence[DeviceResults]) -> list[str]:
+    lines = [
+        "- " + _text(join_parts(result_line(result), f"({result.eut})" if len(devices) > 1 else "", by=" "))
+        for verdict in _WORST_FIRST
+        for device in devices
+        for result in device.results
+        if result.verdict == verdict
+    ]
+    if len(lines) > _MAX_LINES:
+        lines[_MAX_LINES:] = [f"- and {len(lines) - _MAX_LINES} more in the report"]
+    return lines
+
+
 def _text(text: str) -> str:
-    return _ACTIVE.sub(r"\\\g<0>", plain(text)).translate(_ENTITIES)
+    return _ACTIVE.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)
 
 
 def _table(table: Table) -> str:

@@ -1,16 +1,17 @@
 """The start of a report: the answers that a reader wants first, and the verdict of each clause."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import get_args
 
-from pytest_uwb.report import words
+from pytest_uwb.report import formatting
 from pytest_uwb.report.blocks import Block, Facts, Heading, Paragraph, Row, Table
 from pytest_uwb.report.caveats import is_partial, qualified_verdict
 from pytest_uwb.report.clauses import clause_anchor, clause_title, standard_names
-from pytest_uwb.report.devices import Tested, grouped, is_simulated, report_stem
-from pytest_uwb.report.margins import headroom, tightest
-from pytest_uwb.verdicts.record import EutEntry, Record
+from pytest_uwb.report.devices import DeviceResults, group_results, is_simulated, report_stem
+from pytest_uwb.report.margins import headroom, tightest_result
+from pytest_uwb.verdicts.record import EutEntry, Record, StandardEntry
 from pytest_uwb.verdicts.results import Result, Verdict, overall
 
 _STATEMENTS = {
@@ -20,6 +21,7 @@ _STATEMENTS = {
     "incomplete": "Nothing failed, but not everything was measured. Conformity is not shown.",
 }
 _SHORT_OF_A_PASS = ("fail", "inconclusive", "not_measured")
+_MAX_PLACES, _MAX_STANDARDS = 4, 6  # that the first screen names; the others are counted
 _SOURCES = {
     "live": "Measured with instruments",
     "recorded": "Recorded files",
@@ -28,6 +30,7 @@ _SOURCES = {
 
 
 def statement(record: Record) -> str:
+    """Return the verdict as a sentence."""
     text = _STATEMENTS[record.verdict]
     if record.verdict == "pass" and any(standard.not_implemented for eut in record.euts for standard in eut.standards):
         text += " This does not cover the measurements that are not implemented."
@@ -35,84 +38,118 @@ def statement(record: Record) -> str:
 
 
 def source_text(eut: EutEntry) -> str:
+    """Say where a device's data came from."""
     return _SOURCES[eut.source] + (", SIMULATED" if eut.simulated and eut.source != "simulated" else "")
 
 
-def answers(devices: Sequence[Tested]) -> Facts:
-    euts, counts = list[EutEntry](), Counter[Verdict]()
-    results: list[Result] = []  # only those that are named, so that a run of many devices is never whole in memory
-    hidden, unconfirmed = dict[str, Result](), dict[tuple[str, str], None]()
-    for eut, own in devices:
-        euts.append(eut)
-        counts.update(result.verdict for result in own)
-        closest = tightest(own)
-        results += [result for result in own if result is closest or result.verdict in _SHORT_OF_A_PASS]
-        hidden |= {str(result.hidden_hz): result for result in own if result.hidden_hz}
-        unconfirmed |= {(result.standard, result.clause): None for result in own if result.unconfirmed}
-    standards = [standard for eut in euts for standard in eut.standards]
-    of = grouped(results, lambda result: result.verdict)
+@dataclass
+class _Digest:
+    """What the first screen needs of the results. A run of many devices is never whole in memory."""
 
-    def named(result: Result, text: str) -> str:
-        return words.joined(result.eut if len(devices) > 1 else "", text)
+    euts: list[EutEntry] = field(default_factory=list)
+    counts: Counter[Verdict] = field(default_factory=Counter)
+    # Each device's tightest result, and those that did not pass.
+    notable: list[Result] = field(default_factory=list)
+    hidden: dict[str, Result] = field(default_factory=dict)
+    unconfirmed: dict[tuple[str, str], None] = field(default_factory=dict)
 
-    def places(verdict: Verdict) -> str:
-        where = (
-            named(result, words.joined(words.clause_text(result), words.mode_text(result), words.range_text(result)))
-            for result in of.get(verdict, [])
+    def add(self, device: DeviceResults) -> None:
+        eut, results = device
+        self.euts.append(eut)
+        self.counts.update(result.verdict for result in results)
+        tightest = tightest_result(results)
+        self.notable += [result for result in results if result is tightest or result.verdict in _SHORT_OF_A_PASS]
+        self.hidden |= {str(result.hidden_hz): result for result in results if result.hidden_hz}
+        self.unconfirmed |= {(result.standard, result.clause): None for result in results if result.unconfirmed}
+
+    def places(self, verdict: Verdict) -> str:
+        """Name the first few results with this verdict."""
+        places = (
+            formatting.join_parts(
+                self._device_name(result),
+                formatting.clause_text(result),
+                formatting.mode_text(result),
+                formatting.range_text(result),
+            )
+            for result in self.notable
+            if result.verdict == verdict
         )
-        return words.listed(where, 4, by="; ")
+        return formatting.list_text(places, _MAX_PLACES, by="; ")
 
-    def explained(verdict: Verdict) -> str:
-        """With the reason, where one explains them all."""
-        reasons = {result.reason for result in of.get(verdict, [])}
-        return words.joined(places(verdict), reasons.pop() if len(reasons) == 1 else "", by=": ")
+    def places_with_reason(self, verdict: Verdict) -> str:
+        """Name them, with the reason if one explains them all."""
+        reasons = {result.reason for result in self.notable if result.verdict == verdict}
+        return formatting.join_parts(self.places(verdict), reasons.pop() if len(reasons) == 1 else "", by=": ")
 
-    margin = "No value was judged against a limit."
-    if closest := tightest(results):
-        margin = (
-            f"{words.margin_text(closest)} in {named(closest, words.subject(closest))}: {words.measurement(closest)}"
-        )
-    source = words.listed(map(source_text, euts), by="; ")
-    if source and not any(map(is_simulated, euts)):
-        source += ". Nothing was simulated."
+    def tightest_margin(self) -> str:
+        result = tightest_result(self.notable)
+        if result is None:
+            return "No value was judged against a limit."
+        label = formatting.join_parts(self._device_name(result), formatting.result_label(result))
+        return f"{formatting.margin_text(result)} in {label}: {formatting.measurement_text(result)}"
+
+    def source(self) -> str:
+        text = formatting.list_text(map(source_text, self.euts), by="; ")
+        if text and not any(map(is_simulated, self.euts)):
+            text += ". Nothing was simulated."
+        return text
+
+    def _device_name(self, result: Result) -> str:
+        return result.eut if len(self.euts) > 1 else ""
+
+
+def answers(devices: Sequence[DeviceResults]) -> Facts:
+    """Return the facts of the first screen: what was tested, how close it came, and what is missing."""
+    digest = _Digest()
+    for device in devices:
+        digest.add(device)
+    standards = [standard for eut in digest.euts for standard in eut.standards]
+    titles = (f"{standard.title} {standard.edition} (limits: {standard.limits})" for standard in standards)
+    no_gaps = "No gaps in the tests that ran" if digest.counts else "Everything"
     pairs = [
-        ("Standards", words.listed((f"{s.title} {s.edition} (limits: {s.limits})" for s in standards), 6, by="; ")),
-        ("Results", _tally(counts)),
-        ("Tightest margin", margin),
-        ("Failed", places("fail")),
-        ("Inconclusive", explained("inconclusive")),
-        ("Not measured", explained("not_measured") or ("No gaps in the tests that ran" if counts else "Everything")),
-        ("Not seen", words.hidden_text(hidden.values())),
-        ("Not selected", _by_standard((s.key, test) for s in standards for test in s.not_selected)),
-        ("Not implemented", _by_standard((s.key, test) for s in standards for test in s.not_implemented)),
-        ("Unconfirmed figures", _by_standard(unconfirmed)),
-        ("Source of the data", source),
+        ("Standards", formatting.list_text(titles, _MAX_STANDARDS, by="; ")),
+        ("Results", _counts_text(digest.counts)),
+        ("Tightest margin", digest.tightest_margin()),
+        ("Failed", digest.places("fail")),
+        ("Inconclusive", digest.places_with_reason("inconclusive")),
+        ("Not measured", digest.places_with_reason("not_measured") or no_gaps),
+        ("Not seen", formatting.hidden_text(digest.hidden.values())),
+        ("Not selected", _by_standard(standards, lambda standard: standard.not_selected)),
+        ("Not implemented", _by_standard(standards, lambda standard: standard.not_implemented)),
+        (
+            "Unconfirmed figures",
+            _by_standard(standards, lambda s: [c for key, c in digest.unconfirmed if key == s.key]),
+        ),
+        ("Source of the data", digest.source()),
     ]
-    return Facts([pair for pair in pairs if pair[1]])
+    return Facts([(label, text) for label, text in pairs if text])
 
 
-def _by_standard(pairs: Iterable[tuple[str, str]]) -> str:
+def _by_standard(standards: list[StandardEntry], texts_of: Callable[[StandardEntry], list[str]]) -> str:
     texts: dict[str, list[str]] = {}
-    for standard, text in pairs:
-        texts.setdefault(standard, []).append(text)
-    return ". ".join(f"{standard}: {words.listed(own, 4, by='; ')}" for standard, own in texts.items())
+    for standard in standards:
+        texts.setdefault(standard.key, []).extend(texts_of(standard))
+    return ". ".join(f"{key}: {formatting.list_text(own, _MAX_PLACES, by='; ')}" for key, own in texts.items() if own)
 
 
-def _tally(counts: Counter[Verdict]) -> str:
-    return words.listed(f"{counts[name]} {name.replace('_', ' ')}" for name in get_args(Verdict) if counts[name])
+def _counts_text(counts: Counter[Verdict]) -> str:
+    return formatting.list_text(
+        f"{counts[name]} {name.replace('_', ' ')}" for name in get_args(Verdict) if counts[name]
+    )
 
 
 def _tightest_margin(results: list[Result]) -> str:
-    closest = tightest(results)
-    return words.margin_text(closest) if closest else ""
+    closest = tightest_result(results)
+    return formatting.margin_text(closest) if closest else ""
 
 
-def device_table(record: Record, devices: Sequence[Tested]) -> Table:
+def device_table(record: Record, devices: Sequence[DeviceResults]) -> Table:
+    """Return a row for each device, which leads to its own report."""
     rows = [
         Row(
             [
                 eut.name,
-                _tally(Counter(result.verdict for result in results)),
+                _counts_text(Counter(result.verdict for result in results)),
                 _tightest_margin(results),
                 qualified_verdict(record, eut),
             ],
@@ -124,10 +161,11 @@ def device_table(record: Record, devices: Sequence[Tested]) -> Table:
     return Table(["Device", "Results", "Tightest margin", "Verdict"], "<<><", rows)
 
 
-def clause_table(device: Tested, position: int) -> Table:
+def clause_table(device: DeviceResults, position: int) -> Table:
+    """Return a row for each clause of a device, with its tightest margin and its verdict."""
     names = standard_names(device.eut)
     rows = []
-    clauses = grouped(device.results, lambda result: (result.standard, result.clause))
+    clauses = group_results(device.results, lambda result: (result.standard, result.clause))
     for index, ((standard, clause), results) in enumerate(clauses.items()):
         verdicts = {result.verdict for result in results}
         verdict: str = overall(results)
@@ -137,20 +175,25 @@ def clause_table(device: Tested, position: int) -> Table:
             verdict = "info"
         cells = [
             f"{names.get(standard, standard)}, {clause}",
-            clause_title(results),
-            words.listed(result.mode for result in results),
+            clause_title(device.eut, results),
+            formatting.list_text(result.mode for result in results),
             _tightest_margin(results),
-            words.verdict_word(verdict),
+            formatting.verdict_word(verdict),
         ]
         rows.append(Row(cells, verdict, link=f"#{clause_anchor(position, index)}"))
     return Table(["Clause", "Measurand", "Modes", "Tightest margin", "Verdict"], "<<<>=", rows)
 
 
-def power_blocks(record: Record, device: Tested) -> list[Block]:
+def power_blocks(record: Record, device: DeviceResults) -> list[Block]:
+    """Return, for each mode, how far its transmit power must fall or may rise."""
     rows = []
-    for mode, results in grouped(device.results, lambda result: result.mode).items():
-        if room := headroom(results, partial=record.interrupted or is_partial(device.eut)):
-            limit = f"{words.limit_text(room.binding)}: {words.subject(room.binding)}" if room.binding else ""
+    for mode, results in group_results(device.results, lambda result: result.mode).items():
+        if room := headroom(device.eut, results, partial=record.interrupted or is_partial(device.eut)):
+            limit = (
+                f"{formatting.limit_text(room.binding)}: {formatting.result_label(room.binding)}"
+                if room.binding
+                else ""
+            )
             rows.append(Row([mode, room.advice, limit], note=room.caveat))
     if not rows:
         return []

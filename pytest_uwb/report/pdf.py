@@ -9,11 +9,12 @@ from pathlib import Path
 from pytest_uwb.errors import InputError
 from pytest_uwb.report.blocks import as_data
 from pytest_uwb.report.document import document
-from pytest_uwb.report.templating import packaged
+from pytest_uwb.report.templating import bundled_template
 from pytest_uwb.verdicts.record import Record
 
 
 def pdf(record: Record) -> bytes:
+    """Return the report as a PDF file on A4 pages."""
     try:
         import typst
     except ImportError:
@@ -22,7 +23,7 @@ def pdf(record: Record) -> bytes:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "report.json").write_text(json.dumps(report), encoding="utf-8")
-        (folder / "report.typ").write_text(packaged("report.typ"), encoding="utf-8")
+        (folder / "report.typ").write_text(bundled_template("report.typ"), encoding="utf-8")
         try:
             (folder / "logo").write_bytes(base64.b64decode(report["logo"].partition(",")[2]))
             return typst.compile(str(folder / "report.typ"), root=name, format="pdf")

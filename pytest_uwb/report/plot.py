@@ -1,88 +1,110 @@
 """A plot of the record as SVG, for the page and the PDF alike. Every point of every line is drawn."""
 
+import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
 from pytest_uwb.report.axes import Axis, x_axis, y_axis
+from pytest_uwb.report.formatting import is_level, printable
 from pytest_uwb.report.templating import environment
-from pytest_uwb.report.words import is_level, plain
 from pytest_uwb.verdicts.results import Line, Plot, Result
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 1000, 62, 968, 30, 330
 _DEPTH_DB = 70  # shown below the lowest limit or worst point; nulls go on for ever
 _TRACE_COLOURS = ("#1559a8", "#0b8577", "#8246af", "#9a6a00", "#444444")
 _KIND_COLOURS = {"floor": "#9aa3ad", "limit": "#c62828"}
+_EDGE_COLOUR = "#444444"
 _DRAWING_ORDER = ("floor", "trace", "limit")
 
 
+class _Mark(NamedTuple):
+    """The worst point of a result, with the result's number in the report."""
+
+    number: int
+    frequency_hz: float
+    value: float
+    verdict: str
+
+
 def svg(plot: Plot, numbered: list[tuple[int, Result]]) -> Markup:
-    """`numbered`: the results to mark, each with its number in the report."""
-    lines = sorted((line for line in plot.lines if _points(line)), key=lambda line: _DRAWING_ORDER.index(line.kind))
-    worst = [
-        (number, result.frequency_hz, result.value, result.verdict)
+    """Draw a plot. `numbered` holds the results to mark in it, each with its number in the report."""
+    lines = sorted(filter(_points, plot.lines), key=lambda line: _DRAWING_ORDER.index(line.kind))
+    marks = _marks(plot, numbered)
+    marked = [(mark.frequency_hz, mark.value) for mark in marks]
+    x = _horizontal_axis(plot, lines, marked)
+    lines = [_clip_to_axis(line, x) if line.kind == "limit" else line for line in lines]
+    y = _vertical_axis(plot, lines, marked)
+    edges_px = _edges_px(plot, numbered, x)
+    colours = _colours(lines)
+    if edges_px:
+        colours["edge", "measured edge"] = _EDGE_COLOUR
+    legend = list(_legend_positions(colours))
+    template = environment().get_template("plot.svg.j2")
+    text = template.render(
+        title=printable(plot.title),
+        y_unit=printable(plot.y_unit),
+        box={"left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM},
+        width=WIDTH,
+        height=max((key["y"] for key in legend), default=BOTTOM + 20) + 10,
+        x_ticks=_ticks_px(x),
+        y_ticks=_ticks_px(y),
+        lines=[{"kind": line.kind, "colour": colours[_key(line)], "path": _path(line, x, y)} for line in lines],
+        edges=edges_px,
+        marks=[(number, round(x.px(hz), 1), round(y.px(value), 1), verdict) for number, hz, value, verdict in marks],
+        legend=legend,
+    )
+    return Markup(text)
+
+
+def _marks(plot: Plot, numbered: list[tuple[int, Result]]) -> list[_Mark]:
+    return [
+        _Mark(number, result.frequency_hz, result.value, result.verdict)
         for number, result in numbered
         if plot.x_unit == "Hz" and result.unit in plot.y_unit.split(" or ")
         if result.frequency_hz is not None and result.value is not None and math.isfinite(result.value)
     ]
-    marked = [(hz, value) for _, hz, value, _ in worst]
-    x = _across(plot, lines, marked)
-    lines = [_in_view(line, x) if line.kind == "limit" else line for line in lines]
-    y = _upwards(plot, lines, marked)
-    edges = {edge for _, result in numbered for edge in _edges_hz(result) if plot.x_unit == "Hz" and x.holds(edge)}
-    drawn = []
-    legend: dict[tuple[str, str], str] = {}
-    for line in lines:
-        key = (line.kind, plain(line.label))
-        if key not in legend:
-            traces = sum(kind == "trace" for kind, _ in legend)
-            legend[key] = _KIND_COLOURS.get(line.kind) or _TRACE_COLOURS[traces % len(_TRACE_COLOURS)]
-        drawn.append({"kind": line.kind, "colour": legend[key], "path": _path(line, x, y)})
-    if edges:
-        legend["edge", "measured edge"] = "#444444"
-    keys = list(_laid_out(legend))
-    text = (
-        environment()
-        .get_template("plot.svg.j2")
-        .render(
-            title=plain(plot.title),
-            y_unit=plain(plot.y_unit),
-            box={"left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM},
-            width=WIDTH,
-            height=max((key["y"] for key in keys), default=BOTTOM + 20) + 10,
-            x_ticks=[(round(x.px(value), 1), label) for value, label in x.ticks],
-            y_ticks=[(round(y.px(value), 1), label) for value, label in y.ticks],
-            lines=drawn,
-            edges=[round(x.px(edge), 1) for edge in sorted(edges)],
-            marks=[
-                (number, round(x.px(hz), 1), round(y.px(value), 1), verdict) for number, hz, value, verdict in worst
-            ],
-            legend=keys,
-        )
-    )
-    return Markup(text)
+
+
+def _key(line: Line) -> tuple[str, str]:
+    return line.kind, printable(line.label)
+
+
+def _colours(lines: list[Line]) -> dict[tuple[str, str], str]:
+    """Return the colour of each entry of the legend. Lines of one kind and label share an entry."""
+    trace_colours = itertools.cycle(_TRACE_COLOURS)
+    keys = dict.fromkeys(map(_key, lines))
+    return {(kind, label): _KIND_COLOURS.get(kind) or next(trace_colours) for kind, label in keys}
+
+
+def _ticks_px(axis: Axis) -> list[tuple[float, str]]:
+    return [(round(axis.px(value), 1), label) for value, label in axis.ticks]
 
 
 def _points(line: Line) -> list[tuple[float, float]]:
     return [(x, y) for x, y in zip(line.x, line.y, strict=False) if y is not None and math.isfinite(y)]
 
 
-def _edges_hz(result: Result) -> list[float]:
-    return [edge for edge in (result.f_low_hz, result.f_high_hz) if edge is not None]
+def _edges_px(plot: Plot, numbered: list[tuple[int, Result]], x: Axis) -> list[float]:
+    """Return the positions of the band edges that the results have measured."""
+    if plot.x_unit != "Hz":
+        return []
+    edges_hz = {edge for _, result in numbered for edge in (result.f_low_hz, result.f_high_hz) if edge is not None}
+    return [round(x.px(edge), 1) for edge in sorted(edges_hz) if x.holds(edge)]
 
 
-def _across(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
-    """As wide as what was measured."""
+def _horizontal_axis(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
+    """Return an axis that is as wide as what was measured."""
     measured = [line for line in lines if line.kind != "limit"] or lines
     xs = [x for points in (marked, *map(_points, measured)) for x, _ in points if math.isfinite(x)] or [0.0]
     return x_axis(min(xs), max(xs), plot.x_unit, LEFT, RIGHT)
 
 
-def _in_view(limit: Line, x: Axis) -> Line:
-    """Without the steps of a mask that lie beyond the axis, which would pile up on its ends."""
+def _clip_to_axis(limit: Line, x: Axis) -> Line:
+    """Return a mask without the steps that lie beyond the axis, which would pile up on its ends."""
     before, after = limit.x[:1] + limit.x[:-1], limit.x[1:] + limit.x[-1:]
     levels = [
         level if min(around) <= x.high and max(around) >= x.low else None
@@ -91,8 +113,8 @@ def _in_view(limit: Line, x: Axis) -> Line:
     return limit.model_copy(update={"y": levels})
 
 
-def _upwards(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
-    """High enough for every peak and limit."""
+def _vertical_axis(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
+    """Return an axis that is high enough for every peak and limit."""
     judged = [y for line in lines if line.kind == "limit" for _, y in _points(line)] + [y for _, y in marked]
     ys = [y for line in lines for _, y in _points(line)] + judged or [0.0]
     lowest = max(min(ys), min([max(ys), *judged]) - _DEPTH_DB) if is_level(plot.y_unit) else min(ys)
@@ -100,7 +122,7 @@ def _upwards(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -
 
 
 def _path(line: Line, x: Axis, y: Axis) -> str:
-    """In tenths of a pixel and relative steps, which takes half the bytes of plain coordinates."""
+    """Return a line as an SVG path. Relative steps in tenths of a pixel take half the bytes of plain coordinates."""
     steps: list[str] = []
     last: tuple[int, int] | None = None
     across, up = ((10 * axis.pixels(np.array(values, float))).tolist() for axis, values in ((x, line.x), (y, line.y)))
@@ -115,7 +137,7 @@ def _path(line: Line, x: Axis, y: Axis) -> str:
     return " ".join(steps).replace(" -", "-")
 
 
-def _laid_out(legend: dict[tuple[str, str], str]) -> Iterator[dict[str, Any]]:
+def _legend_positions(legend: dict[tuple[str, str], str]) -> Iterator[dict[str, Any]]:
     left, top = LEFT, BOTTOM + 44
     for (kind, label), colour in legend.items():
         width = 50 + 7 * len(label)  # SVG cannot measure text

@@ -5,8 +5,8 @@ import io
 import re
 
 from pytest_uwb.report.devices import by_device, is_simulated
+from pytest_uwb.report.formatting import printable
 from pytest_uwb.report.margins import probability
-from pytest_uwb.report.words import plain
 from pytest_uwb.verdicts.record import Record
 
 _COLUMNS = (
@@ -20,6 +20,7 @@ _FORMULA = re.compile(r'^(?=[\s"]*[=+\-@])|(?<=;)(?="*[=+\-@])')
 
 
 def spreadsheet(record: Record) -> str:
+    """Return the results as CSV text. Text that a spreadsheet would take for a formula gets a leading '."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
@@ -38,4 +39,4 @@ def spreadsheet(record: Record) -> str:
 
 
 def _cell(value: object) -> object:
-    return _FORMULA.sub("'", plain(value)) if isinstance(value, str) else value
+    return _FORMULA.sub("'", printable(value)) if isinstance(value, str) else value

@@ -13,6 +13,8 @@ from pytest_uwb.verdicts.mitigations import Mitigation
 
 @dataclass(frozen=True)
 class Extensions:
+    """The suites, drivers, readers, profiles and switching hooks that a run can use."""
+
     suites: Mapping[str, Suite] = field(default_factory=dict)
     drivers: Sequence[type[Driver]] = ()
     readers: Sequence[Reader] = ()

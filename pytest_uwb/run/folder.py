@@ -1,7 +1,6 @@
 """The run folder: a new one, one to go on with, or a copy of one to judge again."""
 
 import datetime
-import itertools
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,34 +13,40 @@ from pytest_uwb.run.setup import Setup
 RESULTS = "results.json"
 OUTPUTS = (RESULTS, checksums.SUMS, "results.csv", "summary.md", "report.html")
 DEFAULT_PARENT = "uwb-results"
+_MAX_CHANGES_SHOWN = 20
 
 
 def evidence_of(run: Path, setup: Setup) -> Path:
+    """Return the folder that holds a device's evidence."""
     return run / "evidence" / setup.slug
 
 
 def create(wanted: Path | None, parent: Path) -> Path:
-    """A run never writes over another."""
+    """Make the run folder `wanted`, or else a new one under `parent`. A run never writes over another."""
     try:
-        if wanted:
-            wanted.mkdir(parents=True, exist_ok=True)
-            if any((wanted / name).exists() for name in (*OUTPUTS, "evidence")):
-                raise InputError("this folder holds a run already: name another, or use --uwb-resume", wanted)
-            (wanted / "evidence").mkdir()
-            return wanted
-        stamp = datetime.datetime.now().strftime("%Y-%m-%d_%H-%M-%S")
-        for n in itertools.count(1):
-            run = parent / DEFAULT_PARENT / (stamp if n == 1 else f"{stamp}_{n}")
-            run.parent.mkdir(exist_ok=True)
-            try:
-                run.mkdir()
-            except FileExistsError:
-                continue
-            (run / "evidence").mkdir()
-            return run
+        run = wanted or _new_dated_folder(parent / DEFAULT_PARENT)
+        run.mkdir(parents=True, exist_ok=True)
+        if any((run / name).exists() for name in (*OUTPUTS, "evidence")):
+            raise InputError("this folder holds a run already: name another, or use --uwb-resume", run)
+        (run / "evidence").mkdir()
     except OSError as error:
         raise InputError(f"cannot make the run folder: {error.strerror}", error.filename) from None
-    raise AssertionError("unreachable")
+    return run
+
+
+def _new_dated_folder(parent: Path) -> Path:
+    """Make a folder that is named by the time. Runs that start in the same second get a number too."""
+    parent.mkdir(exist_ok=True)
+    stamp = datetime.datetime.now().strftime("%Y-%m-%d_%H-%M-%S")
+    run, number = parent / stamp, 1
+    while True:
+        try:
+            run.mkdir()
+        except FileExistsError:
+            number += 1
+            run = parent / f"{stamp}_{number}"
+        else:
+            return run
 
 
 def discard(run: Path) -> None:
@@ -61,7 +66,7 @@ def seal(run: Path) -> None:
 
 
 def changes(run: Path) -> list[str]:
-    """What is not as the run wrote it."""
+    """Return a line for each file that is not as the run wrote it."""
     if not (run / "evidence").is_dir():
         raise InputError("this is not a run folder: it has no evidence/", run)
     found = checksums.changes(run)
@@ -76,13 +81,14 @@ def changes(run: Path) -> list[str]:
     return found
 
 
-def _trusted(run: Path) -> None:
+def _check_unchanged(run: Path) -> None:
     if found := changes(run):
-        raise InputError("the run is not as it was written:\n  " + "\n  ".join(found[:20]), run)
+        raise InputError("the run is not as it was written:\n  " + "\n  ".join(found[:_MAX_CHANGES_SHOWN]), run)
 
 
-def resumable(run: Path, setups: Sequence[Setup], devices_then: Sequence[str]) -> None:
-    _trusted(run)
+def check_resumable(run: Path, setups: Sequence[Setup], devices_then: Sequence[str]) -> None:
+    """Refuse to resume a run whose evidence, devices or input files have changed."""
+    _check_unchanged(run)
     if missing := sorted(set(devices_then) ^ {setup.name for setup in setups}):
         raise InputError(f"cannot resume with other devices than the run had: {', '.join(missing)}", run)
     for setup in setups:
@@ -92,16 +98,16 @@ def resumable(run: Path, setups: Sequence[Setup], devices_then: Sequence[str]) -
 
 
 def reopen(run: Path) -> Path:
-    """The record so far is kept under earlier/."""
+    """Open a run folder for a resume. The record so far is kept under earlier/."""
     (run / checksums.SUMS).unlink(missing_ok=True)
     earlier = run / "earlier" / f"results-{len(list(run.glob('earlier/*.json'))) + 1}.json"
     checksums.write_whole(earlier, (run / RESULTS).read_bytes())
     return run
 
 
-def replayable(original: Path, setups: Sequence[Setup]) -> list[str]:
-    """Refuse changed evidence, and say how today's files differ."""
-    _trusted(original)
+def check_replayable(original: Path, setups: Sequence[Setup]) -> list[str]:
+    """Refuse changed evidence, and return notes on how today's input files differ from the original ones."""
+    _check_unchanged(original)
     notes = []
     for setup in setups:
         if not evidence_of(original, setup).is_dir():
@@ -112,6 +118,7 @@ def replayable(original: Path, setups: Sequence[Setup]) -> list[str]:
 
 
 def copy_evidence(original: Path, run: Path, setups: Sequence[Setup]) -> None:
+    """Copy the devices' evidence into the folder of a replay, without the original's input files."""
     for setup in setups:
         shutil.copytree(evidence_of(original, setup), evidence_of(run, setup))
         inputs.forget(evidence_of(run, setup))

@@ -3,24 +3,27 @@
 import json
 import os
 from collections.abc import Sequence
+from importlib import resources
 from pathlib import Path
 
 import pytest_uwb
 from pytest_uwb import checksums
 
-LARGEST_COPY_BYTES = 64_000_000  # of a larger file, such as a long waveform, only the digest is kept
+MAX_COPY_BYTES = 64_000_000  # of a larger file, such as a long waveform, only the digest is kept
 _LIST = "inputs.json"
 
 
 def is_bundled(file: Path) -> bool:
-    from importlib.resources import files
-
-    folders = (Path(pytest_uwb.__file__).parent, Path(str(files("pytest_uwb.suites"))))
+    """Return whether a resolved path is part of this package, as profiles and virtual benches are."""
+    folders = (Path(pytest_uwb.__file__).parent, Path(str(resources.files("pytest_uwb.suites"))))
     return any(file.is_relative_to(folder.resolve()) for folder in folders)
 
 
 def names(files: Sequence[Path]) -> dict[Path, str]:
-    """The user's files keep their places relative to each other, so that the copies can be run as they are."""
+    """Return each file's name in the evidence.
+
+    The user's files keep their relative places, so that the copies can be run as they are.
+    """
     own = [file for file in files if not is_bundled(file)]
     try:
         root = Path(os.path.commonpath([file.parent for file in own]))
@@ -31,18 +34,19 @@ def names(files: Sequence[Path]) -> dict[Path, str]:
 
 
 def keep(files: Sequence[Path], folder: Path) -> None:
+    """Copy the input files into a device's evidence, unless an earlier part of the run has done so."""
     if _LIST in checksums.listed(folder):
         return
     digests = {}
     for file, name in names(files).items():
-        if file.stat().st_size <= LARGEST_COPY_BYTES:
+        if file.stat().st_size <= MAX_COPY_BYTES:
             checksums.add(folder, name, file.read_bytes())
         digests[name] = checksums.digest(file)
     checksums.add(folder, _LIST, json.dumps(digests, indent=1).encode())
 
 
 def differences(files: Sequence[Path], folder: Path) -> list[str]:
-    """How today's files differ from those that a device's evidence was taken with. They may have moved."""
+    """Say how today's files differ from those that a device's evidence was taken with. They may have moved."""
     if _LIST not in checksums.listed(folder):
         return []
     stored = json.loads((folder / _LIST).read_text(encoding="utf-8"))

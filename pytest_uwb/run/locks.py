@@ -13,7 +13,10 @@ from pytest_uwb.errors import NotMeasured
 
 
 def address(resource: str) -> str:
-    """What a resource name points at, whichever protocol it uses. Servers on this machine differ by port."""
+    """Return what a VISA resource name points at, whichever protocol it uses.
+
+    Servers on this machine differ by port.
+    """
     parts = resource.lower().split("::")
     if not parts[0].startswith("tcpip") or len(parts) < 2:
         return resource.lower()
@@ -23,7 +26,10 @@ def address(resource: str) -> str:
 
 
 def hold(resources: Iterable[str], stack: ExitStack) -> None:
-    """The system releases these locks when the process ends, however it ends."""
+    """Lock the instruments until the stack closes.
+
+    The system releases the locks when the process ends, however it ends.
+    """
     with ExitStack() as held:
         for place in sorted(set(map(address, resources))):
             name = f"pytest-uwb-{hashlib.sha256(place.encode()).hexdigest()[:16]}.lock"

@@ -12,8 +12,8 @@ import pytest_uwb
 from pytest_uwb.checksums import write_whole
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import RESULTS
-from pytest_uwb.run.packed import PackedPlots, PackedResults, Place, Spool
 from pytest_uwb.run.setup import Setup
+from pytest_uwb.run.spool import Place, Spool, SpooledPlots, SpooledResults
 from pytest_uwb.verdicts.record import EutEntry, InstrumentEntry, Record, Source
 from pytest_uwb.verdicts.results import Result, RunVerdict, overall
 
@@ -23,10 +23,12 @@ SAVING_SHARE = 0.05  # of the run's time may go into keeping the record on disk 
 
 
 def now() -> str:
+    """Return the local time in ISO 8601, to the second."""
     return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def new_record(guarded: bool) -> Record:
+    """Return an empty record with a new report number. `guarded` selects the guarded decision rule."""
     number = f"{datetime.date.today():%Y%m%d}-{secrets.token_hex(3).upper()}"
     return Record(
         verdict="incomplete",
@@ -58,62 +60,79 @@ class Recorder:
     _next_save_s: float = 0.0
 
     def __post_init__(self) -> None:
-        self._results = self.record.results = PackedResults(self._spool)
-        self._plots = self.record.plots = PackedPlots(self._spool)
+        self._results = self.record.results = SpooledResults(self._spool)
+        self._plots = self.record.plots = SpooledPlots(self._spool)
 
     def declare(self, setups: Sequence[Setup]) -> None:
+        """Enter the devices and their benches."""
         self.record.euts = [entries.declared(setup) for setup in setups]
 
     def plan(self, plan: dict[str, Any]) -> None:
-        """Takes what `Collection.plan` gives."""
+        """Enter the tests that are selected and those that are not, as `Collection.plan` gives them."""
         for test, (rank, labels) in plan["selected"].items():
             pending = Result(verdict="not_measured", reason="the run ended before this test", **labels)
             if test not in self._tests:
-                self._tests[test] = _Test(rank, pending.eut, self._packed([pending]))
+                self._tests[test] = _Test(rank, pending.eut, self._spool_results([pending]))
         for eut in self.record.euts:
             for standard in eut.standards:
                 standard.not_selected = plan["not_selected"].get(eut.name, {}).get(standard.key, [])
 
     def add(self, test: str, outcome: dict[str, Any]) -> None:
+        """Enter what a test has found, and save the record if that is due."""
         results = [Result.model_validate_json(text) for text in outcome["results"]]
-        shown = dict.fromkeys(result.plot for result in results if result.plot is not None)
-        keys = {number: f"{outcome['plot_prefix']}/{number}" for number in shown}
-        for number, key in keys.items():
-            self._plots.places[key] = self._spool.put(outcome["plots"][int(number)])
-        for result in results:
-            if result.plot is not None:
-                result.plot = keys[result.plot]
+        self._store_plots(results, outcome["plots"], outcome["plot_prefix"])
         name = results[0].eut
-        self._tests[test] = _Test(outcome["rank"], name, self._packed(results), done=True)
+        self._tests[test] = _Test(outcome["rank"], name, self._spool_results(results), done=True)
         self._changed.add(name)
         if outcome["measured"]:
             _update(next(eut for eut in self.record.euts if eut.name == name), outcome["measured"])
         if time.monotonic() >= self._next_save_s:
             self.save()
 
+    def _store_plots(self, results: list[Result], plots: list[str], prefix: str) -> None:
+        """Store each plot that a result shows. Its number within the test becomes a key within the run."""
+        for result in results:
+            if result.plot is None:
+                continue
+            key = f"{prefix}/{result.plot}"
+            if key not in self._plots:
+                self._plots.places[key] = self._spool.put(plots[int(result.plot)])
+            result.plot = key
+
     def save(self, finished: bool = False, interrupted: bool = True) -> None:
+        """Bring the verdicts up to date and write results.json. Until a run ends, it counts as interrupted."""
         started_s, record = time.monotonic(), self.record
         tests = sorted(self._tests.values(), key=lambda test: test.rank)
         self._results.places = [place for test in tests for place in test.results]
         record.interrupted = interrupted or not all(test.done for test in tests)
         record.finished = now() if finished else ""
-        for eut in (eut for eut in record.euts if eut.name in self._changed):
-            own = [place for test in tests if test.eut == eut.name for place in test.results]
-            eut.verdict = overall(PackedResults(self._spool, own))
-        self._changed.clear()
-        verdicts = {eut.verdict for eut in record.euts} | ({"incomplete"} if record.interrupted else set())
-        record.verdict = next(verdict for verdict in _WORST_FIRST if verdict in verdicts)
-        record.source = next(source for source in _SOURCES if any(eut.source == source for eut in record.euts))
-        record.simulated = any(eut.simulated for eut in record.euts)
-        record.bench_time_s = round(sum(eut.bench_time_s for eut in record.euts), 3)
+        self._sum_up_devices(tests)
+        self._sum_up_run()
         write_whole(self.folder / RESULTS, self._as_json())
         self._next_save_s = started_s + (time.monotonic() - started_s) / SAVING_SHARE
 
-    def _packed(self, results: list[Result]) -> list[Place]:
+    def _sum_up_devices(self, tests: list[_Test]) -> None:
+        for eut in self.record.euts:
+            if eut.name in self._changed:
+                own = [place for test in tests if test.eut == eut.name for place in test.results]
+                eut.verdict = overall(SpooledResults(self._spool, own))
+        self._changed.clear()
+
+    def _sum_up_run(self) -> None:
+        record = self.record
+        verdicts = [eut.verdict for eut in record.euts]
+        if record.interrupted:
+            verdicts.append("incomplete")
+        record.verdict = min(verdicts, key=_WORST_FIRST.index)
+        record.source = min((eut.source for eut in record.euts), key=_SOURCES.index)
+        record.simulated = any(eut.simulated for eut in record.euts)
+        record.bench_time_s = round(sum(eut.bench_time_s for eut in record.euts), 3)
+
+    def _spool_results(self, results: list[Result]) -> list[Place]:
         return [self._spool.put(result.model_dump_json()) for result in results]
 
     def _as_json(self) -> Iterator[bytes]:
-        """In pieces, so that the record is never in memory twice."""
+        """Yield the record in pieces, so that it is never in memory twice."""
         yield self.record.model_dump_json(exclude={"results", "plots"}).removesuffix("}").encode() + b',"results":'
         yield from self._results.as_json()
         yield b',"plots":'

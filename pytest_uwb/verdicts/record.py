@@ -8,7 +8,17 @@ from pytest_uwb.verdicts.results import Entry, Plot, Result, RunVerdict
 Source = Literal["live", "recorded", "simulated"]
 
 
+class MeasurandEntry(Entry):
+    """How a report treats the results of one measurand."""
+
+    title: str
+    follows_power: bool = False
+    """Its level rises dB for dB with the transmit power."""
+
+
 class StandardEntry(Entry):
+    """A standard that a device was tested to, with the limits that were applied."""
+
     key: str
     title: str
     edition: str
@@ -20,9 +30,13 @@ class StandardEntry(Entry):
     """Tests of this suite that apply to the device but were left out of the run."""
     not_implemented: list[str] = []
     """Measurements that the standard prescribes and the suite does not make."""
+    measurands: dict[str, MeasurandEntry] = {}
+    """By marker. A record of version 0.1.0 has none."""
 
 
 class InstrumentEntry(Entry):
+    """An instrument of the bench, as it identified itself."""
+
     role: str
     maker: str = ""
     model: str = ""
@@ -42,6 +56,8 @@ class PartEntry(Entry):
 
 
 class BudgetLine(Entry):
+    """A contribution to an uncertainty budget: its stated value and its standard uncertainty, both in dB."""
+
     name: str
     distribution: str = ""
     value_db: float | None = None
@@ -49,6 +65,8 @@ class BudgetLine(Entry):
 
 
 class PathEntry(Entry):
+    """A path from the device to the receiver, with its calibration data and its uncertainty."""
+
     name: str
     range_hz: tuple[float, float]
     method: str
@@ -61,6 +79,8 @@ class PathEntry(Entry):
 
 
 class LabEntry(Entry):
+    """The lab that heads the report."""
+
     name: str = ""
     address: str = ""
     logo: str | None = None
@@ -70,6 +90,8 @@ class LabEntry(Entry):
 
 
 class BenchEntry(Entry):
+    """The lab, site, instruments and paths that a device was measured with."""
+
     name: str
     lab: LabEntry = LabEntry.model_construct()
     site: dict[str, str] = {}
@@ -78,6 +100,8 @@ class BenchEntry(Entry):
 
 
 class EutEntry(Entry):
+    """One device (equipment under test), with its own verdict."""
+
     name: str
     verdict: RunVerdict
     source: Source
@@ -94,6 +118,8 @@ class EutEntry(Entry):
 
 
 class Record(Entry):
+    """A whole run: its verdict, its devices, and all their results and plots."""
+
     format: Literal[1] = 1
     verdict: RunVerdict
     source: Source

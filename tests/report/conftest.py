@@ -79,6 +79,10 @@ def _eut(name, results, simulated, not_selected, lab):
                 "decision_rule": "The measured value decides",
                 "not_selected": list(not_selected),
                 "not_implemented": ["5.9 a measurement by hand"],
+                "measurands": {
+                    marker: {"title": f"Title of {marker}", "follows_power": True}
+                    for marker in ("mean_eirp", "mean_psd", "peak_psd", "indirect")
+                },
             }
         ],
         "bench": {

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pytest_uwb.report.margins import headroom, probability, probability_text, tightest
+from pytest_uwb.report.margins import headroom, probability, probability_text, tightest_result
 
 
 @pytest.mark.parametrize(
@@ -35,15 +35,22 @@ def test_probability_is_only_as_definite_as_the_value(result, fields, expected):
 
 def test_the_noise_floor_is_not_the_tightest_margin(result):
     signal = result()
-    assert tightest([result(value=-30, bound="upper", verdict="inconclusive"), signal, result(value=-50)]) is signal
+    assert (
+        tightest_result([result(value=-30, bound="upper", verdict="inconclusive"), signal, result(value=-50)]) is signal
+    )
 
 
 def test_a_failure_in_another_unit_is_tighter_than_a_level_that_passes(result):
     duty = result(value=6, limit=5, unit="%")
-    assert tightest([result(), duty]) is duty
+    assert tightest_result([result(), duty]) is duty
 
 
-def test_only_upper_limits_on_the_transmitters_levels_bind(result):
+@pytest.fixture
+def eut(record):
+    return record().euts[0]
+
+
+def test_only_upper_limits_on_the_transmitters_levels_bind(eut, result):
     peak = result(measurand="peak_psd", value=-0.5, limit=0)
     others = [
         result(measurand="rx_spurious", value=-30),
@@ -51,20 +58,20 @@ def test_only_upper_limits_on_the_transmitters_levels_bind(result):
         result(measurand="mean_eirp", limit_side="lower"),
         result(measurand="indirect", unit="dB", value=-30),
     ]
-    assert headroom([result(), peak, *others], partial=False) == ("may rise by 0.50 dB", peak, "")
-    assert headroom(others, partial=False) is None
+    assert headroom(eut, [result(), peak, *others], partial=False) == ("may rise by 0.50 dB", peak, "")
+    assert headroom(eut, others, partial=False) is None
 
 
-def test_how_far_the_power_must_fall(result, gap):
-    assert headroom([result(), result(value=-39.3)], partial=False).advice == "must fall by 2.00 dB"
+def test_how_far_the_power_must_fall(eut, result, gap):
+    assert headroom(eut, [result(), result(value=-39.3)], partial=False).advice == "must fall by 2.00 dB"
     for results in ([result(value=-39.3), gap()], [result(value=-39.3, bound="lower")]):
-        assert headroom(results, partial=False).advice == "must fall by at least 2.00 dB"
+        assert headroom(eut, results, partial=False).advice == "must fall by at least 2.00 dB"
 
 
-def test_no_rise_is_promised_while_something_is_open(result, gap):
+def test_no_rise_is_promised_while_something_is_open(eut, result, gap):
     floor = result(value=-30, bound="upper", verdict="inconclusive")
     for results, partial in ([result(), gap()], False), ([result(), floor], False), ([result()], True):
-        room = headroom(results, partial)
+        room = headroom(eut, results, partial)
         assert room.advice == "open; what was judged leaves room for 1.30 dB"
         assert room.caveat.startswith("Left open by")
-    assert headroom([gap()], partial=False).advice == "cannot be told"
+    assert headroom(eut, [gap()], partial=False).advice == "cannot be told"

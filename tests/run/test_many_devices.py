@@ -102,9 +102,9 @@ def test_a_record_too_large_for_memory_is_the_same(uwb, eut, small_bench, monkey
         raise OSError("No space left on device")
 
     plain = uwb(eut(), "-m", "mean_psd or peak_psd", bench=small_bench())
-    monkeypatch.setattr("pytest_uwb.run.packed.IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("pytest_uwb.run.spool.IN_MEMORY_BYTES", 0)
     if is_full:
-        monkeypatch.setattr("pytest_uwb.run.packed.tempfile", SimpleNamespace(TemporaryFile=no_room))
+        monkeypatch.setattr("pytest_uwb.run.spool.tempfile", SimpleNamespace(TemporaryFile=no_room))
     large = uwb(eut(), "-m", "mean_psd or peak_psd", bench=small_bench())
     assert (large.code, len(large.record["plots"])) == (0, 2)
     assert (large.record["results"], large.record["plots"]) == (plain.record["results"], plain.record["plots"])

@@ -19,7 +19,7 @@ _DETECTORS = {"rms": "RMS", "peak": "MAX PEAK"}
 
 
 def export_traces(starter: Path, extensions: Extensions) -> dict[str, str]:
-    """The text of each file that the starter for recordings names."""
+    """Return the text of each trace file that `init --recordings` names, by its path."""
     (setup,) = load_setups([starter / "device.yaml"], BenchChoice(), extensions, datetime.date.today())
     mode, permitted = setup.device.modes[0], Span(6 * GHz, 8.5 * GHz)
     with tempfile.TemporaryDirectory() as folder:

@@ -30,6 +30,7 @@ class Spool:
         return file
 
     def put(self, text: str) -> Place:
+        """Store a text, and return the place from which `get` reads it."""
         data = text.encode()
         self._total_bytes += len(data)
         if self._total_bytes > IN_MEMORY_BYTES:
@@ -40,6 +41,7 @@ class Spool:
         return data
 
     def get(self, place: Place) -> bytes:
+        """Return the UTF-8 text that is stored at a place."""
         if isinstance(place, bytes):
             return place
         self._file.seek(place[0])
@@ -47,19 +49,24 @@ class Spool:
 
 
 @dataclass
-class PackedResults(Sequence[Result]):
+class SpooledResults(Sequence[Result]):
+    """A record's results. Each is read from the spool when it is asked for."""
+
     spool: Spool
     places: list[Place] = field(default_factory=list)
 
     def as_json(self) -> Iterator[bytes]:
+        """Yield the JSON array in pieces."""
         yield b"["
         for n, place in enumerate(self.places):
-            yield b"," * bool(n) + self.spool.get(place)
+            if n > 0:
+                yield b","
+            yield self.spool.get(place)
         yield b"]"
 
     def __getitem__(self, at: int | slice) -> Any:
         if isinstance(at, slice):
-            return PackedResults(self.spool, self.places[at])
+            return SpooledResults(self.spool, self.places[at])
         return Result.model_validate_json(self.spool.get(self.places[at]))
 
     def __len__(self) -> int:
@@ -67,14 +74,19 @@ class PackedResults(Sequence[Result]):
 
 
 @dataclass
-class PackedPlots(Mapping[str, Plot]):
+class SpooledPlots(Mapping[str, Plot]):
+    """A record's plots by key. Each is read from the spool when it is asked for."""
+
     spool: Spool
     places: dict[str, Place] = field(default_factory=dict)
 
     def as_json(self) -> Iterator[bytes]:
+        """Yield the JSON object in pieces."""
         yield b"{"
         for n, (key, place) in enumerate(self.places.items()):
-            yield b"," * bool(n) + f"{json.dumps(key)}:".encode() + self.spool.get(place)
+            if n > 0:
+                yield b","
+            yield f"{json.dumps(key)}:".encode() + self.spool.get(place)
         yield b"}"
 
     def __getitem__(self, key: str) -> Plot:

@@ -2,8 +2,8 @@
 
 import pytest
 
+from pytest_uwb.report.formatting import difference_text, quantity_text, result_line
 from pytest_uwb.report.terminal import summary_lines
-from pytest_uwb.report.words import amount, difference, result_line
 
 
 def test_a_failure_gives_value_frequency_limit_and_excess(result):
@@ -35,10 +35,10 @@ def test_a_gap_gives_its_reason(gap):
 
 
 def test_differences_of_levels_are_in_db_and_others_in_their_own_unit():
-    assert difference(1.234, "dBm/50 MHz", signed=True) == "+1.23 dB"
-    assert difference(-2.5e6, "Hz", signed=True) == "-2.5 MHz"
-    assert difference(0.25, "%") == "0.25 %"
-    assert amount(0, "s") == "0 s"
+    assert difference_text(1.234, "dBm/50 MHz", signed=True) == "+1.23 dB"
+    assert difference_text(-2.5e6, "Hz", signed=True) == "-2.5 MHz"
+    assert difference_text(0.25, "%") == "0.25 %"
+    assert quantity_text(0, "s") == "0 s"
 
 
 def test_the_table_has_every_result_and_reason_and_ends_with_the_verdict(full_record):
