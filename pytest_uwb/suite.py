@@ -19,6 +19,9 @@ class Suite:
     edition: str
     package: str  # its test_*.py modules hold the clause tests
     measurands: tuple[str, ...]  # their markers
+    titles: Mapping[str, str] = field(default_factory=dict)  # of the measurands, for the report
+    follow_power: tuple[str, ...] = ()  # the measurands whose levels rise and fall with the transmit power
+    density_table: str = ""  # the limits' table of the mean density, which a rehearsal's stand-in device stays under
     methods: tuple[str, ...] = ()  # the clauses that a mode may choose among under `methods:`
     rule: DecisionRule
     limits: type[Limits] = Limits

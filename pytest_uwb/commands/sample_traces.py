@@ -2,18 +2,17 @@
 
 import datetime
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
-from pytest_uwb.api import held
+from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.scene import Condition
 from pytest_uwb.bench.spectrum import Piece
-from pytest_uwb.methods.density import worst_millisecond
-from pytest_uwb.methods.peaks import peak_sweep
-from pytest_uwb.methods.two_step import prescan
+from pytest_uwb.procedures.max_hold import max_hold_until_stable
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import BenchChoice, load_setups
 from pytest_uwb.run.station import Station
-from pytest_uwb.span import GHz, MHz, Span, kHz
+from pytest_uwb.span import GHz, MHz, Span, kHz, ms
 
 _DETECTORS = {"rms": "RMS", "peak": "MAX PEAK"}
 
@@ -22,17 +21,21 @@ def export_traces(starter: Path, extensions: Extensions) -> dict[str, str]:
     """Return the text of each trace file that `init --recordings` names, by its path."""
     (setup,) = load_setups([starter / "device.yaml"], BenchChoice(), extensions, datetime.date.today())
     mode, permitted = setup.device.modes[0], Span(6 * GHz, 8.5 * GHz)
+    period_s = mode.repetition_time_s
+    mean = Sweep(detector="rms", rbw_hz=1 * MHz, hold=True, max_step=1, dwell_s=1 * ms, period_s=period_s)
+    peak = Sweep(detector="peak", rbw_hz=50 * MHz, hold=True, step=0.1, dwell_s=period_s, period_s=period_s)
+    scan = replace(peak, rbw_hz=1 * MHz, step=1.0)
     with tempfile.TemporaryDirectory() as folder:
         station = Station(setup, Path(folder))
         try:
             bench = station.bench(mode, Condition())
             spectra = {
-                "rms": worst_millisecond(bench, permitted, mode),
-                "floor": worst_millisecond(bench.with_device("unpowered"), permitted, mode),
-                "peak": held(bench, permitted, peak_sweep(bench, mode, 50 * MHz, (3 * MHz, 50 * MHz))),
-                "scan-30M-1G": prescan(bench, Span(30 * MHz, 1 * GHz), mode, 100 * kHz),
-                "scan-1G-18G": prescan(bench, Span(1 * GHz, 18 * GHz), mode, 1 * MHz),
-                "scan-18G-26G": prescan(bench, Span(18 * GHz, 26 * GHz), mode, 1 * MHz),
+                "rms": max_hold_until_stable(bench, permitted, mean),
+                "floor": max_hold_until_stable(bench.with_device("unpowered"), permitted, mean),
+                "peak": max_hold_until_stable(bench, permitted, peak),
+                "scan-30M-1G": max_hold_until_stable(bench, Span(30 * MHz, 1 * GHz), replace(scan, rbw_hz=100 * kHz)),
+                "scan-1G-18G": max_hold_until_stable(bench, Span(1 * GHz, 18 * GHz), scan),
+                "scan-18G-26G": max_hold_until_stable(bench, Span(18 * GHz, 26 * GHz), scan),
             }
         finally:
             station.close()

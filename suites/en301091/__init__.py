@@ -18,12 +18,23 @@ RULE = DecisionRule(
     conducted_db=((100 * GHz, 6.0),),
 )
 
+TITLES = {
+    "permitted_range": "Permitted frequency range",
+    "mean_eirp": "Mean e.i.r.p.",
+    "peak_eirp": "Peak e.i.r.p.",
+    "out_of_band": "Out-of-band emissions",
+    "spurious": "Spurious emissions",
+    "rx_spurious": "Receiver spurious emissions",
+}
+
 SUITE = Suite(
     key="en301091",
     title="ETSI EN 301 091-1",
     edition="V1.3.3 (2006-11)",
     package=__name__,
-    measurands=("permitted_range", "mean_eirp", "peak_eirp", "out_of_band", "spurious", "rx_spurious"),
+    measurands=tuple(TITLES),
+    titles=TITLES,
+    follow_power=("mean_eirp", "peak_eirp", "out_of_band", "spurious"),
     methods=(POWER_METER, SCAN_STOPPED),
     rule=RULE,
     limits=RadarLimits,

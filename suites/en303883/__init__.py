@@ -31,26 +31,31 @@ MITIGATIONS = (
     Mitigation("exterior-limit", "indirect", needs_declaring=False),
 )
 
+TITLES = {
+    "ofr": "Operating frequency range",
+    "mean_eirp": "Mean e.i.r.p.",
+    "mean_psd": "Mean e.i.r.p. spectral density",
+    "peak_eirp": "Peak e.i.r.p.",
+    "peak_psd": "Peak e.i.r.p. spectral density",
+    "other_emissions": "Other emissions",
+    "unwanted": "Unwanted emissions",
+    "trp": "Total radiated power",
+    "indirect": "Indirect emissions",
+    "tpc": "Transmit power control",
+    "daa": "Detect and avoid",
+    "lbt": "Listen before talk",
+    "duty_cycle": "Duty cycle",
+}
+
 SUITE = Suite(
     key="en303883",
     title="ETSI EN 303 883-1",
     edition="V1.2.0 (2020-07)",
     package=__name__,
-    measurands=(
-        "ofr",
-        "mean_eirp",
-        "mean_psd",
-        "peak_eirp",
-        "peak_psd",
-        "other_emissions",
-        "unwanted",
-        "trp",
-        "indirect",
-        "tpc",
-        "daa",
-        "lbt",
-        "duty_cycle",
-    ),
+    measurands=tuple(TITLES),
+    titles=TITLES,
+    follow_power=("mean_eirp", "mean_psd", "peak_eirp", "peak_psd", "unwanted", "trp", "indirect"),
+    density_table="mean_psd",
     methods=(
         "5.3.1.3",
         "5.3.1.4",

@@ -12,12 +12,24 @@ RULE = DecisionRule(
     clause="simple acceptance",
 )
 
+TITLES = {
+    "bandwidth_10db": "-10 dB bandwidth",
+    "unwanted": "Unwanted emissions",
+    "mean_psd": "Mean e.i.r.p. spectral density",
+    "peak_psd": "Peak e.i.r.p. spectral density",
+    "spectral_lines": "Spectral lines",
+    "site": "Test site",
+}
+
 SUITE = Suite(
     key="sm1754",
     title="Recommendation ITU-R SM.1754",
     edition="SM.1754-0 (2006)",
     package=__name__,
-    measurands=("bandwidth_10db", "unwanted", "mean_psd", "peak_psd", "spectral_lines", "site"),
+    measurands=tuple(TITLES),
+    titles=TITLES,
+    follow_power=("unwanted", "mean_psd", "peak_psd", "spectral_lines"),
+    density_table="mean_psd",
     methods=("2.4.2", "2.4.3", "2.4.4", "2.7.1"),
     rule=RULE,
     limits=ItuLimits,

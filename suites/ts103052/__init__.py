@@ -12,12 +12,15 @@ class SiteLimits(Limits):
     defaults = PROFILES / "site.yaml"
 
 
+TITLES = {"site": "Test site"}
+
 SUITE = Suite(
     key="ts103052",
     title="ETSI TS 103 052",
     edition="V1.1.1 (2011-03)",
     package=__name__,
-    measurands=("site",),
+    measurands=tuple(TITLES),
+    titles=TITLES,
     methods=("4.5",),
     rule=DecisionRule(
         words=(
