@@ -13,7 +13,7 @@ from scipy.special import exp1, ndtri
 from pytest_uwb.arrays import Floats
 from pytest_uwb.simulator import gaussian, quasi_peak
 from pytest_uwb.simulator.emitters.emitter import Response
-from pytest_uwb.simulator.sweep import Seen, Sweep, look
+from pytest_uwb.simulator.sweep import SignalLevels, Sweep, signal_levels
 from pytest_uwb.simulator.world import Arrival
 
 
@@ -24,9 +24,9 @@ def detect(sweep: Sweep, arrivals: Sequence[Arrival], noise_mw: Floats, random: 
     if sweep.detector == "quasi-peak":
         return _quasi_peak(sweep, arrivals, noise_mw)
     if sweep.detector == "peak":
-        seen = look(sweep, arrivals, noise_mw, lambda response: _behind_video_filter(response, sweep))
+        seen = signal_levels(sweep, arrivals, noise_mw, lambda response: _behind_video_filter(response, sweep))
         return _peak(sweep, seen, noise_mw, random)
-    seen = look(sweep, arrivals, noise_mw, None)
+    seen = signal_levels(sweep, arrivals, noise_mw, None)
     if sweep.detector == "sample":
         return _sample(sweep, seen, noise_mw, random)
     if sweep.detector == "negative-peak":
@@ -53,7 +53,7 @@ def _scatter(sweep: Sweep, mean_mw: Floats, variance: Floats, sweeps: Floats, ra
     return np.asarray(mean_mw * np.maximum(1 - variance / 9 + deviations * np.sqrt(variance) / 3, 0.03) ** 3)
 
 
-def _average(sweep: Sweep, seen: Seen, noise_mw: Floats, random: np.random.Generator) -> Floats:
+def _average(sweep: Sweep, seen: SignalLevels, noise_mw: Floats, random: np.random.Generator) -> Floats:
     total_mw = seen.level_mw + noise_mw
     variance = (1 - (seen.level_mw / total_mw) ** 2) / _samples(sweep)
     if sweep.detector != "rms":
@@ -61,7 +61,7 @@ def _average(sweep: Sweep, seen: Seen, noise_mw: Floats, random: np.random.Gener
     return _scatter(sweep, total_mw, variance, seen.sweeps, random)
 
 
-def _mean_of_volts_or_decibels(sweep: Sweep, seen: Seen, noise_mw: Floats) -> Floats:
+def _mean_of_volts_or_decibels(sweep: Sweep, seen: SignalLevels, noise_mw: Floats) -> Floats:
     """Both read under the power: noise by 1.05 or 2.51 dB, and bursts by far more."""
     on_mw = np.maximum(np.maximum(seen.on_mw, seen.level_mw), 1e-9 * noise_mw)
     share = seen.level_mw / on_mw
@@ -92,7 +92,7 @@ def _behind_video_filter(response: Response, sweep: Sweep) -> Floats:
     return volts**2
 
 
-def _peak(sweep: Sweep, seen: Seen, noise_mw: Floats, random: np.random.Generator) -> Floats:
+def _peak(sweep: Sweep, seen: SignalLevels, noise_mw: Floats, random: np.random.Generator) -> Floats:
     size, smoothing = len(noise_mw), _video_smoothing(sweep)
     samples = max(_samples(sweep) / smoothing, 1.0)
     held, lit = (sweep.count, seen.sweeps) if sweep.hold == "max" else (1, np.ones(size))
@@ -107,7 +107,7 @@ def _peak(sweep: Sweep, seen: Seen, noise_mw: Floats, random: np.random.Generato
     return np.asarray(np.where(seen.level_mw > noise_mw / 10, np.maximum(riding_mw, alone_mw), alone_mw))
 
 
-def _sample(sweep: Sweep, seen: Seen, noise_mw: Floats, random: np.random.Generator) -> Floats:
+def _sample(sweep: Sweep, seen: SignalLevels, noise_mw: Floats, random: np.random.Generator) -> Floats:
     steady_mw = np.where(seen.noise_like, 0.0, seen.level_mw)
     random_mw = seen.level_mw - steady_mw + noise_mw
     if sweep.count == 1 and sweep.vbw_hz >= sweep.rbw_hz:
@@ -118,7 +118,7 @@ def _sample(sweep: Sweep, seen: Seen, noise_mw: Floats, random: np.random.Genera
 
 
 def _quasi_peak(sweep: Sweep, arrivals: Sequence[Arrival], noise_mw: Floats) -> Floats:
-    seen = look(sweep, arrivals, noise_mw, lambda response: quasi_peak.weighted_mw(response, sweep.rbw_hz))
+    seen = signal_levels(sweep, arrivals, noise_mw, lambda response: quasi_peak.weighted_mw(response, sweep.rbw_hz))
     if sweep.bin_hz:
         risen = quasi_peak.settled(sweep.dwell_s * gaussian.IMPULSE_WIDTH * sweep.rbw_hz / sweep.bin_hz)
     else:

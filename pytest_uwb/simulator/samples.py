@@ -15,7 +15,7 @@ from pytest_uwb.simulator.emitters.emitter import Waveform
 from pytest_uwb.simulator.emitters.keyed import PnAsk, Steps
 from pytest_uwb.simulator.emitters.pulses import Pulses
 from pytest_uwb.simulator.emitters.spread import ROLL_OFF, HrpPulses, NoiseBand
-from pytest_uwb.simulator.emitters.train import Train, nested
+from pytest_uwb.simulator.emitters.train import nested
 from pytest_uwb.simulator.paths import Gain
 from pytest_uwb.simulator.world import Arrival
 
@@ -59,7 +59,8 @@ def sampled(
         centre = round(emitter.band.centre * duration_s)
         envelope = _envelope(emitter.waveform, own_s, duration_s, random)
         envelope *= _turning((emitter.band.centre - centre / duration_s) * since_s)
-        envelope *= _is_on(nested(emitter.passes, emitter.bursts), own_s)
+        if gate := nested(emitter.passes, emitter.bursts):
+            envelope *= gate.is_on(own_s)
         envelope *= (since_s >= arrival.from_s - record.start_s) & (since_s < arrival.to_s - record.start_s)
         first = centre - count // 2
         grid_hz = np.linspace(first, first + count - 1, _GRID) / duration_s
@@ -116,13 +117,6 @@ def _fold(spectrum: NDArray[np.complex64], first: int, values: Complexes) -> Non
         else:
             spectrum[2 * half - at - len(part) + 1 : 2 * half - at + 1] += part[::-1].conj()
         first, values = first + len(part), values[len(part) :]
-
-
-def _is_on(train: Train | None, times_s: Floats) -> Floats:
-    if train is None:
-        return np.ones(1)
-    phase_s = (times_s - train.start_s) % train.period_s
-    return np.asarray((phase_s < train.width_s) * _is_on(train.inner, phase_s))
 
 
 def _turning(cycles: Floats) -> Complexes:

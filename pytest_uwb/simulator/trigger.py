@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pytest_uwb.simulator.sweep import Sweep, look
+from pytest_uwb.simulator.sweep import Sweep, signal_levels
 from pytest_uwb.simulator.world import World
 
 _POINTS = 10_000
@@ -20,7 +20,7 @@ def rising_edge_s(world: World, sweep: Sweep, level_mw: float) -> float | None:
             sweep, tuned_hz=tuned_hz, bin_hz=0.0, detector="peak", start_s=from_s, time_s=length_s, count=1
         )
         arrivals = world.arrivals(from_s, from_s + length_s)
-        seen = look(search, arrivals, np.full(_POINTS, level_mw), lambda response: response.peak_mw)
+        seen = signal_levels(search, arrivals, np.full(_POINTS, level_mw), lambda response: response.peak_mw)
         return list(seen.level_mw > level_mw)
 
     for horizon_s in _HORIZONS_S:

@@ -67,6 +67,11 @@ class Emitter:
     origin_s: float = 0.0  # the time from which its trains count
     passes: Train | None = None  # of a scanning beam
     gives_way: bool = False  # it is the device's transmitter
+    sequence: object = None  # emitters that share this object take turns, as the chirps of a frame do
+
+    def can_meet(self, other: "Emitter") -> bool:
+        """Return whether the other is a second emitter that can be on at the same moment."""
+        return other is not self and (self.sequence is None or self.sequence is not other.sequence)
 
     @property
     def band(self) -> Span:
@@ -81,7 +86,7 @@ class Emitter:
         bursts = self.bursts
         ringing_s = gaussian.NOISE_WIDTH / gaussian.IMPULSE_WIDTH**2 / rbw_hz
         if bursts and bursts.width_s < ringing_s:  # a narrow filter spreads a burst's energy in time
-            longer_s = min(ringing_s, bursts.period_s)
+            longer_s = min(ringing_s, bursts.spacing_s)
             response, bursts = response.scaled(bursts.width_s / longer_s), replace(bursts, width_s=longer_s)
         return self._gated(response, bursts)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats, from_db, to_db
 from pytest_uwb.simulator import gaussian
+from pytest_uwb.simulator.coincidence import summed_peak_mw
 from pytest_uwb.simulator.instruments.scpi import Reply, ScpiInstrument
 from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, quoted, within
 from pytest_uwb.simulator.paths import compressed
@@ -105,6 +106,7 @@ class PowerSensor(ScpiInstrument):
         band_hz = np.linspace(path.declared.range.low, path.declared.range.high, 201)
         noise_mw = path.chain.noise_mw_per_hz(band_hz).mean() * path.declared.range.width
         mean_mw, steady_mw, crest_mw = np.zeros((3, reading.slices))
+        bursts = []
         # A harmonic mixer converts nothing without an analyser's oscillator.
         for arrival in [] if path.mixer else self.world.arrivals(reading.start_s, from_s[-1] + reading.slice_s):
             error = from_db(RESPONSE_DB_PER_HZ * (arrival.emitter.band.centre - reading.frequency_hz))
@@ -112,7 +114,11 @@ class PowerSensor(ScpiInstrument):
             steady = mean if arrival.whole().train is None else 0.0
             mean_mw += mean
             steady_mw += steady
-            crest_mw = np.maximum(crest_mw, peak - steady)  # the crests of two signals seldom meet
+            crest_mw = np.maximum(crest_mw, peak - steady)  # the crests of two noise-like signals seldom meet
+            if arrival.whole().train:
+                bursts.append((arrival, peak))
+        if len(bursts) > 1:
+            crest_mw = np.maximum(crest_mw, summed_peak_mw(bursts, from_s, reading.slice_s))
         kept = compressed(float((steady_mw + crest_mw).max()), COMPRESSION_DBM)
         scatter_mw = self._random.normal(size=reading.slices) * NOISE_MW / math.sqrt(reading.slice_s)
         floor_mw = noise_mw + self._zero_mw + scatter_mw
