@@ -5,9 +5,11 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.roles import Generator
+from pytest_uwb.span import hertz
 
-from .scpi import Refused, Scpi
+from .scpi import OUT_OF_RANGE, Refused, Scpi
 from .setting import Setting, Value, number
 
 PULSE = Setting("PULM:STAT")
@@ -47,7 +49,9 @@ class SignalGenerator(Scpi, Generator):
         self._is_prepared = False
         self.output(False)
         level_dbm = round(level_dbm, 2)
-        self.set_and_verify({**self._unmodulated, self.frequency: round(frequency_hz), self.level: level_dbm})
+        self.set_and_verify(self._unmodulated)
+        self._tune(frequency_hz)
+        self.set_and_verify({self.level: level_dbm})
         if pulse_s:
             self._set_pulses(*pulse_s)
         if waveform is not None:
@@ -69,6 +73,18 @@ class SignalGenerator(Scpi, Generator):
         else:
             self.link.write("*CLS")  # an old error must not make it seem to have stayed on
             self.set_and_verify({self.switch: False})
+
+    def _tune(self, frequency_hz: float) -> None:
+        """Set the frequency. One beyond the generator's range is something that the bench lacks, not a fault."""
+        try:
+            self.set_and_verify({self.frequency: round(frequency_hz)})
+        except Refused as refused:
+            if not refused.codes <= OUT_OF_RANGE:
+                raise
+            raise NotMeasured(
+                f"the generator ({self.identity.model}) does not reach {hertz(frequency_hz)}: "
+                "a substitution above its range needs the path's substitution.multiplier"
+            ) from refused
 
     def _set_pulses(self, width_s: float, period_s: float) -> None:
         if not 0 < width_s < period_s:

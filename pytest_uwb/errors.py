@@ -23,6 +23,13 @@ class NoRmsDetector(NotMeasured):
         super().__init__(reason)
 
 
+class NoQuasiPeakDetector(NotMeasured):
+    """The analyser has no quasi-peak detector. That is no fault, since a peak reading under the limit needs none."""
+
+    def __init__(self, reason: str = "the analyser has no quasi-peak detector") -> None:
+        super().__init__(reason)
+
+
 class NoFollowUp(NotMeasured):
     """The source cannot make a new measurement, because it has only what was recorded."""
 

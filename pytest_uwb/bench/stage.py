@@ -135,9 +135,11 @@ class Stage:
             self._now["substitute"] = None
             self.instruments.simulator.query(f"SIM:SUBSTITUTE {int(path is not None)};*OPC?")
         elif path:
+            feed = next(one.substitution for one in self.instruments.declared.paths if one.name == path)
+            through = f" through its ×{feed.multiplier.factor} multiplier" if feed and feed.multiplier else ""
             self.instruments.operator.ask(
                 f"put path {path}'s substitution antenna in the device's place, facing the test antenna "
-                "and polarised like it, and connect it to the generator"
+                f"and polarised like it, and connect it to the generator{through}"
             )
         else:
             self.instruments.operator.ask(f"put {self.device.name} back in place of the substitution antenna")

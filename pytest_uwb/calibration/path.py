@@ -9,7 +9,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.calibration import parts, propagation, uncertainty
 from pytest_uwb.calibration.curve import Curve, load_curve
-from pytest_uwb.declare.bench import Feed, Path, Site
+from pytest_uwb.declare.bench import Feed, Path, Site, SubstitutionFeed
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.doubts import COMPRESSION, Doubt
@@ -58,14 +58,27 @@ class CalibratedFeed:
         self._curves = [(sign, load_curve(table, readers)) for sign, table in tables if table]
         dates = [("antenna", feed.antenna.calibrated_until)]
         dates += [(one.name or f"chain element {n}", one.calibrated_until) for n, one in enumerate(feed.chain, start=1)]
+        self.multiplier = feed.multiplier if isinstance(feed, SubstitutionFeed) else None
+        self._output = load_curve(self.multiplier.output, readers) if self.multiplier else None
+        if self.multiplier:
+            dates.append((self.multiplier.name, self.multiplier.calibrated_until))
         for name, until in dates:
             self.validity.check(f"the calibration of path {path}'s substitution {name}", until, today)
 
     def gain_db(self, frequency_hz: float) -> float:
-        for _, curve in self._curves:
-            if not curve.span.holds(Span(frequency_hz, frequency_hz)):
-                raise NotMeasured(f"{curve.origin} covers {curve.span}, not {hertz(frequency_hz)}")
-        return sum(sign * float(curve(np.array([frequency_hz]))[0]) for sign, curve in self._curves)
+        """Return the gain of the chain and the antenna in dB. A multiplier is no part of it."""
+        return sum(sign * _value_at(curve, frequency_hz) for sign, curve in self._curves)
+
+    def multiplier_output_dbm(self, frequency_hz: float) -> float:
+        """Return the calibrated level in dBm that the multiplier gives at this output frequency."""
+        assert self._output is not None
+        return _value_at(self._output, frequency_hz)
+
+
+def _value_at(curve: Curve, frequency_hz: float) -> float:
+    if not curve.span.holds(Span(frequency_hz, frequency_hz)):
+        raise NotMeasured(f"{curve.origin} covers {curve.span}, not {hertz(frequency_hz)}")
+    return float(curve(np.array([frequency_hz]))[0])
 
 
 class CalibratedPath:

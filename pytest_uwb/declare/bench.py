@@ -26,7 +26,7 @@ from pytest_uwb.declare.quantities import (
     Voltages,
     Word,
 )
-from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss
+from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss, OutputPower
 
 Role = Literal[
     "analyser",
@@ -141,6 +141,22 @@ class Feed(Model):
     chain: tuple[Element, ...] = ()
 
 
+class Multiplier(Model):
+    """A frequency multiplier behind the generator. It works in saturation, so its output level is fixed."""
+
+    name: Text = "multiplier"
+    factor: Annotated[int, Field(ge=2, le=72)]
+    drive_dbm: Power = Field(alias="drive")  # the generator's level, at which `output` was calibrated
+    output: OutputPower  # over the output frequency
+    calibrated_until: Date | None = None
+
+
+class SubstitutionFeed(Feed):
+    """The way from the generator to the substitution antenna. The chain follows the multiplier."""
+
+    multiplier: Multiplier | None = None
+
+
 class VictimFeed(Feed):
     """The way from the generator to the device, for the signals that the device must detect."""
 
@@ -213,7 +229,7 @@ class Path(Model):
     distance_m: Length | None = Field(None, alias="distance")
     antenna: TestAntenna = TestAntenna.model_construct()
     chain: tuple[Element, ...] = ()
-    substitution: Feed | None = None  # the antenna that takes the device's place
+    substitution: SubstitutionFeed | None = None  # the antenna that takes the device's place
     site_attenuation: Loss | None = None  # e.i.r.p. less the reading, so with antenna and chain
     fixture: Fixture = Fixture.model_construct()
     uncertainty: Uncertainty | None = None

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, field_validator, model_validator
 
 from pytest_uwb.declare.model import FileName, KeyProblem, Model
-from pytest_uwb.declare.quantities import HERTZ, Text, decibels, number, quantity
+from pytest_uwb.declare.quantities import HERTZ, Text, decibels, number, power_dbm, quantity
 from pytest_uwb.readers.tables.quantities import MOST_GAIN_DB, Quantity
 
 _PARSERS = {
@@ -15,6 +15,7 @@ _PARSERS = {
     "antenna_gain": quantity({"dBi": 0, "dB": 0}, "antenna gain", "12 dBi"),
     "antenna_factor": quantity({"dB/m": 0, "dB(1/m)": 0}, "antenna factor", "35 dB/m"),
     "vswr": number,
+    "output_power": power_dbm,
 }
 
 FrequencyUnit = Annotated[
@@ -77,3 +78,7 @@ class AntennaFactor(Tabulated):
 
 class Vswr(Tabulated):
     quantity = "vswr"
+
+
+class OutputPower(Tabulated):
+    quantity = "output_power"

@@ -158,7 +158,7 @@ class Generator(Driver):
 
         The signal is a carrier, or pulses with `pulse_s` (their width and period in seconds), or the stored
         waveform with the name `waveform`. `level_dbm` is the level at the connector. If the generator cannot give
-        exactly that level, raise `InstrumentError`.
+        exactly that level, raise `InstrumentError`. If it does not reach the frequency, raise `NotMeasured`.
         """
 
     @abstractmethod

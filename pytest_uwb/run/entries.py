@@ -22,7 +22,7 @@ from pytest_uwb.verdicts import record
 UNDATED = "no date is stated for "
 MAX_LOGO_BYTES = 1_000_000
 _IMAGES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
-_UNITS = {"antenna_gain": "dBi", "antenna_factor": "dB/m"}
+_UNITS = {"output_power": "dBm", "antenna_gain": "dBi", "antenna_factor": "dB/m"}
 
 
 def declared(setup: Setup) -> record.EutEntry:
@@ -158,6 +158,9 @@ def _path(path: bench.Path) -> record.PathEntry:
     entry.parts = _parts(path.antenna, path.chain, "")
     if path.substitution:
         entry.parts += _parts(path.substitution.antenna, path.substitution.chain, "substitution ")
+        if multiplier := path.substitution.multiplier:
+            name, until = f"substitution {multiplier.name} (×{multiplier.factor})", _date(multiplier.calibrated_until)
+            entry.parts.append(record.PartEntry(name=name, data=_data(multiplier.output), calibrated_until=until))
     if path.uncertainty:
         entry.expanded_db = float(uncertainty.expanded_db(path.uncertainty, np.zeros(1))[0])
         entry.budget = [
@@ -187,7 +190,7 @@ def _parts(antenna: bench.TestAntenna, chain: Sequence[bench.Element], prefix: s
 
 def _data(table: Tabulated) -> str:
     """Name a part's calibration data: its file, or its constant."""
-    what = table.quantity.removeprefix("antenna_")
+    what = table.quantity.removeprefix("antenna_").replace("_", " ")
     if table.file:
         return f"{what}: {table.file.name}"
     return f"{what}: {table.constant:g} {_UNITS.get(table.quantity, 'dB')}"

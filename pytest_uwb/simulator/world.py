@@ -21,6 +21,7 @@ from pytest_uwb.simulator.emitters.declared import Burst, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter, Response
 from pytest_uwb.simulator.emitters.train import Train
 from pytest_uwb.simulator.listening import Mute, Victim, left_by, stretches
+from pytest_uwb.simulator.multiplier import multiplied
 from pytest_uwb.simulator.paths import Gain, VirtualPath, feed_gain, spreading
 from pytest_uwb.simulator.scene import DEVICE_HEIGHT_M, Scene, Timeline
 
@@ -35,6 +36,10 @@ class AnalyserOptions(Model):
     max_frequency_hz: Annotated[Frequency, Field(ge=1e9)] | None = Field(None, alias="max_frequency")
     noise_figure_db: Annotated[Offset, Field(ge=0)] = Field(15.0, alias="noise_figure")  # with no attenuation
     correction_db: Offset = Field(0.0, alias="correction")  # left switched on by its last user
+
+
+class GeneratorOptions(Model):
+    max_frequency_hz: Annotated[Frequency, Field(ge=1e9)] | None = Field(None, alias="max_frequency")
 
 
 class ScopeOptions(Model):
@@ -58,6 +63,7 @@ class BenchSimulation(Model):
     ambient: Signals = ()
     disconnected: tuple[Text, ...] = ()  # names of paths
     analyser: AnalyserOptions = AnalyserOptions.model_construct()
+    generator: GeneratorOptions = GeneratorOptions.model_construct()
     scope: ScopeOptions = ScopeOptions.model_construct()
     chamber_time_constant_s: Duration = Field(300.0, alias="chamber_time_constant")
     waveforms: dict[str, StoredWaveform] = {}
@@ -82,7 +88,7 @@ def _muted(gain: Gain, mutes: list[Mute], frequency_hz: Floats) -> Floats:
 
 class World:
     def __init__(self, bench: BenchFile, reality: BenchSimulation, device: Device, truth: DeviceSimulation) -> None:
-        self.reality = reality
+        self.bench, self.reality = bench, reality
         self.timeline = Timeline(Scene())
         site, fixture = linear(-reality.site_loss_db), linear(-reality.fixture_loss_db)
         self.paths = [VirtualPath(path, device.antenna, site, fixture) for path in bench.paths]
@@ -159,7 +165,8 @@ class World:
         if not scene.substituted:
             emitters = self.device.emitters(scene, time_s, view)
         elif scene.generator and path.substitution:  # turned to face the test antenna, and polarised like it
-            emitters = [replace(scene.generator, gain=float(path.substitution(np.array(scene.generator.band.centre))))]
+            fed = multiplied(scene.generator, path.declared.substitution)
+            emitters = [replace(fed, gain=fed.gain * float(path.substitution(np.array(fed.band.centre))))]
         else:
             emitters = []
         emitters = [replace(emitter, gain=emitter.gain * math.cos(rise) ** 2) for emitter in emitters]

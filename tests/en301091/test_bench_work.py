@@ -6,7 +6,7 @@ from itertools import groupby
 import pytest
 
 from pytest_uwb import drivers
-from pytest_uwb.bench.corrections.substitution import SweptCarrier
+from pytest_uwb.bench.corrections.carrier import SweptCarrier
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.bench.scene import Condition, Position, Scene

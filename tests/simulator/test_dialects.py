@@ -217,3 +217,10 @@ def test_any_order_of_settings_gives_a_finite_trace(rig, model):
                 bench.raw(f"{header} {draw.choice(settings[header])}")
             level = bench.trace()
             assert np.all((level > -250) & (level < 0))
+
+
+@pytest.mark.parametrize(("model", "highest_hz"), [("smw", 67e9), ("mxg", 6e9)])
+def test_a_generator_has_its_real_range(rig, model, highest_hz):
+    bench = rig(instruments=f"generator: {model}")
+    bench.send(f"FREQ {highest_hz}", role="generator")
+    assert bench.error(f"FREQ {highest_hz + 1e6}", "generator") == -222

@@ -1,24 +1,20 @@
 """Substitution (TS 103 052 4.1, 4.2 and 4.6): a known e.i.r.p. in the device's place tells what a reading means."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.bench.corrections.carrier import Carrier
 from pytest_uwb.bench.raw import RawBench
-from pytest_uwb.bench.requests.analyser import Sweep
-from pytest_uwb.bench.requests.power_meter import Power
-from pytest_uwb.bench.requests.request import Method, Request
+from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.bench.stage import Stage
 from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.errors import NotMeasured
-from pytest_uwb.instruments.roles import Generator
-from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.measurands.spectrum import highest
-from pytest_uwb.span import MHz, Span, hertz, kHz, ms
+from pytest_uwb.span import MHz, Span, hertz
 
 RESERVE_DB = 2.0
 LESSER = ("radiated", "pre-substitution")
@@ -28,33 +24,6 @@ FIRST_DBM = {"analyser": -25.0, "power_meter": -10.0}
 STEP_DB, LEVELS_DBM = 10.0, (-40.0, 5.0)
 LINEAR_DB = 1.0
 CLAUSE = "TS 103 052 4.1"
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Fed(Method):
-    substitutes = True
-
-    frequency_hz: float
-    level_dbm: float
-
-    def take(self, stage: Stage, request: Request) -> Trace:
-        generator = stage.instruments.get("generator", Generator)
-        generator.prepare(self.frequency_hz, self.level_dbm)
-        try:
-            generator.output(True)
-            return super().take(stage, request)  # type: ignore[safe-super]
-        finally:
-            generator.output(False)
-
-
-@dataclass(frozen=True, kw_only=True)
-class SweptCarrier(_Fed, Sweep):
-    """The generator's carrier, as the analyser reads it."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class MeteredCarrier(_Fed, Power):
-    """The generator's carrier, as the power meter reads it."""
 
 
 def lacks(bench: RawBench, path: CalibratedPath) -> str | None:
@@ -77,21 +46,15 @@ def attenuation_db(
     # The substitution antenna faces the test antenna, and neither the device nor its climate has a part in this.
     position = Position(height_m=like.scene.position.height_m, polarisation=like.scene.position.polarisation)
     bench, role = replace(bench, scene=Scene("", "unpowered", position=position)), like.method.role
+    carrier = Carrier(bench, path, role, frequency_hz)
+    # A stored run that was fed directly keeps its readings, also if today's bench file has a multiplier.
+    if path.feed.multiplier and not carrier.is_stored(FIRST_DBM[role]):
+        reading_dbm, evidence = carrier.read_multiplied(path.feed.multiplier)
+        return path.feed.multiplier_output_dbm(frequency_hz) + feed_db - reading_dbm, evidence
 
     def read(level_dbm: float) -> tuple[float, tuple[str, ...]]:
-        span = Span(frequency_hz, frequency_hz)
-        method: _Fed = MeteredCarrier(
-            detector="rms", duration_s=20 * ms, frequency_hz=frequency_hz, level_dbm=level_dbm
-        )
-        if role == "analyser":
-            span = span.widened(250 * kHz).overlap(path.declared.range) or span
-            method = SweptCarrier(
-                detector="rms", rbw_hz=100 * kHz, dwell_s=ms, step=0.1, frequency_hz=frequency_hz, level_dbm=level_dbm
-            )
-        piece, at = bench.raw(span, method, path).whole().highest()
-        if piece.trace.overloaded or piece.trace.doubts:
-            raise NotMeasured(f"the substitution at {hertz(frequency_hz)} gave a doubtful reading: {piece.doubts[0]}")
-        return level_dbm + feed_db - float(piece.reading[at]), piece.evidence
+        reading_dbm, evidence = carrier.read(level_dbm)
+        return level_dbm + feed_db - reading_dbm, evidence
 
     first_dbm = FIRST_DBM[role]
     first_db, first_evidence = read(first_dbm)

@@ -13,7 +13,7 @@ import numpy as np
 
 from pytest_uwb import checksums
 from pytest_uwb.bench.requests.request import Request
-from pytest_uwb.errors import InputError, NoRmsDetector, NotMeasured
+from pytest_uwb.errors import InputError, NoQuasiPeakDetector, NoRmsDetector, NotMeasured
 from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.span import Span
 
@@ -39,6 +39,8 @@ class Entry:
         """The kind of the failure. Evidence that does not state it has only its text."""
         if self.notes.get("cause") == NoRmsDetector.__name__ or self.failure == _UNSTATED_NO_RMS_DETECTOR:
             return NoRmsDetector
+        if self.notes.get("cause") == NoQuasiPeakDetector.__name__:
+            return NoQuasiPeakDetector
         return NotMeasured
 
 

@@ -11,7 +11,7 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
 
-Quantity = Literal["loss", "gain", "antenna_gain", "antenna_factor", "vswr"]
+Quantity = Literal["loss", "gain", "antenna_gain", "antenna_factor", "vswr", "output_power"]
 
 RIPPLE_DB = 0.3  # how far a measured loss may stray to the wrong side of zero
 _DIPOLE_DBI = 2.15
@@ -34,6 +34,7 @@ _ACCEPTED: dict[Quantity, tuple[tuple[str, ...], tuple[str, ...], str]] = {  # k
     "antenna_gain": (("gain",), ("dB", "dBi", "dBd"), "dBi"),
     "antenna_factor": (("antenna factor",), ("dB", "dB/m"), "dB/m"),
     "vswr": (("VSWR", "reflection"), ("dB", "linear"), ""),
+    "output_power": ((), ("dBm",), "dBm"),
 }
 
 

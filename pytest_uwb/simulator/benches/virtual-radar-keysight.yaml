@@ -36,6 +36,7 @@ paths:
     chain:
       - {name: LNA, gain: 38 dB, noise_figure: 1.5 dB, compression: 22 dBm, calibrated_until: *until}
       - *cable
+    # The generator ends at 6 GHz, so nothing above that is substituted on this path.
     substitution: {antenna: {gain: horn-gain.csv, calibrated_until: *until}, chain: [*cable]}
     uncertainty: 4.2 dB
   - name: small horn
@@ -46,7 +47,10 @@ paths:
     chain:
       - {name: LNA, gain: 40 dB, noise_figure: 2.5 dB, compression: 15 dBm, calibrated_until: *until}
       - *cable
-    substitution: {antenna: {gain: 20 dBi, calibrated_until: *until}, chain: [*cable]}
+    substitution:
+      antenna: {gain: 20 dBi, calibrated_until: *until}
+      chain: [*cable]
+      multiplier: {factor: 8, drive: 7 dBm, output: -15 dBm, calibrated_until: *until}
     uncertainty: 4.8 dB
   - name: U band
     range: [40 GHz, 60 GHz]
@@ -56,7 +60,9 @@ paths:
     chain:
       - &lna {name: LNA, gain: 20 dB, noise_figure: 4 dB, compression: 23 dBm, calibrated_until: *until}
       - {name: mixer, mixer: u, loss: 15 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
-    substitution: &standard_horn {antenna: {gain: 23 dBi, calibrated_until: *until}}
+    substitution:
+      antenna: &standard_horn {gain: 23 dBi, calibrated_until: *until}
+      multiplier: {factor: 12, drive: 7 dBm, output: 0 dBm, calibrated_until: *until}
     uncertainty: 5 dB
   - name: V band
     range: [60 GHz, 75 GHz]
@@ -66,7 +72,9 @@ paths:
     chain:
       - *lna
       - {name: mixer, mixer: v, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
-    substitution: *standard_horn
+    substitution: &multiplied
+      antenna: *standard_horn
+      multiplier: {factor: 18, drive: 7 dBm, output: 0 dBm, calibrated_until: *until}
     uncertainty: 5.2 dB
   # Quiet enough for the receiver's limit. A peak e.i.r.p. over 46 dBm overloads it, and needs the next path.
   - name: W band
@@ -77,7 +85,7 @@ paths:
     chain:
       - *lna
       - &w_mixer {name: mixer, mixer: w, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
-    substitution: *standard_horn
+    substitution: *multiplied
     uncertainty: 5.4 dB
   - name: W band without LNA
     range: [75 GHz, 100 GHz]
@@ -85,14 +93,14 @@ paths:
     distance: 2 m
     antenna: *w_horn
     chain: [*w_mixer]
-    substitution: *standard_horn
+    substitution: *multiplied
     uncertainty: 5.2 dB
   - name: W band sensor
     range: [75 GHz, 78 GHz]
     method: radiated
     distance: 2 m
     antenna: *w_horn
-    substitution: *standard_horn
+    substitution: *multiplied
     uncertainty: 4 dB
   # Wider than 76–77 GHz, so that an edge that drifts out of the band is seen.
   - name: fixture

@@ -56,7 +56,8 @@ paths:
     chain:
       - &lna {name: LNA, gain: 20 dB, noise_figure: 4 dB, compression: 23 dBm, calibrated_until: *until}
       - {name: mixer, mixer: u, loss: 15 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
-    substitution: &standard_horn {antenna: {gain: 23 dBi, calibrated_until: *until}}
+    substitution:
+      antenna: &standard_horn {gain: 23 dBi, calibrated_until: *until}
     uncertainty: 5 dB
   - name: V band
     range: [60 GHz, 75 GHz]
@@ -66,7 +67,9 @@ paths:
     chain:
       - *lna
       - {name: mixer, mixer: v, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
-    substitution: *standard_horn
+    substitution: &multiplied
+      antenna: *standard_horn
+      multiplier: {factor: 6, drive: 7 dBm, output: 0 dBm, calibrated_until: *until}
     uncertainty: 5.2 dB
   # Quiet enough for the receiver's limit. A peak e.i.r.p. over 46 dBm overloads it, and needs the next path.
   - name: W band
@@ -77,7 +80,7 @@ paths:
     chain:
       - *lna
       - &w_mixer {name: mixer, mixer: w, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
-    substitution: *standard_horn
+    substitution: *multiplied
     uncertainty: 5.4 dB
   - name: W band without LNA
     range: [75 GHz, 100 GHz]
@@ -85,14 +88,14 @@ paths:
     distance: 2 m
     antenna: *w_horn
     chain: [*w_mixer]
-    substitution: *standard_horn
+    substitution: *multiplied
     uncertainty: 5.2 dB
   - name: W band sensor
     range: [75 GHz, 78 GHz]
     method: radiated
     distance: 2 m
     antenna: *w_horn
-    substitution: *standard_horn
+    substitution: *multiplied
     uncertainty: 4 dB
   # Wider than 76–77 GHz, so that an edge that drifts out of the band is seen.
   - name: fixture

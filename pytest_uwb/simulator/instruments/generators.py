@@ -1,4 +1,4 @@
-"""Signal generators: the R&S SMW and Keysight's MXG. Both reach 110 GHz here, as if through a multiplier."""
+"""Signal generators: the R&S SMW and Keysight's MXG."""
 
 from typing import ClassVar
 
@@ -12,6 +12,7 @@ from pytest_uwb.simulator.instruments.scpi import ScpiInstrument
 from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, choice, number, quoted, within
 from pytest_uwb.span import Span
 
+EXTENDED_RANGE_HZ = 110e9
 LEVELS_DBM = (-145.0, 30.0)
 PULSE_EDGE_S = 2e-9
 MIN_PULSE_GAP_S = 20e-9 * 0.999  # a little less than 20 ns, so that rounding never refuses exactly 20 ns
@@ -20,6 +21,18 @@ MIN_PULSE_GAP_S = 20e-9 * 0.999  # a little less than 20 ns, so that rounding ne
 class SignalGenerator(ScpiInstrument):
     roles = ("generator",)
     memory: ClassVar[str] = ""  # before a waveform's name
+    max_frequency_hz: ClassVar[float]
+
+    def highest_frequency_hz(self) -> float:
+        """Return the end of the tuning range in Hz.
+
+        A bench file that names no multiplier may leave it to the generator to feed its antennas at any frequency. The
+        generator then stands for one with a levelled frequency extender.
+        """
+        bench, stated_hz = self.world.bench, self.world.reality.generator.max_frequency_hz
+        feeds = [path.substitution for path in bench.paths if path.substitution]
+        is_extended = (feeds or bench.victim) and not any(feed.multiplier for feed in feeds)
+        return stated_hz or (EXTENDED_RANGE_HZ if is_extended else self.max_frequency_hz)
 
     def connector_dbm(self) -> float:
         return float(self.values["level"])
@@ -32,7 +45,8 @@ class SignalGenerator(ScpiInstrument):
 
     def define(self) -> None:
         self._playing: object = None
-        self.setting("[SOURce#:]FREQuency[:CW|:FIXed]", "frequency", 1e9, within(100e3, 110e9, 0.001))
+        frequency = within(100e3, self.highest_frequency_hz(), 0.001)
+        self.setting("[SOURce#:]FREQuency[:CW|:FIXed]", "frequency", 1e9, frequency)
         self.setting("OUTPut#[:STATe]", "output", False, boolean)
         self.setting("[SOURce#:]PULM:STATe", "pulsed", False, boolean)
         self.setting("[SOURce#:]PULM:SOURce", "pulse_source", "INT", choice("INTernal"))
@@ -89,6 +103,7 @@ class SignalGenerator(ScpiInstrument):
 
 class Smw(SignalGenerator):
     identity = "Rohde&Schwarz,SMW200A,1412.0000K02/VIRTUAL,5.30.047"
+    max_frequency_hz = 67e9
 
     def define(self) -> None:
         super().define()
@@ -110,6 +125,7 @@ class Smw(SignalGenerator):
 
 class Mxg(SignalGenerator):
     identity = "Agilent Technologies, N5182B, VIRTUAL, B.01.86"
+    max_frequency_hz = 6e9
     no_error = '+0,"No error"'
     number_format = "+.13E"
     memory = "WFM1:"
