@@ -8,7 +8,7 @@ def test_the_tag_passes_and_says_that_it_is_simulated(uwb, examples, bench):
     assert (run.record["verdict"], run.record["source"]) == ("pass", "simulated")
     assert "SIMULATED" in run.output
     assert "SIMULATED" in (run.folder / "report.html").read_text(encoding="utf-8")
-    assert "hides a mask in 30 MHz–6 GHz" in run.output
+    assert "mask-unseen: " in run.output.partition("PASS, assuming:")[2]
     # 315 µs of -38 dBm/MHz in a millisecond.
     assert run.one("mean_psd", mode="ch5")["value"] == pytest.approx(-43.02, abs=0.2)
 

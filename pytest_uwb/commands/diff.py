@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.report import formatting
+from pytest_uwb.report import assumptions, formatting
 from pytest_uwb.report.caveats import qualified_verdict
 from pytest_uwb.report.comparison import Change, compare_runs
 from pytest_uwb.report.devices import by_device
 from pytest_uwb.report.files import read_record
 from pytest_uwb.report.terminal import columns
-from pytest_uwb.verdicts.record import Record
+from pytest_uwb.verdicts.record import AssumptionEntry, Record
 from pytest_uwb.verdicts.results import Result
 
 _HEAD = ("clause", "mode", "measurand", "range", "margin A", "margin B", "change", "")
@@ -48,10 +48,33 @@ def run(args: argparse.Namespace) -> int:
     lines = [_run_line("A", args.before, before), _run_line("B", args.after, after), ""]
     lines += [*_table(changes, allowed_db, name_devices), "", _largest_loss(changes, name_devices)]
     lines.append(f"Passed in A and not in B: {formatting.count_text(passes_lost, 'result')}")
+    lines += _assumption_changes(before, after)
     if is_gate:
         lines.append(f"Lost more than {args.max_loss:g} dB: {formatting.count_text(too_large, 'result')}")
     print(*map(formatting.printable, lines), sep="\n")
     return int(is_gate and too_large + passes_lost > 0)
+
+
+def _assumption_changes(before: Record, after: Record) -> Iterator[str]:
+    """Yield the assumptions that only one run has open. Two runs of one device each match whatever it is called."""
+    by_name = max(len(before.euts), len(after.euts)) > 1
+
+    def key(entry: AssumptionEntry) -> tuple[str, ...]:
+        return entry.eut if by_name else "", entry.kind, entry.text
+
+    for heading, record, other in (("Open in B and not in A:", after, before), ("Open in A only:", before, after)):
+        open_in_other = set(map(key, assumptions.still_open(other)))
+        entries = [entry for entry in assumptions.still_open(record) if key(entry) not in open_in_other]
+        if entries:
+            yield heading
+            yield from (f"  {text}" for text in assumptions.lines(record, entries))
+    yield f"Open assumptions: {_open_kinds(before)} in A; {_open_kinds(after)} in B"
+
+
+def _open_kinds(record: Record) -> str:
+    if record.assumptions is None:
+        return "not recorded"
+    return formatting.list_text(entry.kind for entry in assumptions.still_open(record)) or "none"
 
 
 def _run_line(letter: str, folder: Path, record: Record) -> str:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pytest_uwb.declare.attestations import Attested
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
     Angle,
@@ -269,6 +270,7 @@ class BenchFile(File):
     instruments: dict[Role, Instrument] = {}
     paths: Annotated[tuple[Path, ...], Field(min_length=1)]
     victim: VictimFeed | None = None  # for the signals that a device must detect
+    attested: Attested = {}  # by kind of assumption: how the lab has made sure of it
     # How the virtual chamber departs from the figures above. The simulator validates and reads it.
     simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
+from pytest_uwb.declare.attestations import Attested
 from pytest_uwb.declare.ground_radar import GroundRadar
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
@@ -146,6 +147,7 @@ class Device(File):
     mitigations: tuple[Annotated[str, Word], ...] = ()  # the suites say which there are
     power_up_time_s: Duration | None = Field(None, alias="power_up_time")  # until it starts to listen
     modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
+    attested: Attested = {}  # by kind of assumption: how the manufacturer has made sure of it
     # What the virtual device really emits. The simulator validates and reads it; nothing else may.
     simulation: dict[str, Any] | None = Field(None, exclude=True, repr=False)
     _listening_s: float = PrivateAttr(0.0)

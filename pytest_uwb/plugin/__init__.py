@@ -41,6 +41,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         dest="uwb_decision_rule",
         help="guarded: a value within its uncertainty of the limit is inconclusive. Default: the standard's own rule.",
     )
+    option("--uwb-strict", action="store_true", help="With an open assumption, a pass becomes incomplete.")
+    parser.addini("uwb_strict", "The same as --uwb-strict.", type="bool")
     parser.addini("uwb_bench", "The bench file for devices that name none.")
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.plugin.cases import Case
-from pytest_uwb.report.formatting import result_line
+from pytest_uwb.report.formatting import list_text, result_line
+from pytest_uwb.verdicts.record import AssumptionEntry
 from pytest_uwb.verdicts.results import Result, Verdict
 
 # Worst first: pytest's outcome, the progress letter, and the word in verbose output.
@@ -88,5 +89,15 @@ def _add_junit_properties(item: pytest.Item, results: list[Result], decisive: Re
             item.user_properties.append((key, getattr(decisive, key)))
     if getattr(item.config.option, "xmlpath", None):  # pytest keeps these to the end, and only JUnit reads them
         for number, result in enumerate(results, start=1):
-            fields = result.model_dump(include={*_PROPERTIES, "quantity", "range_hz", "reason"})
+            fields = result.model_dump(include={*_PROPERTIES, "quantity", "range_hz", "reason", "assumptions"})
             item.user_properties.append((f"result_{number}", json.dumps(fields)))
+
+
+def add_junit_assumptions(item: pytest.Item, assumptions: list[AssumptionEntry]) -> None:
+    """Give a test the kinds of its open assumptions as one property, and each assumption as JSON."""
+    if not getattr(item.config.option, "xmlpath", None):
+        return
+    if open_kinds := list_text(entry.kind for entry in assumptions if entry.status == "open"):
+        item.user_properties.append(("open_assumptions", open_kinds))
+    for number, entry in enumerate(assumptions, start=1):
+        item.user_properties.append((f"assumption_{number}", json.dumps(entry.model_dump(exclude={"clauses"}))))

@@ -10,7 +10,7 @@ from pytest_uwb.checksums import write_whole
 from pytest_uwb.plugin import distribution
 from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.outcomes import SHOWN
-from pytest_uwb.report import files, formatting, html, terminal
+from pytest_uwb.report import assumptions, files, formatting, html, terminal
 from pytest_uwb.report.document import MAX_DEVICES
 from pytest_uwb.run import folder
 from pytest_uwb.run.recorder import Recorder
@@ -96,6 +96,7 @@ class Outputs:
         except OSError as error:
             self.problems.append(f"the run folder could not be completed: {error}")
         session.exitstatus = self._exit_code(exitstatus)
+        self._add_junit_properties()
         try:
             yield
         except OSError as error:
@@ -103,6 +104,15 @@ class Outputs:
             session.exitstatus = self._exit_code(exitstatus)
         if exitstatus == pytest.ExitCode.USAGE_ERROR and not self.config.option.uwb_resume:
             folder.discard(run)
+
+    def _add_junit_properties(self) -> None:
+        """Under --uwb-strict every test can pass and the run not, so JUnit's suite gets the run's own verdict."""
+        record = self.recorder.record
+        for writer in self.config.pluginmanager.get_plugins():
+            if hasattr(writer, "add_global_property"):
+                writer.add_global_property("verdict", record.verdict)
+                for number, line in enumerate(assumptions.lines(record, assumptions.still_open(record)), start=1):
+                    writer.add_global_property(f"open_assumption_{number}", formatting.printable(line))
 
     def _exit_code(self, exitstatus: int) -> int:
         """Return 0 only if everything that is selected and applies was measured and passed."""
@@ -117,6 +127,8 @@ class Outputs:
         """--allow-incomplete holds if the run reached its end and each device passed something."""
         record = self.recorder.record
         if not self.config.option.uwb_allow_incomplete or record.interrupted:
+            return False
+        if record.strict and assumptions.still_open(record):
             return False
         passed = {result.eut for result in record.results if result.verdict == "pass" and result.measurand != "site"}
         return len(passed) == len(record.euts)

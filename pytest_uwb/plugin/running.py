@@ -17,6 +17,7 @@ from pytest_uwb.plugin.console import Progress, prompt
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import evidence_of
 from pytest_uwb.run.station import Station
+from pytest_uwb.verdicts import assumed
 from pytest_uwb.verdicts.judge import Judge
 from pytest_uwb.verdicts.results import Result
 from pytest_uwb.verdicts.rules import Rules
@@ -88,8 +89,13 @@ class Running:
             self.progress.show("", 0)
             faults = list(self.station.live.faults) if self.station else []
             results = outcomes.results_of(case, judge.results if judge is not None else [], error, explained, faults)
+            results = assumed.with_marks_as_assumptions(results)
+            assumptions = assumed.entries_of(results, case.setup.attestations)
             outcomes.show(item, report, results, keep_traceback=error is not None and not explained)
-            report.uwb = self._outcome(item, case, judge, results, error)  # type: ignore[attr-defined]
+            outcomes.add_junit_assumptions(item, assumptions)
+            outcome = self._outcome(item, case, judge, results, error)
+            outcome["assumptions"] = [entry.model_dump_json() for entry in assumptions]
+            report.uwb = outcome  # type: ignore[attr-defined]
         if judge is not None and call.when == "teardown":  # they hold traces, and pytest keeps every item to the end
             del item.stash[JUDGE], item.stash[STATION]
         return report

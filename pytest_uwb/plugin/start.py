@@ -33,6 +33,14 @@ def start(config: pytest.Config) -> None:
         raise pytest.UsageError(str(error)) from None
 
 
+def is_set(config: pytest.Config, name: str) -> bool:
+    """Return whether the command line or the ini file switches an option on."""
+    try:
+        return bool(getattr(config.option, name) or config.getini(name))
+    except (ValueError, TypeError):
+        raise InputError("expected true or false", config.inipath, key=name) from None
+
+
 def bench_choice(config: pytest.Config, given: str | None) -> BenchChoice:
     """Return the bench that the command line names (`given`), and the one that the ini file names."""
     fallback, ini_folder = config.getini("uwb_bench"), config.inipath.parent if config.inipath else Path()
@@ -69,7 +77,8 @@ def _start_controller(config: pytest.Config, extensions: Extensions) -> None:
     choice = bench_choice(config, option.uwb_bench)
     setups = load_setups([Path(name) for name in option.uwb_euts], choice, extensions, today)
     _read_recordings(config, setups)
-    recorder = Recorder(new_record(option.uwb_decision_rule == "guarded"), config.invocation_params.dir)
+    record = new_record(guarded=option.uwb_decision_rule == "guarded", strict=is_set(config, "uwb_strict"))
+    recorder = Recorder(record, config.invocation_params.dir)
     recorder.record.measured_on = today.isoformat()
     recorder.declare(setups)
     if earlier:

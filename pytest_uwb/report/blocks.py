@@ -86,6 +86,10 @@ class Document:
     logo: str
     verdict: str
     verdict_text: str
+    headline: str
+    """The verdict as it stands above `assumptions`."""
+    assumptions: list[str]
+    """The open ones, each with what would close it."""
     statement: str
     simulated: bool
     caveats: list[str]
@@ -96,6 +100,7 @@ class Document:
         "that this report lists. It is issued once it is signed, and may be reproduced only in full."
     )
     signers: tuple[str, ...] = ("Tested by", "Authorised by")
+    """Empty in a pre-compliance report."""
     signature_fields: tuple[str, ...] = ("Name and function", "Date of issue", "Signature")
 
 

@@ -1,5 +1,6 @@
 """What every output must say beside the verdict, so that it is not read as more than it is."""
 
+from pytest_uwb.report.assumptions import still_open
 from pytest_uwb.report.devices import is_simulated
 from pytest_uwb.report.formatting import count_text, join_parts, list_text, verdict_word
 from pytest_uwb.verdicts.record import EutEntry, Record
@@ -10,15 +11,29 @@ def is_partial(eut: EutEntry) -> bool:
     return any(standard.not_selected for standard in eut.standards)
 
 
-def qualified_verdict(record: Record, eut: EutEntry | None = None) -> str:
-    """Return the verdict of the run or of one device, and whether it is simulated, interrupted or partial."""
-    entry = eut or record
-    qualifiers = join_parts(
-        "SIMULATED" if is_simulated(entry) else "",
+def _qualifiers(record: Record, eut: EutEntry | None) -> str:
+    words = join_parts(
+        "SIMULATED" if is_simulated(eut or record) else "",
         "interrupted" if record.interrupted else "",
         "selected tests only" if any(map(is_partial, [eut] if eut else record.euts)) else "",
     )
-    return verdict_word(entry.verdict) + (f" ({qualifiers})" if qualifiers else "")
+    return f"({words})" if words else ""
+
+
+def qualified_verdict(record: Record, eut: EutEntry | None = None) -> str:
+    """Return the verdict of the run or of one device, with all that limits its meaning, on one line."""
+    verdict = (eut or record).verdict
+    text = join_parts(verdict_word(verdict), _qualifiers(record, eut), by=" ")
+    if verdict in ("pass", "incomplete") and (count := len(still_open(record, eut))):
+        text += f", with {count_text(count, 'open assumption')}"
+    return text
+
+
+def headline(record: Record) -> str:
+    """Return the verdict as it stands above the list of open assumptions."""
+    if record.verdict == "pass" and still_open(record):
+        return join_parts(_qualifiers(record, None), "PASS, assuming:", by=" ")
+    return qualified_verdict(record)
 
 
 def caveats(record: Record) -> list[str]:

@@ -106,4 +106,6 @@ def device_records(record: Record) -> Iterator[tuple[str, Record]]:
             "results": results,
             "plots": {key: record.plots[key] for key in shown},
         }
+        if record.assumptions is not None:
+            own["assumptions"] = [entry for entry in record.assumptions if entry.eut == eut.name]
         yield report_stem(position, eut), record.model_copy(update=own)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from pytest_uwb.report import overview, particulars
+from pytest_uwb.report import assumptions, overview, particulars
 from pytest_uwb.report.blocks import Block, Document, Heading, Paragraph
-from pytest_uwb.report.caveats import caveats, qualified_verdict
+from pytest_uwb.report.caveats import caveats, headline, qualified_verdict
 from pytest_uwb.report.clauses import clause_blocks
 from pytest_uwb.report.devices import DeviceResults, by_device, is_simulated
 from pytest_uwb.report.formatting import count_text
@@ -34,7 +34,7 @@ def lab_of(record: Record) -> LabEntry:
 def first_screen(record: Record) -> Document:
     """Return the report's heading, verdict and main facts, without the sections."""
     devices, lab = by_device(record), lab_of(record)
-    return Document(
+    report = Document(
         title="Conformance test report",
         number=record.number,
         subject=devices[0].eut.name if len(devices) == 1 else count_text(len(devices), "device"),
@@ -43,11 +43,19 @@ def first_screen(record: Record) -> Document:
         logo=lab.logo if lab.logo and _LOGO.fullmatch(lab.logo) else "",
         verdict=record.verdict,
         verdict_text=qualified_verdict(record),
+        headline=headline(record),
+        assumptions=assumptions.lines(record, assumptions.still_open(record)),
         statement=overview.statement(record),
         simulated=is_simulated(record),
         caveats=caveats(record),
         answers=overview.answers(devices),
     )
+    if why := assumptions.why_not_for_signing(record):
+        report.title, report.signers = "Pre-compliance report", ()
+        report.closing = f"This is a pre-compliance report, which is not for signing. {why}"
+    else:  # whoever signs has read what limits the verdict
+        report.closing = " ".join([*report.caveats, report.closing])
+    return report
 
 
 def document(record: Record) -> Document:
@@ -67,6 +75,7 @@ def _sections(record: Record, device: DeviceResults, position: int, prefix: str)
     yield Heading(f"{prefix}Summary", 1)
     yield overview.clause_table(device, position) if device.results else Paragraph("Nothing was judged.")
     yield from overview.power_blocks(record, device)
+    yield from assumptions.assumption_blocks(record, device.eut, prefix)
     yield Heading(f"{prefix}Device and test", 1)
     yield from particulars.item_blocks(record, device.eut)
     yield Heading(f"{prefix}Standards, limits and decision rules", 1)

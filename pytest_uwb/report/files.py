@@ -12,7 +12,7 @@ from pytest_uwb.report.html import page
 from pytest_uwb.report.markdown import markdown
 from pytest_uwb.report.spreadsheet import spreadsheet
 from pytest_uwb.verdicts.record import Record
-from pytest_uwb.verdicts.results import overall
+from pytest_uwb.verdicts.results import Result, overall
 
 
 def read_record(folder: Path) -> Record:
@@ -32,7 +32,14 @@ def read_record(folder: Path) -> Record:
         raise InputError(f"the record is damaged: {first['msg']}", file, key=key) from None
     if record.verdict == "pass" and overall(record.results) != "pass":
         raise InputError("the record is damaged: it says pass, and its results do not", file, key="verdict")
+    kinds_listed = {(entry.eut, entry.kind) for entry in record.assumptions or ()}
+    if any((result.eut, kind) not in kinds_listed for result in _passing(record) for kind in result.assumptions):
+        raise InputError("the record is damaged: a pass rests on an assumption that it does not list", file)
     return record
+
+
+def _passing(record: Record) -> list[Result]:
+    return [result for result in record.results if result.verdict == "pass"]
 
 
 def _read_json(file: Path) -> object:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from pytest_uwb.span import Span, hertz, merged, seconds
+from pytest_uwb.span import Span, hertz, seconds
 from pytest_uwb.verdicts.results import Result
 
 BOUND_SIGNS = {"upper": "≤ ", "lower": "≥ ", None: ""}
@@ -105,11 +105,6 @@ def uncertainty_text(result: Result) -> str:
 def range_text(result: Result) -> str:
     """Return the frequency range that a result speaks for."""
     return str(Span(*result.range_hz)) if result.range_hz else ""
-
-
-def hidden_text(results: Iterable[Result]) -> str:
-    spans = merged(Span(*pair) for result in results for pair in result.hidden_hz)
-    return f"The noise floor or a lack of data hides a mask in {list_text(map(str, spans), 6)}" if spans else ""
 
 
 def mode_text(result: Result) -> str:

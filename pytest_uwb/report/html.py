@@ -31,18 +31,12 @@ def _fragment(record: Record, report: dict[str, Any]) -> str:
         except Exception as error:  # an expression can raise anything, and a day's measurements still need a report
             problem = printable(f"The lab's template failed, so this is the standard report: {error}")
             report = report | {"caveats": [*report["caveats"], problem]}
+    verdict_is_above = body is not None  # no template can leave out the verdict, an assumption or a caveat
     if body is None:
-        body = Markup(environment().get_template("report.html.j2").render(report=report))
-    return (
-        environment()
-        .get_template("fragment.html.j2")
-        .render(
-            body=body,
-            # No template can leave out that a run was simulated, interrupted or partial.
-            omitted=[caveat for caveat in report["caveats"] if Markup.escape(caveat) not in body],
-            footer=_css_text(f"Report {report['number']}" + (" (SIMULATED)" if report["simulated"] else "")),
-        )
-    )
+        body = Markup(environment().get_template("report.html.j2").render(report=report, verdict_is_above=False))
+    footer = _css_text(f"Report {report['number']}" + (" (SIMULATED)" if report["simulated"] else ""))
+    layout = environment().get_template("fragment.html.j2")
+    return layout.render(body=body, report=report, verdict_is_above=verdict_is_above, footer=footer)
 
 
 def _css_text(text: str) -> str:

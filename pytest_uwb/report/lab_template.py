@@ -26,7 +26,7 @@ def render_template(template: str, record: Record, report: dict[str, Any]) -> Ma
     """Return the HTML that a lab's template makes of the record and of the standard report's blocks."""
     data = record.model_dump(mode="json", exclude={"results", "plots"})
     data["results"] = [result.model_dump(mode="json") for result in record.results]
-    html = environment(sandboxed=True).from_string(template).render(report=report, record=data)
+    html = environment(sandboxed=True).from_string(template).render(report=report, record=data, verdict_is_above=True)
     _StaticOnly().feed(html)
     return Markup(html)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pytest_uwb.report import overview
+from pytest_uwb.report import assumptions, overview
 from pytest_uwb.report.blocks import Table
 from pytest_uwb.report.devices import DeviceResults, by_device
 from pytest_uwb.report.document import first_screen
@@ -21,7 +21,8 @@ def markdown(record: Record) -> str:
     """Return the first screen, the verdict of each clause and the results that did not pass, as Markdown."""
     report, devices = first_screen(record), by_device(record)
     parts = [
-        f"## {_text(report.subject)}: {report.verdict_text}",
+        f"## {_text(report.subject)}: {report.headline}",
+        _assumption_list(report.verdict, report.assumptions),
         *(f"> **{_text(caveat)}**" for caveat in report.caveats),
         report.statement,
         "\n".join(f"- **{label}:** {_text(text)}" for label, text in report.answers.pairs),
@@ -30,23 +31,35 @@ def markdown(record: Record) -> str:
         parts.append(_table(overview.device_table(record, devices)))
     elif record.results:
         parts.append(_table(overview.clause_table(devices[0], 1)))
-    lines = _not_passed(devices)
-    if lines:
-        parts += ["### What did not pass", "\n".join(lines)]
-    return "\n\n".join([*parts, f"Report {_text(report.number)}"]) + "\n"
+    attested = [entry for entry in assumptions.listed(record) if entry.status == "attested"]
+    if attested:
+        parts += ["### Attested", _bullets(assumptions.lines(record, attested))]
+    if not_passed := _not_passed(devices):
+        parts += ["### What did not pass", _bullets(not_passed)]
+    return join_parts(*parts, f"{report.title} {_text(report.number)}", by="\n\n") + "\n"
+
+
+def _assumption_list(verdict: str, texts: list[str]) -> str:
+    if texts and verdict != "pass":
+        return f"Open assumptions:\n\n{_bullets(texts)}"
+    return _bullets(texts)
+
+
+def _bullets(texts: list[str]) -> str:
+    lines = [f"- {_text(text)}" for text in texts[:_MAX_LINES]]
+    if len(texts) > _MAX_LINES:
+        lines.append(f"- and {len(texts) - _MAX_LINES} more in the report")
+    return "\n".join(lines)
 
 
 def _not_passed(devices: Sequence[DeviceResults]) -> list[str]:
-    lines = [
-        "- " + _text(join_parts(result_line(result), f"({result.eut})" if len(devices) > 1 else "", by=" "))
+    return [
+        join_parts(result_line(result), f"({result.eut})" if len(devices) > 1 else "", by=" ")
         for verdict in _WORST_FIRST
         for device in devices
         for result in device.results
         if result.verdict == verdict
     ]
-    if len(lines) > _MAX_LINES:
-        lines[_MAX_LINES:] = [f"- and {len(lines) - _MAX_LINES} more in the report"]
-    return lines
 
 
 def _text(text: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import get_args
 
 from pytest_uwb.report import formatting
+from pytest_uwb.report.assumptions import still_open
 from pytest_uwb.report.blocks import Block, Facts, Heading, Paragraph, Row, Table
 from pytest_uwb.report.caveats import is_partial, qualified_verdict
 from pytest_uwb.report.clauses import clause_anchor, clause_title, standard_names
@@ -32,6 +33,8 @@ _SOURCES = {
 def statement(record: Record) -> str:
     """Return the verdict as a sentence."""
     text = _STATEMENTS[record.verdict]
+    if record.strict and record.verdict == "incomplete" and still_open(record):
+        text = "Nothing failed, but a strict run accepts no open assumption. Conformity is not shown."
     if record.verdict == "pass" and any(standard.not_implemented for eut in record.euts for standard in eut.standards):
         text += " This does not cover the measurements that are not implemented."
     return text
@@ -50,8 +53,6 @@ class _Digest:
     counts: Counter[Verdict] = field(default_factory=Counter)
     # Each device's tightest result, and those that did not pass.
     notable: list[Result] = field(default_factory=list)
-    hidden: dict[str, Result] = field(default_factory=dict)
-    unconfirmed: dict[tuple[str, str], None] = field(default_factory=dict)
 
     def add(self, device: DeviceResults) -> None:
         eut, results = device
@@ -59,8 +60,6 @@ class _Digest:
         self.counts.update(result.verdict for result in results)
         tightest = tightest_result(results)
         self.notable += [result for result in results if result is tightest or result.verdict in _SHORT_OF_A_PASS]
-        self.hidden |= {str(result.hidden_hz): result for result in results if result.hidden_hz}
-        self.unconfirmed |= {(result.standard, result.clause): None for result in results if result.unconfirmed}
 
     def places(self, verdict: Verdict) -> str:
         """Name the first few results with this verdict."""
@@ -113,13 +112,8 @@ def answers(devices: Sequence[DeviceResults]) -> Facts:
         ("Failed", digest.places("fail")),
         ("Inconclusive", digest.places_with_reason("inconclusive")),
         ("Not measured", digest.places_with_reason("not_measured") or no_gaps),
-        ("Not seen", formatting.hidden_text(digest.hidden.values())),
         ("Not selected", _by_standard(standards, lambda standard: standard.not_selected)),
         ("Not implemented", _by_standard(standards, lambda standard: standard.not_implemented)),
-        (
-            "Unconfirmed figures",
-            _by_standard(standards, lambda s: [c for key, c in digest.unconfirmed if key == s.key]),
-        ),
         ("Source of the data", digest.source()),
     ]
     return Facts([(label, text) for label, text in pairs if text])

@@ -127,12 +127,6 @@ def departure_blocks(record: Record, device: DeviceResults) -> Iterator[Block]:
         yield Table(["No.", "Clause", "Departure or warning"], "<<<", rows)
     else:
         yield Paragraph("No departure from the methods was recorded.")
-    if unconfirmed := numbers_text(number for number, result in numbered if result.unconfirmed):
-        yield Heading("Unconfirmed figures")
-        yield Paragraph(
-            f"The results marked * (no. {unconfirmed}) rest on a figure that was not read in its source. "
-            "Check it against the source before relying on them."
-        )
     if notes := record.notes + device.eut.notes:
         yield Heading("Notes")
         yield Bullets(notes)

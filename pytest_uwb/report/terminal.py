@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from pytest_uwb.report import formatting
+from pytest_uwb.report import assumptions, formatting
 from pytest_uwb.report.caveats import caveats, qualified_verdict
 from pytest_uwb.report.devices import DeviceResults, by_device, group_results
 from pytest_uwb.report.margins import tightest_result
@@ -26,8 +26,17 @@ def summary_lines(record: Record) -> list[Line]:
         lines.append(("", None))
     lines += [(f"Note: {note}", None) for note in record.notes]
     lines += [(caveat, None) for caveat in caveats(record)]
+    lines += _assumption_lines(record)
     lines.append((f"Overall verdict: {qualified_verdict(record)}", record.verdict))
     return [(formatting.printable(text), verdict) for text, verdict in lines]
+
+
+def _assumption_lines(record: Record) -> list[Line]:
+    texts = assumptions.lines(record, assumptions.still_open(record))
+    if not texts:
+        return []
+    heading = "PASS, assuming:" if record.verdict == "pass" else "Open assumptions:"
+    return [(heading, "incomplete"), *((f"  {text}", None) for text in texts)]
 
 
 def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
@@ -82,10 +91,6 @@ def _remarks(results: list[Result]) -> Iterator[str]:
     if warned := sum(bool(result.warnings) for result in results):
         count = formatting.count_text(warned, "result")
         yield f"Warnings on {count}: see the departures from the method in the report."
-    if unconfirmed := formatting.list_text(formatting.clause_text(result) for result in results if result.unconfirmed):
-        yield f"Resting on unconfirmed figures: {unconfirmed}"
-    if hidden := formatting.hidden_text(results):
-        yield hidden
 
 
 def _not_covered(eut: EutEntry) -> Iterator[str]:

@@ -14,7 +14,8 @@ from pytest_uwb.run import entries
 from pytest_uwb.run.folder import RESULTS
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.spool import Place, Spool, SpooledPlots, SpooledResults
-from pytest_uwb.verdicts.record import EutEntry, InstrumentEntry, Record, Source
+from pytest_uwb.verdicts.assumed import combined
+from pytest_uwb.verdicts.record import AssumptionEntry, EutEntry, InstrumentEntry, Record, Source
 from pytest_uwb.verdicts.results import Result, RunVerdict, overall
 
 _WORST_FIRST: tuple[RunVerdict, ...] = ("fail", "inconclusive", "incomplete", "pass")
@@ -27,7 +28,7 @@ def now() -> str:
     return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
 
 
-def new_record(guarded: bool) -> Record:
+def new_record(guarded: bool, strict: bool = False) -> Record:
     """Return an empty record with a new report number. `guarded` selects the guarded decision rule."""
     number = f"{datetime.date.today():%Y%m%d}-{secrets.token_hex(3).upper()}"
     return Record(
@@ -37,6 +38,8 @@ def new_record(guarded: bool) -> Record:
         version=pytest_uwb.__version__,
         started=now(),
         decision_rule="guarded" if guarded else "standard",
+        strict=strict,
+        assumptions=[],
     )
 
 
@@ -46,6 +49,7 @@ class _Test:
     eut: str
     results: list[Place]
     done: bool = False
+    assumptions: list[Place] = field(default_factory=list)
 
 
 @dataclass
@@ -57,6 +61,7 @@ class Recorder:
     _tests: dict[str, _Test] = field(default_factory=dict)
     _spool: Spool = field(default_factory=Spool)
     _changed: set[str] = field(default_factory=set)  # devices whose verdict is out of date
+    _assumptions: dict[str, list[AssumptionEntry]] = field(default_factory=dict)  # by device
     _next_save_s: float = 0.0
 
     def __post_init__(self) -> None:
@@ -82,7 +87,8 @@ class Recorder:
         results = [Result.model_validate_json(text) for text in outcome["results"]]
         self._store_plots(results, outcome["plots"], outcome["plot_prefix"])
         name = results[0].eut
-        self._tests[test] = _Test(outcome["rank"], name, self._spool_results(results), done=True)
+        assumptions = [self._spool.put(text) for text in outcome["assumptions"]]
+        self._tests[test] = _Test(outcome["rank"], name, self._spool_results(results), True, assumptions)
         self._changed.add(name)
         if outcome["measured"]:
             _update(next(eut for eut in self.record.euts if eut.name == name), outcome["measured"])
@@ -114,9 +120,15 @@ class Recorder:
     def _sum_up_devices(self, tests: list[_Test]) -> None:
         for eut in self.record.euts:
             if eut.name in self._changed:
-                own = [place for test in tests if test.eut == eut.name for place in test.results]
-                eut.verdict = overall(SpooledResults(self._spool, own))
+                self._sum_up_device(eut, [test for test in tests if test.eut == eut.name])
         self._changed.clear()
+
+    def _sum_up_device(self, eut: EutEntry, tests: list[_Test]) -> None:
+        texts = (self._spool.get(place) for test in tests for place in test.assumptions)
+        assumptions = self._assumptions[eut.name] = combined(map(AssumptionEntry.model_validate_json, texts))
+        eut.verdict = overall(SpooledResults(self._spool, [place for test in tests for place in test.results]))
+        if self.record.strict and eut.verdict == "pass" and any(one.status == "open" for one in assumptions):
+            eut.verdict = "incomplete"
 
     def _sum_up_run(self) -> None:
         record = self.record
@@ -124,6 +136,7 @@ class Recorder:
         if record.interrupted:
             verdicts.append("incomplete")
         record.verdict = min(verdicts, key=_WORST_FIRST.index)
+        record.assumptions = [one for eut in record.euts for one in self._assumptions.get(eut.name, ())]
         record.source = min((eut.source for eut in record.euts), key=_SOURCES.index)
         record.simulated = any(eut.simulated for eut in record.euts)
         record.bench_time_s = round(sum(eut.bench_time_s for eut in record.euts), 3)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
+from pytest_uwb.assumptions import Kind
 from pytest_uwb.bench.scene import Condition
 from pytest_uwb.bench.sources.recorded import Placed, place
 from pytest_uwb.calibration.path import CalibratedFeed, CalibratedPath
@@ -24,6 +25,7 @@ from pytest_uwb.readers.waveforms.captures import files_of
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.suite import Suite
+from pytest_uwb.verdicts.record import Attestation
 
 if TYPE_CHECKING:
     from pytest_uwb.simulator.virtual_bench import VirtualBench
@@ -92,6 +94,17 @@ class Setup:
         return list(
             dict.fromkeys(path.resolve() for path in (self.device_document.path, self.bench_document.path, *named))
         )
+
+    @property
+    def attestations(self) -> dict[Kind, list[Attestation]]:
+        """What the bench file and the device file attest, by kind of assumption."""
+        found: dict[Kind, list[Attestation]] = {}
+        for kind, words in self.bench.attested.items():
+            found[kind] = [Attestation(source="bench", file=self.bench_document.path.name, words=words)]
+        for kind, words in self.device.attested.items():
+            attestation = Attestation(source="device", file=self.device_document.path.name, words=words)
+            found.setdefault(kind, []).append(attestation)
+        return found
 
     def virtual_bench(self) -> "VirtualBench":
         from pytest_uwb.simulator.virtual_bench import VirtualBench  # half a second that recordings do not need

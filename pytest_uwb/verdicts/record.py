@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+from pytest_uwb.assumptions import Kind
 from pytest_uwb.verdicts.results import Entry, Plot, Result, RunVerdict
 
 Source = Literal["live", "recorded", "simulated"]
@@ -117,6 +118,30 @@ class EutEntry(Entry):
     notes: list[str] = []
 
 
+class Attestation(Entry):
+    """The words with which a file answers for a kind of assumption."""
+
+    source: Literal["bench", "device"]
+    file: str
+    words: str
+
+
+class AssumptionEntry(Entry):
+    """One thing that a device's passing results take for granted."""
+
+    eut: str
+    kind: Kind
+    status: Literal["shown", "attested", "open"]
+    text: str
+    attested: str | None = None
+    """The words of the attestation. Where both files attest, the bench file's come first."""
+    attestations: list[Attestation] = []
+    remedy: str = ""
+    """What would close it, if it is open."""
+    clauses: list[str] = []
+    """Those that rest on it, each after its standard's key."""
+
+
 class Record(Entry):
     """A whole run: its verdict, its devices, and all their results and plots."""
 
@@ -134,6 +159,10 @@ class Record(Entry):
     """The day against which calibration dates were checked. A replay keeps that of its original."""
     interrupted: bool = False
     decision_rule: Literal["standard", "guarded"] = "standard"
+    strict: bool = False
+    """With an open assumption, a device that would pass is incomplete."""
+    assumptions: list[AssumptionEntry] | None = None
+    """A record of version 0.1.0 has no list, which is not the same as an empty one."""
     notes: list[str] = []
     euts: list[EutEntry] = []
     results: Sequence[Result] = []

@@ -122,6 +122,7 @@ def _record(*results, simulated=False, not_selected=(), lab=None, **fields):
         "started": "2031-03-04T09:00:00+00:00",
         "finished": "2031-03-04T10:02:05+00:00",
         "measured_on": "2031-03-03",
+        "assumptions": [],
         "euts": euts,
         "results": list(results),
     }

@@ -32,7 +32,7 @@ def test_it_holds_what_iso_17025_asks_for(full_record, parsed):
         *("2031-03-04 09:00 UTC", "6.24 GHz, 6.74 GHz", "Mean density (ch5)"),
         *("Edition V1.2.1", "Internal specification 12", "The measured value decides", "temperature: 23 °C"),
         *("anechoic", "radiated at 1.5 m", "SA-26 101202 4.70 2099-03-01", "site error normal 4.20 dB 2.10 dB"),
-        *("k = 2 4.20 dB", "measured at 1 m instead of 3 m", "marked * (no. 5)", "The horn has no calibration date."),
+        *("k = 2 4.20 dB", "measured at 1 m instead of 3 m", "5*", "The horn has no calibration date."),
         *("RBW 1 MHz; detector rms", "relate only to the items tested", "Authorised by", "Date of issue"),
     ]
     assert [words for words in expected if words not in text] == []
@@ -54,6 +54,15 @@ def test_a_clause_with_a_gap_does_not_pass(full_record, parsed):
 )
 def test_the_verdict_is_qualified(record, result, parsed, fields, verdict):
     assert verdict in parsed(fragment(record(result(), **fields))).text
+
+
+def test_a_record_of_the_first_release_is_never_for_signing(record, result, parsed):
+    plain = parsed(page(record(result(), assumptions=None))).text
+    assert "Pre-compliance report" in plain
+    assert "Authorised by" not in plain
+    marked = parsed(page(record(result(hidden_hz=[(1e9, 2e9)], unconfirmed=True), assumptions=None))).text
+    assert "PASS, assuming: mask-unseen: Nothing exceeds the mask in 1–2 GHz" in marked
+    assert "limits: The figures that the results mark as unconfirmed" in marked
 
 
 def test_a_run_without_results_says_so(record, parsed):
@@ -95,15 +104,15 @@ def test_sixty_plots_stay_under_five_megabytes(record, result, spectrum):
 def test_a_labs_template_replaces_ours_but_not_the_caveats(record, result, parsed):
     template = "<h1>{{ report.subject }} {{ record.results[0].value }}</h1>"
     text = parsed(fragment(record(result(eut="<i>Tag"), simulated=True, lab={"template": template}))).text
-    assert text.startswith("SIMULATED")
+    assert text.startswith("Conformance test report R-2031-007: <i>Tag PASS (SIMULATED)")
     assert text.endswith("real device. <i>Tag -42.6")
 
 
 def test_a_labs_template_can_extend_ours(record, result, parsed):
     template = '{% extends "report.html.j2" %}{% block header %}Form 12{% endblock %}'
     text = parsed(fragment(record(result(), simulated=True, lab={"template": template}))).text
-    assert text.startswith("Form 12 PASS")
-    assert text.count("no evidence about a real device") == 1
+    assert text.index("PASS (SIMULATED)") < text.index("Form 12") < text.index("Summary")
+    assert text.count("PASS (SIMULATED)") == 1
 
 
 @pytest.mark.parametrize(

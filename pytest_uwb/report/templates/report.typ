@@ -10,6 +10,8 @@
   inconclusive: amber,
   incomplete: amber,
   not_measured: amber,
+  open: amber,
+  assuming: (navy, rgb("#e8f0fa")),
 ).at(verdict, default: (muted, shade))
 
 #set document(title: report.title + " " + report.number)
@@ -87,9 +89,14 @@
 )
 
 #{
-  let (ink, paper) = colours(report.verdict)
+  let (ink, paper) = colours(if report.verdict == "pass" and report.assumptions != () { "assuming" } else { report.verdict })
   block(width: 100%, fill: paper, stroke: (left: 5pt + ink), inset: 9pt, text(fill: ink)[
-    #text(size: 15pt, weight: "bold", report.verdict_text) \ #report.statement
+    #text(size: 15pt, weight: "bold", report.headline) \
+    #if report.assumptions != () {
+      if report.verdict != "pass" [Open assumptions:]
+      list(..report.assumptions.map(wrapped))
+    }
+    #report.statement
   ])
   for caveat in report.caveats {
     block(width: 100%, fill: rgb("#f3effb"), stroke: rgb("#5b3a9b"), inset: 6pt, text(fill: rgb("#3f2673"), strong(caveat)))
@@ -106,14 +113,14 @@
 }
 
 #block(breakable: false, above: 2.4em)[
-  = Authorisation
+  #heading(if report.signers != () [Authorisation] else [Status of this report])
   #report.closing
-  #table(
+  #if report.signers != () { table(
     columns: (auto,) + report.signature_fields.map(_ => 1fr), rows: (auto, 12mm), align: horizon,
     stroke: (x, y) => if x > 0 and y > 0 { 0.5pt + gray },
     [], ..report.signature_fields.map(strong),
     ..report.signers.map(role => (strong(role),) + report.signature_fields.map(_ => [])).flatten(),
-  )
+  ) }
   #v(1em)
   #align(center, strong[End of report #report.number])
 ]
