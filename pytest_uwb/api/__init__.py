@@ -16,7 +16,7 @@ from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.declare.limits import Limits, Table, levels_in
 from pytest_uwb.doubts import Doubt
-from pytest_uwb.errors import InputError, InstrumentError, NoFollowUp, NoQuasiPeakDetector, NotMeasured
+from pytest_uwb.errors import InputError, InstrumentError, NoFollowUp, NoQuasiPeakDetector, NoRecordings, NotMeasured
 from pytest_uwb.instruments.contract import assert_contract
 from pytest_uwb.instruments.link import Link, LinkError
 from pytest_uwb.instruments.roles import (
@@ -87,6 +87,7 @@ __all__ = [
     "Mode",
     "NoFollowUp",
     "NoQuasiPeakDetector",
+    "NoRecordings",
     "NotMeasured",
     "Piece",
     "Position",

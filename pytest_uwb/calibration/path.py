@@ -114,6 +114,7 @@ class CalibratedPath:
             self._add_eut_antenna(eut_antenna)
         else:
             self.validity.check("the site's verification", site.verified_until, today)
+        before_chain = len(self.corrections)
         for n, element in enumerate(declared.chain, start=1):
             name = element.name or f"chain element {n}"
             clause = "B.3" if self.is_conducted else "B.5"
@@ -124,6 +125,7 @@ class CalibratedPath:
             if element.compression_dbm is not None:
                 self._amplifiers.append((name, element.compression_dbm, len(self.corrections)))
             self.validity.check(f"the calibration of path {self.name}'s {name}", element.calibrated_until, today)
+        self.chain_corrections = self.corrections[before_chain:]  # one for each element of the chain
         self._chain = self.corrections
         if declared.method in BY_ATTENUATION:  # the site attenuation holds the antenna and the chain
             self.corrections = []

@@ -19,10 +19,10 @@
 "2.4.4": {title: By power integration, covered: test, by: "2.4"}
 "2.6": {title: Radiometry, covered: test, by: "2.4"}
 "2.6.1": {title: The radiometer's parts, covered: declaration, by: "paths"}
-"2.6.2": {title: Scatter of a noise reading, covered: function, by: "pytest_uwb.measurands.noise.relative_deviation"}
+"2.6.2": {title: Scatter of a noise reading, covered: function, by: "pytest_uwb.suites.sm1754.radiometer.relative_deviation"}
 "2.6.3": {title: On minus off, covered: test, by: "2.4"}
-"2.6.4": {title: Example at 1–2 GHz, covered: function, by: "pytest_uwb.measurands.noise.chain_temperature_k"}
-"2.6.5": {title: Example at 22–24 GHz, covered: function, by: "pytest_uwb.measurands.noise.difference_deviation"}
+"2.6.4": {title: Example at 1–2 GHz, covered: function, by: "pytest_uwb.suites.sm1754.noise_temperature.chain_temperature_k"}
+"2.6.5": {title: Example at 22–24 GHz, covered: function, by: "pytest_uwb.suites.sm1754.radiometer.difference_deviation"}
 "2.7.1": {title: Peak scaled by 20 log, covered: test, by: "2.7"}
 "2.7.2": {title: Peak scaled by 10 log, covered: test, by: "2.7"}
 "2.9": {title: Conducted measurements, covered: declaration, by: "antenna.gain"}

@@ -1,113 +1,126 @@
 """The emission of the mode under test: where it lies, and over which frequencies it is judged."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cached_property
 
-from pytest_uwb.api import Bench, Device, GHz, Judge, MHz, Mode, NotMeasured, Span, Spectrum, Table, held
-from pytest_uwb.methods import density, two_step
-from pytest_uwb.methods.edges import Edges, edges
-from pytest_uwb.methods.peaks import peak_sweep
-from pytest_uwb.span import EVERYWHERE
-from pytest_uwb.verdicts.masks import Mask
+from pytest_uwb import api
+from pytest_uwb.api import (
+    Edges,
+    GHz,
+    Mask,
+    MHz,
+    NoRecordings,
+    Span,
+    Spectrum,
+    Sweep,
+    Table,
+    max_hold_until_stable,
+    ms,
+    peak_prescan,
+)
 
 from . import ground_radar
 from .limits import ItuLimits
 
-LOWEST_HZ = 30 * MHz
-DROP_DB = 10.0
-WIDENINGS = 3
+ALL_FREQUENCIES = Span(0.0, math.inf)
+LOWEST_HZ = 30 * MHz  # where a table that is open downwards starts
+DROP_DB = 10.0  # of f_L and f_H under f_M (2.1)
 
 
-@dataclass
-class Emission:
-    device: Device
-    mode: Mode
-    limits: ItuLimits
-    judge: Judge
+def recorded_or(recorded: Spectrum, measure: Callable[[], Spectrum]) -> Spectrum:
+    """Return the answer of `bench.recordings()`, or else, on a bench that has no recordings, a new measurement."""
+    if recorded.lacks(NoRecordings):
+        return measure()
+    return recorded
 
-    @property
-    def bench(self) -> Bench:
-        return self.judge.bench
 
-    @property
-    def band(self) -> Span:
-        assert self.mode.band is not None, "every test here is marked as needing it"
-        return self.mode.band
+class Emission(api.Emission[ItuLimits]):
+    """One mode of the device, as the clauses of SM.1754 see it."""
 
     @property
     def highest_hz(self) -> float:
-        """Where a limit with an open end stops: 47 CFR 15.521(h), for want of a rule in the Recommendation."""
-        centre_hz, width_s = self.band.centre, self.mode.pulse_width_s or math.inf
-        harmonic, most_hz = (
-            (10, 40 * GHz) if centre_hz < 10 * GHz else (5, (100 if centre_hz < 30 * GHz else 200) * GHz)
-        )
-        return min(max(harmonic * self.band.high, centre_hz + 3 / width_s), most_hz)
+        """Where a table that is open upwards ends. The Recommendation has no rule, so this is 47 CFR 15.521(h)."""
+        centre_hz = self.band.centre
+        if centre_hz < 10 * GHz:
+            harmonic, cap_hz = 10, 40 * GHz
+        elif centre_hz < 30 * GHz:
+            harmonic, cap_hz = 5, 100 * GHz
+        else:
+            harmonic, cap_hz = 5, 200 * GHz
+        pulse_width_s = self.mode.pulse_width_s or math.inf
+        return min(max(harmonic * self.band.high, centre_hz + 3 / pulse_width_s), cap_hz)
 
     def mask_of(self, table: Table | None) -> Mask:
-        mask = self.judge.mask_of(table)
-        low = LOWEST_HZ if mask.limits and mask.limits[0].span.low == 0 else 0.0
-        high = self.highest_hz if mask.limits and mask.limits[-1].span.high == math.inf else math.inf
-        return mask.within(Span(low, high))
+        """Return the limits of a table for this device, with no open end."""
+        return self.judge.mask_of(table).closed(Span(LOWEST_HZ, self.highest_hz))
 
     @cached_property
     def permitted(self) -> Span | None:
-        holding = [span for span in self.mask_of(self.limits.mean_psd).spans if span.overlap(self.band)]
-        return self.limits.permitted_range or (holding[0].hull(holding[-1]) if holding else None)
+        """The range in which the −10 dB band must lie: as the limits state it, or else the mean mask's segments."""
+        return self.limits.permitted_range or self.mask_of(self.limits.mean_psd).range_holding(self.band)
 
     @property
     def window(self) -> Span:
-        """Where f_M and the edges are looked for."""
-        window = self.band.widened(self.band.width).hull(self.permitted or self.band)
-        return Span(max(window.low, min(LOWEST_HZ, self.band.low)), window.high)
+        """The range in which f_L and f_H are looked for."""
+        return self.search_window(self.permitted)
 
-    def envelope(self, bench: Bench, span: Span) -> Spectrum:
-        """The peak trace of 2.1: 1 MHz, in max hold. Measured, it is the one that 1.11 starts from."""
-        if bench.on_file:
-            return held(bench, span, peak_sweep(bench, self.mode, MHz, (MHz, MHz)))
-        return two_step.prescan(bench, span, self.mode, MHz)
+    def peak_trace(self, span: Span) -> Spectrum:
+        """Return the trace of 2.1 in dBm/MHz: the peak detector, 1 MHz RBW and max hold. 1.11 starts from it too."""
+        in_one_megahertz = self.peak_sweep(1 * MHz, (1 * MHz, 1 * MHz))
+        recorded = max_hold_until_stable(self.bench.recordings(), span, in_one_megahertz)
+        return recorded_or(recorded, lambda: peak_prescan(self, span, 1 * MHz))
 
     @cached_property
     def ten_db(self) -> Edges:
-        """Clause 2.1. A live search is widened while the emission runs off its edge."""
-        window = self.window
-        for _ in range(WIDENINGS):
-            found = edges(self.bench, self.as_set_up(self.envelope(self.bench, window), 0.0), self.band, DROP_DB)
-            if self.bench.on_file or not found.runs_off:
-                break
-            window = Span(max(window.low - window.width, min(LOWEST_HZ, window.low)), window.high + window.width)
-        return found
+        """The frequencies f_M, f_L and f_H of 2.1. The edges are searched from outside inwards."""
+        return self.search_edges(lambda span: self.as_set_up(self.peak_trace(span), False), self.window, DROP_DB)
+
+    def rms_sweep(self) -> Sweep:
+        """Return the settings of 2.4.2. Max hold finds the worst millisecond."""
+        return Sweep(
+            rbw_hz=1 * MHz,
+            detector="rms",
+            dwell_s=1 * ms,
+            max_dwell_s=1 * ms,
+            max_step=1,
+            hold=True,
+            period_s=self.sweep_period_s,
+        )
 
     @cached_property
     def scope(self) -> Span:
         """Where the density masks must be shown to hold: everywhere, or over the permitted and the operating range."""
         if self.limits.scope == "whole":
-            return EVERYWHERE
-        judged = self.permitted or self.band
-        try:
-            mean = density.worst_millisecond(self.bench, self.window, self.mode)
-            found = edges(self.bench, mean, self.band, self.limits.x_db)
-            why = "; ".join(found.doubts)
-        except NotMeasured as error:
-            why = str(error)
-        if why:
-            self.judge.warn(f"the declared band stands in for the operating range, which is not known: {why}")
-        return judged.hull(self.band if why else found.span)
+            return ALL_FREQUENCIES
 
-    def stretches(self, mask: Mask) -> Iterator[tuple[Span, float]]:
-        """Each range of a mask, with the level that a reading may have there before `as_set_up`."""
-        added_db = ground_radar.reflection_db(self.device.ground_radar)
+        def operating_range() -> Edges:
+            return self.edges(max_hold_until_stable(self.bench, self.window, self.rms_sweep()), self.limits.x_db)
+
+        return self.range_or_band(operating_range).hull(self.permitted or self.band)
+
+    def split_at_scope(self, mask: Mask) -> tuple[Mask, Mask]:
+        """Return the part of a mask that must be shown to hold, and the rest."""
+        return mask.within(self.scope), mask.within(*ALL_FREQUENCIES.without([self.scope]))
+
+    def measure_under(self, mask: Mask, measure: Callable[[Span, float], Spectrum]) -> Spectrum:
+        """Return the e.i.r.p. under each limit of a mask. `measure` gets a range and its highest reading in dBm."""
+        reflection_db = ground_radar.reflection_db(self.device)
+        spectrum = Spectrum()
         for limit in mask.limits:
-            below = limit.span.overlap(ground_radar.REFLECTED) if added_db else None
-            yield from [(below, limit.dbm - added_db)] if below else []
-            yield from ((span, limit.dbm) for span in limit.span.without([below] if below else []))
+            rest = [limit.span]
+            if reflection_db and (reflected := limit.span.overlap(ground_radar.REFLECTED)):
+                spectrum += measure(reflected, limit.dbm - reflection_db)
+                rest = limit.span.without([reflected])
+            spectrum += Spectrum.join(measure(span, limit.dbm) for span in rest)
+        return self.as_set_up(spectrum)
 
-    def as_set_up(self, spectrum: Spectrum, added_db: float | None = None) -> Spectrum:
-        """Clause 1.5."""
-        set_up = self.device.ground_radar
-        if set_up is None:
+    def as_set_up(self, spectrum: Spectrum, with_reflection: bool = True) -> Spectrum:
+        """Return a spectrum with what a ground radar's set-up adds to it (1.5)."""
+        if self.limits.for_ground_radar and self.device.ground_radar is None:
             missing = "the device file does not state ground_radar, so direct emissions may be counted (1.5)"
-            return spectrum.noting(warning=missing if self.limits.for_ground_radar else "")
-        added_db = ground_radar.reflection_db(set_up) if added_db is None else added_db
-        return ground_radar.applied(spectrum, set_up, self.band, added_db)
+            return spectrum.noting(warning=missing)
+        spectrum = ground_radar.with_set_up_checked(spectrum, self.device, self.band)
+        if with_reflection:
+            return ground_radar.with_reflection(spectrum, self.device)
+        return spectrum

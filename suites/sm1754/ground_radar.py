@@ -2,33 +2,42 @@
 
 import math
 
-from pytest_uwb.api import GHz, MHz, Span, Spectrum
-from pytest_uwb.declare.ground_radar import GroundRadar
+from pytest_uwb.api import Device, GHz, MHz, Span, Spectrum
 
-REFLECTED = Span(0.0, 1 * GHz)  # 1.4: above this, the ground's reflection does not count
-LEAST_DEPTH_M = {"sand": 0.5, "absorber": 0.6}
-HEIGHT_M = 0.8
+REFLECTED = Span(0.0, 1 * GHz)  # above this, the ground's reflection does not count (1.4)
+MIN_DEPTH_M = {"sand": 0.5, "absorber": 0.6}
+HEIGHT_M = 0.8  # of the device over absorber
+HEIGHT_TOLERANCE_M = 0.005  # the text gives the height to a centimetre
 FERRITE_BELOW_HZ = 500 * MHz
 
 
-def reflection_db(set_up: GroundRadar | None) -> float:
-    return (set_up and set_up.ground_reflection_db) or 0.0
+def with_set_up_checked(spectrum: Spectrum, device: Device, band: Span) -> Spectrum:
+    """Return a spectrum with a note of the set-up, and with a doubt for each way in which it departs from 1.5."""
+    set_up = device.ground_radar
+    if set_up is None:
+        return spectrum
+    lacking = []
+    if set_up.depth_m < MIN_DEPTH_M[set_up.over]:
+        lacking.append(f"{100 * MIN_DEPTH_M[set_up.over]:g} cm of {set_up.over}, not {100 * set_up.depth_m:g} cm")
+    if set_up.over == "absorber":
+        if not math.isclose(set_up.height_m or 0.0, HEIGHT_M, abs_tol=HEIGHT_TOLERANCE_M):
+            lacking.append(f"the device at a height of {100 * HEIGHT_M:g} cm")
+        if band.low < FERRITE_BELOW_HZ and not set_up.ferrite:
+            lacking.append("ferrite tiles under a device that emits below 500 MHz")
+    note = f"indirect emissions only, over {100 * set_up.depth_m:g} cm of {set_up.over} (1.5)"
+    return spectrum.noting(warning=note).doubting(f"clause 1.5 asks for {what}" for what in lacking)
 
 
-def departures(set_up: GroundRadar, band: Span) -> list[str]:
-    found = []
-    if set_up.depth_m < (least_m := LEAST_DEPTH_M[set_up.over]):
-        found.append(f"{100 * least_m:g} cm of {set_up.over}, not {100 * set_up.depth_m:g} cm")
-    if set_up.over == "absorber" and not math.isclose(set_up.height_m or 0.0, HEIGHT_M, abs_tol=0.005):
-        found.append(f"the device at a height of {100 * HEIGHT_M:g} cm")
-    if set_up.over == "absorber" and band.low < FERRITE_BELOW_HZ and not set_up.ferrite:
-        found.append("ferrite tiles under a device that emits below 500 MHz")
-    return [f"clause 1.5 asks for {what}" for what in found]
+def reflection_db(device: Device) -> float:
+    """Return what a ground screen would add below 1 GHz where the set-up has none, in dB."""
+    if device.ground_radar is None:
+        return 0.0
+    return device.ground_radar.ground_reflection_db or 0.0
 
 
-def applied(spectrum: Spectrum, set_up: GroundRadar, band: Span, added_db: float) -> Spectrum:
-    words = f"indirect emissions only, over {100 * set_up.depth_m:g} cm of {set_up.over} (1.5)"
-    spectrum = spectrum.noting(warning=words).each(lambda piece: piece.doubting(departures(set_up, band)))
+def with_reflection(spectrum: Spectrum, device: Device) -> Spectrum:
+    """Return a spectrum with the missing ground screen's contribution added below 1 GHz."""
+    added_db = reflection_db(device)
     if not added_db:
         return spectrum
     below = spectrum.within(REFLECTED).each(lambda piece: piece.plus("the ground screen's reflection", "1.5", added_db))

@@ -6,12 +6,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pytest_uwb.api import Limits, MHz, Table, kHz, levels_in
-from pytest_uwb.declare.quantities import Drop, Frequency, Range, Share, Word
+from pytest_uwb.api.keys import Drop, Frequency, Range, Share, Word
 
 PROFILES = Path(__file__).parent / "profiles"
 
 
 class ItuLimits(Limits):
+    """The limits of a regulation that uses the methods of SM.1754. Every key is optional."""
+
     scope: Annotated[Literal["whole", "operating-range"], Word] = "whole"
     x_db: Drop = 23.0  # bounds the operating range for `scope`. The band of 2.1 is always 10 dB down
     permitted_range: Range | None = None  # of the -10 dB band

@@ -1,33 +1,55 @@
+"""Clause 2.4: the average e.i.r.p. spectral density."""
+
+from functools import partial
+
 import pytest
 
-from pytest_uwb.api import Device, Judge, Mode, Span, Spectrum
-from pytest_uwb.span import EVERYWHERE, merged
+from pytest_uwb.api import (
+    Judge,
+    Limit,
+    Mask,
+    MHz,
+    NoRecordings,
+    Span,
+    Spectrum,
+    fill_gaps_from_recordings,
+    judge_outside_range,
+)
 
-from .average import mean_density
+from .average import average_density
 from .emission import Emission
 from .limits import ItuLimits
-from .outside import judge_outside
+from .radiometer import with_use_noted
+from .sequence import peak_first
+
+JOIN_RBWS = 100  # one sweep across such a gap is quicker than two sweeps
 
 
 @pytest.mark.clause(id="2.4", needs=("band",))
 @pytest.mark.mean_psd
-def test_average_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judge) -> None:
+def test_average_density(limits: ItuLimits, judge: Judge) -> None:
     """The highest RMS e.i.r.p. in 1 MHz and 1 ms, wherever the peak may be over the limit."""
-    emission, bench = Emission(device, mode, limits, judge), judge.bench
-    whole = emission.mask_of(limits.mean_psd)
-    mask = whole.within(emission.scope)
-    judge_outside(emission, whole.within(*EVERYWHERE.without([emission.scope])))
-    band = emission.band
-    judge.beside_mask(lambda: emission.as_set_up(mean_density(bench, band, mode)), whole, band, "dBm/MHz")
-    spectrum = Spectrum()
-    for span, limit_dbm in emission.stretches(mask):
-        spectrum += mean_density(bench, span, mode, limit_dbm, limits.bandwidth_conversion)
-    judge.mask(emission.as_set_up(spectrum), mask, "Average e.i.r.p. spectral density")
+    emission = Emission.of(judge, limits)
+    mask = emission.mask_of(limits.mean_psd)
+    inside, outside = emission.split_at_scope(mask)
 
-    # A result shows its worst point, which need not lie where the floor was subtracted.
-    radiometric = merged(piece.span for piece in spectrum.pieces if piece.net_of_floor)
-    for result in judge.results:
-        if spans := [span for span in radiometric if result.range_hz and span.overlap(Span(*result.range_hz))]:
-            where = spans[0].hull(spans[-1])
-            result.warnings.append(f"the noise floor is too high for a direct reading in {where}, so 2.6 was used")
-    assert judge
+    judge_outside_range(emission, emission.measure_under(outside, partial(_outside_range, emission)), outside)
+    band = emission.band
+    judge.beside_mask(lambda: emission.as_set_up(average_density(emission, band)), mask, band, "dBm/MHz")
+    density = emission.measure_under(inside, partial(_under_limit, emission))
+    assert judge.mask(density, inside, "Average e.i.r.p. spectral density")
+
+
+def _under_limit(emission: Emission, span: Span, limit_dbm: float) -> Spectrum:
+    """Return the density under one limit. Recordings cost no bench time, so an RMS one is used wherever it exists."""
+    recorded = average_density(emission.on(emission.bench.recordings()), span, limit_dbm)
+    if not recorded.lacks(NoRecordings) and not recorded.lacks_rms:
+        mask = Mask((Limit(span, limit_dbm),))
+        return with_use_noted(fill_gaps_from_recordings(emission, recorded, emission.rms_sweep(), mask))
+    average = partial(average_density, emission, limit_dbm=limit_dbm)
+    return with_use_noted(peak_first(emission, span, 1 * MHz, limit_dbm, average, JOIN_RBWS))
+
+
+def _outside_range(emission: Emission, span: Span, limit_dbm: float) -> Spectrum:
+    """Return the density outside the operating range. The floor is not subtracted there: that would take hours."""
+    return peak_first(emission, span, 1 * MHz, limit_dbm, partial(average_density, emission), JOIN_RBWS)

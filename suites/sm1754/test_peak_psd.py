@@ -1,57 +1,122 @@
-from dataclasses import replace
+"""Clause 2.7: the peak e.i.r.p. in 50 MHz."""
 
 import numpy as np
 import pytest
 
-from pytest_uwb.api import Bench, Device, Judge, MHz, Mode, NotMeasured, Piece, Span, Spectrum, held
-from pytest_uwb.measurands.filters import peak_scaling_db
-from pytest_uwb.measurands.spectrum import bin_edges, runs
-from pytest_uwb.methods.peaks import peak_sweep
-from pytest_uwb.span import EVERYWHERE, hertz, merged
+from pytest_uwb.api import (
+    Judge,
+    Mask,
+    MHz,
+    NotMeasured,
+    Piece,
+    Span,
+    Spectrum,
+    hertz,
+    judge_outside_range,
+    max_hold_until_stable,
+    merged,
+)
+from pytest_uwb.api.formulas import exceeds, peak_scaling_db, runs
 
-from .emission import Emission
+from .emission import Emission, recorded_or
 from .limits import ItuLimits
-from .outside import judge_standing_out
-from .rayleigh import likeness
+from .rayleigh import rayleigh_test
 
 REFERENCE_HZ = 50 * MHz
 FLANK_DB = 3.0
-RIVAL_DB = 0.5  # a point this near the top of a peak trace may be f_M in the next one
+RIVAL_DB = 0.5  # a point this near the top of a peak trace may be f_M in the next trace
 TITLE = "Peak e.i.r.p. spectral density"
 
 
 @pytest.mark.clause(id="2.7", needs=("band",))
 @pytest.mark.peak_psd
-def test_peak_density(device: Device, mode: Mode, limits: ItuLimits, judge: Judge) -> None:
+def test_peak_density(limits: ItuLimits, judge: Judge) -> None:
     """Peak e.i.r.p. in 50 MHz. A narrower filter is scaled by 20 log, or by 10 log if the signal is like noise."""
-    emission = Emission(device, mode, limits, judge)
+    emission = Emission.of(judge, limits)
     mask = emission.mask_of(limits.peak_psd)
-
-    def measure(*spans: Span) -> Spectrum:
-        return emission.as_set_up(sum((_peak_density(judge.bench, span, mode) for span in spans), Spectrum()))
-
-    judge.beside_mask(lambda: measure(emission.band), mask, emission.band, "dBm/50 MHz")
-    if limits.peak_at == "every-frequency":
-        inside, outside = mask.within(emission.scope), mask.within(*EVERYWHERE.without([emission.scope]))
-        judge.mask(measure(*inside.spans), inside, TITLE)
-        judge_standing_out(judge, measure(*outside.spans), outside)
-        assert judge
-        return
-
-    sure, likely, unsearched = _around_f_m(emission)
-    if not mask.within(*sure).limits:  # no limit is set there, which excuses nothing in the band
-        sure = [likely := emission.band]
-    spectrum = measure(*mask.within(likely).spans)
-    why = f"this counts only at f_M, which may lie here: the 1 MHz peak comes within {RIVAL_DB:g} dB of its top"
-    judge.mask(spectrum.within(*sure) + spectrum.without(sure).noting(reads_high=why), mask.within(likely), TITLE)
-    if (rest := mask.within(*(part for span in unsearched for part in span.without([likely])))).limits:
-        judge.warn("f_M may lie here, where no 1 MHz peak trace rules it out")
-        judge.failures(measure(*rest.spans), rest, TITLE)
+    judge.beside_mask(lambda: peak_density(emission, emission.band), mask, emission.band, "dBm/50 MHz")
+    if limits.peak_at == "highest-emission":
+        _judge_at_f_m(emission, mask)
+    else:
+        inside, outside = emission.split_at_scope(mask)
+        judge_outside_range(emission, peak_density(emission, *outside.spans), outside)
+        judge.mask(peak_density(emission, *inside.spans), inside, TITLE)
     assert judge
 
 
-def _around_f_m(emission: Emission) -> tuple[list[Span], Span, list[Span]]:
-    """The filter's centres whose 50 MHz hold f_M; those that may, on a flat top; and where it was not searched."""
+def peak_density(emission: Emission, *spans: Span) -> Spectrum:
+    """Return the peak e.i.r.p. in dBm/50 MHz, from the widest filter up to 50 MHz."""
+    spectrum = Spectrum()
+    for span in spans:
+        measured = _max_hold(emission, span)
+        pieces: list[Piece] = []
+        for piece in sorted(measured.pieces, key=lambda piece: -piece.rbw_hz):
+            # Scaling overestimates, so a wider filter has the last word.
+            wider = [other.span for other in pieces if exceeds(other.rbw_hz, piece.rbw_hz)]
+            for part in Spectrum((piece,)).without(wider).pieces:
+                pieces += _scale_to_50_mhz(emission, part)
+        spectrum += Spectrum(tuple(pieces), measured.gaps)
+    return emission.as_set_up(spectrum)
+
+
+def _max_hold(emission: Emission, span: Span) -> Spectrum:
+    """The text's example has a 3 MHz filter. A recording may have 1 MHz, as 47 CFR 15.521(g) allows."""
+
+    def hold(on: Emission, narrowest_hz: float) -> Spectrum:
+        settings = on.peak_sweep(REFERENCE_HZ, (narrowest_hz, REFERENCE_HZ))
+        return max_hold_until_stable(on.bench, span, settings).within(span)
+
+    return recorded_or(hold(emission.on(emission.bench.recordings()), 1 * MHz), lambda: hold(emission, 3 * MHz))
+
+
+def _scale_to_50_mhz(emission: Emission, piece: Piece) -> list[Piece]:
+    """The text lowers the limit. Here the reading is raised by as much, which leaves the same margin."""
+    label = f"from {hertz(piece.rbw_hz)} to 50 MHz"
+
+    # 2.7.1, formula 6: 20·log(RBW/BW) holds for an impulsive signal, and is the worst case for any other.
+    formula_6_db = round(peak_scaling_db(piece.rbw_hz, REFERENCE_HZ), 6)
+    impulsive = piece.noting(method="2.7.1").plus(f"{label} (formula 6)", "2.7.1", formula_6_db)
+    if not exceeds(REFERENCE_HZ, piece.rbw_hz) or "2.7.1" in emission.mode.methods:
+        return [impulsive]
+
+    # 2.7.2, formula 8: 10·log(RBW/BW) holds if the signal is like noise.
+    formula_8_db = formula_6_db / 2
+    # The test speaks for the emission around its highest point, down to where formula 6 cannot outweigh that.
+    tested = _around_top(piece, formula_6_db - formula_8_db + FLANK_DB)
+    outcome = rayleigh_test(emission, tested)
+    if not outcome.is_noise_like:
+        return [impulsive.noting(warning=f"formula 6 is a worst case, and 2.7.2 does not apply: {outcome.reason}")]
+    noise_like = tested.citing(*outcome.samples).noting(method="2.7.2", warning=outcome.reason)
+    noise_like = noise_like.plus(f"{label} (formula 8)", "2.7.2", formula_8_db)
+    return [noise_like, *Spectrum((impulsive,)).without([tested.span]).pieces]
+
+
+def _around_top(piece: Piece, drop_db: float) -> Piece:
+    """Return the neighbouring points around a piece's highest one that lie less than `drop_db` under it."""
+    near_top = piece.stretches(piece.level_dbm > piece.level_dbm.max() - drop_db)
+    return max(near_top, key=lambda part: part.level_dbm.max())
+
+
+# "The measurement is centred on f_M" (2.7.1).
+
+
+def _judge_at_f_m(emission: Emission, mask: Mask) -> None:
+    judge = emission.judge
+    sure, likely, unsearched = _centres_around_f_m(emission)
+    if not mask.within(*sure).limits:  # no limit is set there, which excuses nothing in the band
+        sure, likely = [emission.band], emission.band
+    spectrum = peak_density(emission, *mask.within(likely).spans)
+    why = f"this counts only at f_M, which may lie here: the 1 MHz peak comes within {RIVAL_DB:g} dB of its top"
+    judge.mask(spectrum.within(*sure) + spectrum.without(sure).noting(reads_high=why), mask.within(likely), TITLE)
+
+    rest = mask.within(*(part for span in unsearched for part in span.without([likely])))
+    if rest.limits:
+        judge.warn("f_M may lie here, where no 1 MHz peak trace rules it out")
+        judge.failures(peak_density(emission, *rest.spans), rest, TITLE)
+
+
+def _centres_around_f_m(emission: Emission) -> tuple[list[Span], Span, list[Span]]:
+    """Return the filter's centres whose 50 MHz hold f_M; those that may, on a flat top; and the unsearched ranges."""
     try:
         why = "; ".join(emission.ten_db.doubts)
     except NotMeasured as error:
@@ -59,47 +124,13 @@ def _around_f_m(emission: Emission) -> tuple[list[Span], Span, list[Span]]:
     if why:
         emission.judge.warn(f"the whole declared band is judged, since f_M is not known for sure: {why}")
         return [emission.band], emission.band, [emission.window]
-    envelope = emission.ten_db.spectrum
-    frequency_hz, level_dbm = envelope.stitched()
-
-    def near_top(db: float) -> list[Span]:
-        tops = runs(level_dbm >= level_dbm.max() - db)
-        return merged(
-            Span(float(frequency_hz[a]), float(frequency_hz[b - 1])).widened(REFERENCE_HZ / 2) for a, b in tops
-        )
-
-    rivals = near_top(RIVAL_DB)
-    return near_top(0.0), rivals[0].hull(rivals[-1]), merged(gap.span for gap in envelope.gaps)
+    trace = emission.ten_db.spectrum
+    rivals = _centres_near_top(trace, RIVAL_DB)
+    return _centres_near_top(trace, 0.0), rivals[0].hull(rivals[-1]), merged(gap.span for gap in trace.gaps)
 
 
-def _peak_density(bench: Bench, span: Span, mode: Mode) -> Spectrum:
-    narrowest_hz = 1 * MHz if bench.on_file else 3 * MHz
-    measured = held(bench, span, peak_sweep(bench, mode, REFERENCE_HZ, (narrowest_hz, REFERENCE_HZ))).within(span)
-    pieces: list[Piece] = []
-    for piece in sorted(measured.pieces, key=lambda piece: -piece.rbw_hz):
-        # Scaling overestimates, so a wider filter has the last word.
-        for part in piece.span.without(other.span for other in pieces if other.rbw_hz > 1.01 * piece.rbw_hz):
-            pieces += _scaled(bench, piece.within(part) or piece, mode)
-    return Spectrum(tuple(pieces), measured.gaps)
-
-
-def _scaled(bench: Bench, piece: Piece, mode: Mode) -> list[Piece]:
-    """The text lowers the limit. Here the reading is raised by as much, which leaves the same margin."""
-    worst_db = round(peak_scaling_db(piece.rbw_hz, REFERENCE_HZ), 6)
-    label = f"from {hertz(piece.rbw_hz)} to 50 MHz"
-    impulsive = piece.noting(method="2.7.1").plus(f"{label} (formula 6)", "2.7.1", worst_db)
-    if worst_db < 0.1 or "2.7.1" in mode.methods:
-        return [impulsive]
-    # The test speaks for the emission around its highest point, down to where formula 6 cannot outweigh that.
-    top, edges = int(np.argmax(piece.level_dbm)), bin_edges(piece.frequency_hz)
-    is_near = piece.level_dbm > piece.level_dbm[top] - worst_db / 2 - FLANK_DB
-    start, stop = next((start, stop) for start, stop in runs(is_near) if start <= top < stop)
-    emission = piece.within(Span(float(edges[start]), float(edges[stop]))) or piece
-    found = likeness(bench, emission, mode)
-    if not found.is_noise:
-        return [impulsive.noting(warning=f"formula 6 is a worst case, and 2.7.2 does not apply: {found.words}")]
-    noise_like = replace(emission, evidence=emission.evidence + found.evidence)
-    noise_like = noise_like.noting(method="2.7.2", warning=found.words).plus(
-        f"{label} (formula 8)", "2.7.2", worst_db / 2
-    )
-    return [noise_like, *Spectrum((impulsive,)).without([emission.span]).pieces]
+def _centres_near_top(trace: Spectrum, drop_db: float) -> list[Span]:
+    frequency_hz, level_dbm = trace.stitched()
+    tops = runs(level_dbm >= np.max(level_dbm) - drop_db)
+    spans = [Span(float(frequency_hz[start]), float(frequency_hz[stop - 1])) for start, stop in tops]
+    return merged(span.widened(REFERENCE_HZ / 2) for span in spans)

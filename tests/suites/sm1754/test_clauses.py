@@ -304,7 +304,7 @@ class TestSharedLimits:
         assert run.code == 0, run.output
         for standard in self.BOTH:  # 20 dB down, at 0.5 dB a megahertz
             assert run.one("mean_psd", standard=standard)["range_hz"] == pytest.approx([6.2e9, 6.78e9])
-        assert "not shown to hold in 6.9–12 GHz" in " ".join(run.one(standard="sm1754")["warnings"])
+        assert run.one(standard="sm1754")["hidden_hz"] == [[6.9e9, 12e9]]
 
     def test_a_key_that_neither_knows_is_refused(self, recorded, trace):
         run = recorded([trace("rms.csv", -50)], limits=self.LIMITS | {"line_rwb": "10 kHz"}, standards=self.BOTH)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from pytest_uwb.suites.sm1754 import noise_temperature, radiometer, rayleigh
 
 from pytest_uwb.arrays import from_db, to_db
-from pytest_uwb.measurands import noise
 from pytest_uwb.measurands.filters import peak_scaling_db
 from pytest_uwb.measurands.time_domain import jitter_cutoff_hz, jitter_loss_db
 
@@ -19,9 +19,9 @@ ABOVE_1_GHZ = {"mean_psd": [{"range": ["6.3 GHz", "6.7 GHz"], "max": "-41.3 dBm/
     ids=["2.6.4", "2.6.5"],
 )
 def test_noise_temperatures(stages, lna_k, analyser_k, system_k, noise_dbm):
-    assert noise.chain_temperature_k(stages[:1]) == pytest.approx(lna_k, abs=0.05)
-    assert noise.chain_temperature_k(stages) == pytest.approx(lna_k + analyser_k, abs=0.1)
-    assert to_db(noise.noise_temperature_k(noise_dbm, 1e6) / system_k) == pytest.approx(0, abs=0.05)
+    assert noise_temperature.chain_temperature_k(stages[:1]) == pytest.approx(lna_k, abs=0.05)
+    assert noise_temperature.chain_temperature_k(stages) == pytest.approx(lna_k + analyser_k, abs=0.1)
+    assert to_db(noise_temperature.noise_temperature_k(noise_dbm, 1e6) / system_k) == pytest.approx(0, abs=0.05)
 
 
 def test_the_floor_as_eirp_by_formula_4(on_file, trace):
@@ -43,7 +43,7 @@ def test_the_floor_as_eirp_by_formula_4(on_file, trace):
 )
 def test_radiometer_errors_of_tables_2_4_and_5(noise_dbm, factor_db, distance_m, eirp_dbm, published_db):
     off, device = from_db(noise_dbm + factor_db + 20 * math.log10(distance_m) + to_db(50 / 30)), from_db(eirp_dbm)
-    deviation = noise.difference_deviation(off + device, off, 1e6, 1e-3, 0.1)
+    deviation = radiometer.difference_deviation(off + device, off, 1e6, 1e-3, 0.1)
     assert to_db(1 + deviation / device) == pytest.approx(published_db, abs=0.012)
 
 
@@ -65,6 +65,6 @@ def test_the_peak_power_of_3_3_4(on_file, trace):
 
 def test_the_rayleigh_test_tells_noise_from_a_carrier_and_from_bursts():
     power = np.random.default_rng(0).exponential(size=20_000)
-    assert noise.rayleigh_error_db(to_db(power)) < 0.7
-    assert noise.rayleigh_error_db(np.zeros(20_000)) == pytest.approx(-to_db(-math.log(0.99)))
-    assert noise.rayleigh_error_db(to_db(power * np.resize([1, 0.01], 20_000))) > 10
+    assert rayleigh.rayleigh_error_db(to_db(power)) < 0.7
+    assert rayleigh.rayleigh_error_db(np.zeros(20_000)) == pytest.approx(-to_db(-math.log(0.99)))
+    assert rayleigh.rayleigh_error_db(to_db(power * np.resize([1, 0.01], 20_000))) > 10
