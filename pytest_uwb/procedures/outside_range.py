@@ -28,7 +28,12 @@ def judge_outside_range(emission: Emission[Any], spectrum: Spectrum, mask: Mask,
     judge = emission.judge
     spectrum = spectrum.within(*mask.spans)
     is_over = {piece: piece.level_dbm > mask.at(piece.frequency_hz) for piece in spectrum.pieces}
-    cleared = [piece.span for piece, over in is_over.items() if not over.any() and not piece.reads_low]
+    cleared = [
+        piece.span
+        for limit in mask.limits
+        for piece in spectrum.within(limit.span).pieces
+        if not piece.reads_low and (piece.level_dbm <= limit.dbm).all()
+    ]
     if hidden := merged(part for span in mask.spans for part in span.without(cleared)):
         judge.warn(f"the noise floor or a lack of data hides the density masks in {listed(hidden)}")
         judge.hidden = merged([*judge.hidden, *hidden])
