@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from pytest_uwb.bench.compression import is_overdriven, overdrive_doubts
-from pytest_uwb.bench.corrections import directions, fixture, mixer_images, substitution
+from pytest_uwb.bench.corrections import directions, fixture, mixer_images, premises, substitution
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Gap, Method
@@ -58,6 +58,13 @@ class Bench(RawBench):
         """Measure with a method that gives one trace, such as zero span. Of several recordings, return the highest."""
         return self.measure(span, method).whole().highest()[0]
 
+    def substitute(self, spectrum: Spectrum, clause: str) -> Spectrum:
+        """Return a spectrum with its highest emissions measured by substitution, as `clause` demands.
+
+        Where the bench cannot substitute, a warning names the departure. Call this before the next path is used.
+        """
+        return substitution.as_prescribed(self, spectrum, clause)
+
     def serving(self, method: Method) -> list[CalibratedPath]:
         """Return the paths that a method can use in this scene, in the order of the bench file."""
         paths = list(self.chosen) or self._paths_of_scene()
@@ -103,7 +110,9 @@ class Bench(RawBench):
                 there = bench.at(position)
                 found = mixer_images.without_mixer_images(there, part, method, path)
                 spectrum += there._with_blocking_doubts(found, path)
-            spectrum = spectrum.noting(warning=directions.unsearched(bench, path))
+            spectrum = spectrum.assuming(*premises.of_position(bench, path))
+            if self.scene.state != "unpowered":
+                spectrum = spectrum.assuming(premises.of_unchecked_path(bench))
             if path.method == "fixture" and spectrum.pieces:
                 spectrum = spectrum.each(fixture.coupling(bench, path, method).applied)
             if path.needs_attenuation:

@@ -35,7 +35,7 @@ def test_an_emission_is_searched_apart_from_the_beam(run, tag, room):
 
 
 def test_a_bench_that_cannot_search_says_so(run, tag, room):
-    assert any("was not searched" in warning for warning in run(tag(), room(), *PSD).one("mean_psd")["warnings"])
+    assert {"direction", "polarisation", "path"} <= set(run(tag(), room(), *PSD).one("mean_psd")["assumptions"])
 
 
 def test_a_turntable_by_hand_with_no_terminal_is_not_measured(run, tag, room):

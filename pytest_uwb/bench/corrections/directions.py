@@ -61,20 +61,6 @@ def _is_open(bench: RawBench, path: CalibratedPath) -> bool:
     return path.is_open and not bench.on_file and scene.position == Position() and scene.state != "unpowered"
 
 
-def unsearched(bench: RawBench, path: CalibratedPath) -> str:
-    """What the bench cannot search, as a warning."""
-    if path.is_open and bench.on_file and bench.has("scope"):
-        return "the direction of the highest emission was not searched: that takes an analyser"
-    if not _is_open(bench, path):
-        return ""
-    if not bench.has("turntable"):
-        return "the direction of the highest emission was not searched: the bench has no turntable"
-    if not bench.has("mast"):
-        return "the polarisation and the height were not searched: the bench has no mast"
-    is_level = not (bench.declared.instruments["mast"].heights_m or bench.has("elevation"))
-    return "the height was not searched: the mast states no heights" if is_level else ""
-
-
 def positions_of_maximum(
     bench: RawBench, span: Span, method: Method, path: CalibratedPath
 ) -> list[tuple[Span, Position]]:

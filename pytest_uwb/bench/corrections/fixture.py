@@ -43,12 +43,16 @@ class Coupling:
             piece = piece.noting(reads_low=f"the bench file states no uncertainty for path {free.path.name}")
         added_db = float(np.sqrt(max(np.nan_to_num(free_db**2 - own_db**2), 0)))
         usual = f"the fixture's coupling is over the {USUAL_DB:g} dB that TS 103 052 6.9.7 gives as a rule"
-        return replace(
-            piece,
-            added_uncertainty_db=float(np.hypot(piece.added_uncertainty_db, added_db)),
-            evidence=tuple(dict.fromkeys((*piece.evidence, *free.evidence, *fixed.evidence))),
-            warnings=tuple(dict.fromkeys((*piece.warnings, *free.warnings, *[usual] * (self.db > USUAL_DB)))),
-        ).doubting([*free.doubts, *fixed.doubts])
+        return (
+            replace(
+                piece,
+                added_uncertainty_db=float(np.hypot(piece.added_uncertainty_db, added_db)),
+                evidence=tuple(dict.fromkeys((*piece.evidence, *free.evidence, *fixed.evidence))),
+                warnings=tuple(dict.fromkeys((*piece.warnings, *free.warnings, *[usual] * (self.db > USUAL_DB)))),
+            )
+            .doubting([*free.doubts, *fixed.doubts])
+            .assuming(*free.assumptions)
+        )
 
 
 class Couplings(dict[tuple[str, str], Coupling]):

@@ -93,6 +93,7 @@ def site_attenuated(bench: RawBench, piece: Piece) -> Piece:
 def substituted(bench: RawBench, piece: Piece, tops: list[int]) -> Piece:
     """With the error of its path at these points, and between them, taken out."""
     tops = sorted(tops)
+    piece = replace(piece, corrections=tuple(term for term in piece.corrections if term.clause != CLAUSE))
     at_hz, path = piece.frequency_hz[tops], piece.path
     at_hz = np.clip(at_hz, path.declared.range.low, path.declared.range.high)
     found = [
@@ -147,3 +148,23 @@ def _reassessed(bench: RawBench, piece: Piece, limit_dbm: float, top_dbm: float)
             return piece.noting(warning=f"the site attenuation is interpolated, not substituted here: {error}")
         advice = f"TS 103 052 4.6 asks for substitution within U + 2 dB of the limit, but {error}"
         return piece.noting(warning=advice)
+
+
+def as_prescribed(bench: RawBench, spectrum: Spectrum, clause: str) -> Spectrum:
+    """Return a spectrum with its emissions substituted, or else with a warning that names the departure."""
+
+    def prescribed(piece: Piece) -> Piece:
+        if piece.path.method not in (*LESSER, "substitution") or piece.doubts:
+            return piece
+        try:
+            if why := lacks(bench, piece.path):
+                raise NotMeasured(why)
+            if piece.request.scene.condition.temperature_c is not None:
+                raise NotMeasured("the device stays in its chamber at an extreme temperature")
+            at = int(np.argmax(piece.level_dbm))
+            is_emission = len(piece.reading) == 1 or piece.reading[at] > np.median(piece.reading) + STEP_DB
+            return substituted(bench, piece, [at]) if is_emission else piece
+        except NotMeasured as error:
+            return piece.noting(warning=f"this departs from {clause}, which asks for substitution: {error}")
+
+    return spectrum.each(prescribed)
