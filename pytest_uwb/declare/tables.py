@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, field_validator, model_validator
 
 from pytest_uwb.declare.model import FileName, KeyProblem, Model
 from pytest_uwb.declare.quantities import HERTZ, Text, decibels, number, power_dbm, quantity
-from pytest_uwb.readers.tables.quantities import MOST_GAIN_DB, Quantity
+from pytest_uwb.readers.tables.quantities import MAX_GAIN_DB, Quantity
 
 _PARSERS = {
     "loss": decibels,
@@ -49,7 +49,7 @@ class Tabulated(Model):
             raise ValueError("a VSWR is at least 1")
         if cls.quantity == "loss" and value < 0:
             raise ValueError(f"write a loss as a positive number, or use gain: {text}")
-        if value > MOST_GAIN_DB.get(cls.quantity, value):
+        if value > MAX_GAIN_DB.get(cls.quantity, value):
             raise ValueError(f"no real part has a gain of {text}: is a decimal point missing?")
         return value
 

@@ -7,9 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.analysers import anritsu, fieldfox, keysight, rohde_schwarz, siglent, tektronix
+from pytest_uwb.readers.analysers import (
+    anritsu,
+    fieldfox,
+    keysight,
+    rohde_schwarz,
+    scan_table,
+    scope_fft,
+    siglent,
+    tektronix,
+)
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.tables import columns, pattern, touchstone
+from pytest_uwb.readers.tables import columns, line_list, pattern, touchstone
 from pytest_uwb.readers.text import workbook
 from pytest_uwb.readers.text.decoding import read_bytes, read_head, read_text
 from pytest_uwb.readers.text.rows import NoData, split_lines
@@ -20,6 +29,8 @@ Reader = Callable[[Path], list[Series] | None]
 _LAYOUTS = (
     touchstone.read,
     rohde_schwarz.read,
+    line_list.read,
+    keysight.read_emi_scan,
     keysight.read_x_series,
     keysight.read_esa,
     keysight.read_n9340,
@@ -27,12 +38,13 @@ _LAYOUTS = (
     siglent.read,
     tektronix.read,
     anritsu.read,
+    scope_fft.read,
     pattern.read,
 )
 
 
 def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
-    """Every trace with data, value column or S-parameter of a file. A lab's own readers are asked first."""
+    """Return every trace with data, value column or S-parameter of a file. A lab's own readers are asked first."""
     is_workbook = workbook.is_workbook(read_head(path))
     found = from_lab(path, readers)
     if found is None and is_workbook:
@@ -47,7 +59,7 @@ def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
 
 
 def from_lab(path: Path, readers: Sequence[Reader]) -> list[Series] | None:
-    """What the first of a lab's readers that knows the file makes of it."""
+    """Return what the first of a lab's readers that knows the file makes of it."""
     for reader in readers:
         try:
             if (found := reader(path)) is not None:
@@ -77,6 +89,11 @@ def _from_workbook(data: bytes, path: Path) -> list[Series]:
 
 
 def _from_lines(lines: list[str], path: Path) -> list[Series]:
+    ranges = scan_table.take_out(lines)
+    return [part for series in _by_layout(lines, path) for part in scan_table.apply(series, ranges, path)]
+
+
+def _by_layout(lines: list[str], path: Path) -> list[Series]:
     for layout in _LAYOUTS:
         if (found := layout(lines, path)) is not None:
             return found

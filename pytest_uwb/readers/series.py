@@ -29,3 +29,5 @@ class Series:
     x_unit_as_written: str | None = None  # such as MHz, where that is not x_unit
     radians: Floats | None = None  # the phase of an S-parameter
     sweeps: int | None = None  # the sweep count or average count of the header; None also for 0, which is continuous
+    warnings: tuple[str, ...] = ()  # about what the file states and the reader did not understand
+    is_line_list: bool = False  # single readings, such as a peak table, which say nothing of what lies between them

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.text.analyser_settings import with_settings
 from pytest_uwb.readers.text.checks import check_count, check_markers, has_data
-from pytest_uwb.readers.text.header import Header, fold, with_settings
+from pytest_uwb.readers.text.header import Header, fold
 from pytest_uwb.readers.text.rows import Line, find, scan
 from pytest_uwb.readers.text.units import scaled
 

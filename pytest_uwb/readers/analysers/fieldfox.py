@@ -6,8 +6,9 @@ from pathlib import Path
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.text.analyser_settings import trace_mode, with_settings
 from pytest_uwb.readers.text.checks import check_ends, check_markers, has_data
-from pytest_uwb.readers.text.header import Header, fold, trace_mode, with_settings
+from pytest_uwb.readers.text.header import Header, fold
 from pytest_uwb.readers.text.rows import Block, Line, Sheet, find, scan
 from pytest_uwb.readers.text.units import known_unit, level_unit, scaled
 

@@ -1,4 +1,4 @@
-"""The CSV exports of Keysight and Agilent X-series, ESA, PSA and N9340 analysers."""
+"""The CSV exports of Keysight and Agilent X-series, ESA, PSA and N9340 analysers, and of their EMI receivers."""
 
 import re
 from dataclasses import replace
@@ -6,16 +6,17 @@ from pathlib import Path
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.text.checks import check_count, check_stop, has_data, only_block
-from pytest_uwb.readers.text.header import POINTS, Header, fold, trace_mode, with_settings
+from pytest_uwb.readers.text.analyser_settings import trace_mode, with_settings
+from pytest_uwb.readers.text.checks import check_count, check_markers, check_stop, has_data, only_block
+from pytest_uwb.readers.text.header import POINTS, Header, fold
 from pytest_uwb.readers.text.rows import find, scan
 from pytest_uwb.readers.text.units import level_unit, scaled, split_heading
 
-_FOR_EACH_TRACE = ("tracename", "tracetype", "detector", "tracemath")
+_FOR_EACH_TRACE = ("trace", "tracename", "tracetype", "detector", "tracemath")
 
 
 def read_x_series(lines: list[str], path: Path) -> list[Series] | None:
-    """Also Rigol's RSA, which writes the same layout."""
+    """Return the traces of an X-series or Rigol RSA export, or None for another layout."""
     start = find(lines, r'data[\s",;]*$')
     if start is None or find(lines[:start], "number of points|x axis unit") is None:
         return None
@@ -44,8 +45,32 @@ def _for_trace(row: list[str], column: int) -> list[str]:
     return [row[0], *row[column : column + 1]] if fold(row[0]) in _FOR_EACH_TRACE else row
 
 
+def read_emi_scan(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the traces of an X-series frequency scan in EMI mode, or None for another layout."""
+    start = find(lines, r'data[\s",;]*$')
+    if start is None or find(lines[:start], "emi:|scan type") is None or find(lines[start:], r"trace\b") is None:
+        return None
+    sheet = scan(lines, path, start)
+    check_markers(sheet, r"data|trace\w*|detector\w*")
+    general = [line.cells for line in sheet.blocks[0].header]
+    found = []
+    for block in sheet.blocks:
+        rows = [line.cells for line in block.header]
+        x, x_unit = scaled(block.values[:, 0], Header(general).text("xaxisunits?") or "Hz")
+        for column in range(1, len(block.layout)):
+            header = Header.layered(general, [_for_trace(row, column) for row in rows])
+            if has_data(sheet, block, column):
+                name = f"Trace {header.text('trace') or len(found) + 1}"
+                series = Series(name, x, block.values[:, column], x_unit, level_unit(header.text("yaxisunits?")))
+                found.append(replace(with_settings(series, header, "Hz", "s"), rbw_is_6db=True))
+    return found
+
+
 def read_esa(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the traces of an ESA or PSA export, or None for another layout."""
     if (start := find(lines, r"num points:")) is None:
+        return None
+    if find(lines[start:], r'no\.?[\s"]*[,;\t]') is not None:  # the N9320 has this header over a plain table
         return None
     sheet = scan(lines, path, start)
     block = only_block(sheet, "[kmg]?hz|s|sec|")
@@ -64,6 +89,7 @@ def read_esa(lines: list[str], path: Path) -> list[Series] | None:
 
 
 def read_n9340(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the traces of an N9340 export, or None for another layout."""
     if (start := find(lines, r"trace data:?\s*\(unit")) is None:
         return None
     sheet = scan(lines, path, start)

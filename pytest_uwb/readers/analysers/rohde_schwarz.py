@@ -4,19 +4,19 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from pytest_uwb.errors import InputError
+from pytest_uwb.readers.analysers.scan_table import ScanRange, split_by_range
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.text.analyser_settings import CISPR_BANDWIDTHS_HZ, with_settings
 from pytest_uwb.readers.text.checks import check_count, check_markers, has_data, is_key
-from pytest_uwb.readers.text.header import RBW, Header, fold, with_settings
+from pytest_uwb.readers.text.decoding import MAX_LINE_LENGTH
+from pytest_uwb.readers.text.header import RBW, Header, fold
 from pytest_uwb.readers.text.rows import Block, Line, Sheet, find, scan
 from pytest_uwb.readers.text.units import level_unit, scaled
 
-_CISPR_BANDWIDTHS = (200, 9e3, 120e3, 1e6)
-
 
 def read(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the traces of an R&S ASCII export, or None for another layout."""
     start = find(lines, r'values[\s"]*[;,\t ]')
     if start is None or find(lines[:start], r"type\b|x-unit|trace mode") is None:
         return None
@@ -52,32 +52,45 @@ def _check_trailer(sheet: Sheet) -> None:
 
 
 def _traces(sheet: Sheet, block: Block, general: list[Line], window: list[Line], trace: list[Line]) -> list[Series]:
-    """The traces of a block: one, or several side by side, each under its own 'Values'."""
+    """Return the traces of a block: one, or several side by side, each under its own 'Values'."""
     starts = [index for index, cell in enumerate(block.header[-1].cells) if fold(cell) == "values"]
     found: list[Series] = []
-    for start, end in zip(starts, [*starts[1:], 10**6], strict=True):
+    for start, end in zip(starts, [*starts[1:], MAX_LINE_LENGTH], strict=True):
         own = [line.cells[start:end] for line in trace]
         header = Header.layered([line.cells for line in general], [line.cells for line in window], own)
-        check_count(sheet, block, header.text("values") or "")
         columns = [column for column, (cell, _) in enumerate(block.layout) if start <= cell < end]
-        auto_peak = fold(header.text("detector") or "") == "autopeak"
-        if len(columns) != 2 and not (auto_peak and len(columns) == 3):
-            cause = f"expected a frequency and a level in each row, found {len(columns)} numbers"
-            raise InputError(cause, sheet.path, int(block.lines[0]))
+        _check_shape(sheet, block, header, len(columns))
         if fold(header.text("tracemode") or "") == "blank" or not has_data(sheet, block, columns[1]):
             continue
         x, x_unit = scaled(block.values[:, columns[0]], header.text("xunit"))
         y = block.values[:, columns[1:]].max(axis=1)
-        number = re.fullmatch(r"trace(\d+)", fold("".join(own[0][:2])))
-        name = f"Trace {number[1] if number else len(found) + 1}"
-        if sum(is_key(line, "window") for other in sheet.blocks for line in other.header) > 1:
-            name = f"Window {header.text('window')} {name}"
+        name = _trace_name(sheet, header, own[0], len(found) + 1)
         series = with_settings(Series(name, x, y, x_unit, level_unit(header.text("yunit"))), header, "Hz", "s")
-        parts = _by_scan(series, general, sheet.path)
-        if fold(header.text("mode") or "") == "receiver" and not header.text("filtertype"):
-            parts = [replace(part, rbw_is_6db=part.rbw_hz in _CISPR_BANDWIDTHS) for part in parts]
-        found += parts
+        found += [_with_receiver_filter(part, header) for part in _by_scan(series, general, sheet.path)]
     return found
+
+
+def _check_shape(sheet: Sheet, block: Block, header: Header, column_count: int) -> None:
+    check_count(sheet, block, header.text("values") or "")
+    is_auto_peak = fold(header.text("detector") or "") == "autopeak"  # which has a maximum and a minimum
+    if column_count != 2 and not (is_auto_peak and column_count == 3):
+        cause = f"expected a frequency and a level in each row, found {column_count} numbers"
+        raise InputError(cause, sheet.path, int(block.lines[0]))
+
+
+def _trace_name(sheet: Sheet, header: Header, first_cells: list[str], position: int) -> str:
+    number = re.fullmatch(r"trace(\d+)", fold("".join(first_cells[:2])))
+    name = f"Trace {number[1] if number else position}"
+    if sum(is_key(line, "window") for block in sheet.blocks for line in block.header) > 1:
+        return f"Window {header.text('window')} {name}"
+    return name
+
+
+def _with_receiver_filter(series: Series, header: Header) -> Series:
+    """A test receiver's CISPR bandwidths are 6 dB bandwidths, unless the header names the filter."""
+    if fold(header.text("mode") or "") == "receiver" and not header.text("filtertype"):
+        return replace(series, rbw_is_6db=series.rbw_hz in CISPR_BANDWIDTHS_HZ)
+    return series
 
 
 def _by_scan(series: Series, general: list[Line], path: Path) -> list[Series]:
@@ -85,19 +98,9 @@ def _by_scan(series: Series, general: list[Line], path: Path) -> list[Series]:
     starts = [index for index, line in enumerate(general) if is_key(line, r"(scan|range)\d+")]
     if len(starts) < 2 or series.rbw_hz:
         return [series]
-    parts = []
-    free = np.ones(len(series.x), dtype=bool)
+    ranges = []
     for start, end in zip(starts, [*starts[1:], len(general)], strict=True):
         header = Header(line.cells for line in general[start:end])
-        low, high = header.quantity("start", "Hz", "Hz") or 0, header.quantity("stop", "Hz", "Hz") or 0
-        inside = free & (series.x >= low) & (series.x <= high)
-        # Where scans meet, the frequency may be listed once for each.
-        inside[1:] &= ~(inside[:-1] & (series.x[1:] == high) & (series.x[:-1] == high))
-        free &= ~inside
-        if inside.any():
-            name = f"{series.name} {general[start].cells[0].rstrip(':')}"
-            rbw = header.quantity(RBW, "Hz", "Hz")
-            parts.append(replace(series, name=name, x=series.x[inside], y=series.y[inside], rbw_hz=rbw))
-    if free.any():
-        raise InputError(f"{series.name} has a point at {series.x[free][0]:g} Hz, outside every scan", path)
-    return parts
+        low_hz, high_hz = (header.quantity(key, "Hz", "Hz") or 0 for key in ("start", "stop"))
+        ranges.append(ScanRange(general[start].cells[0].rstrip(":"), low_hz, high_hz, header.quantity(RBW, "Hz", "Hz")))
+    return split_by_range(series, ranges, path)

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.text.analyser_settings import with_settings
 from pytest_uwb.readers.text.checks import check_count, check_markers, has_data, is_key
-from pytest_uwb.readers.text.header import POINTS, Header, fold, with_settings
+from pytest_uwb.readers.text.header import POINTS, Header, fold
 from pytest_uwb.readers.text.rows import find, scan
 from pytest_uwb.readers.text.units import level_unit, scaled
 

@@ -11,9 +11,10 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
+from pytest_uwb.readers.text.analyser_settings import with_settings
 from pytest_uwb.readers.text.checks import check_count, check_markers, has_data
 from pytest_uwb.readers.text.dialect import NUMBER
-from pytest_uwb.readers.text.header import POINTS, Header, fold, with_settings
+from pytest_uwb.readers.text.header import POINTS, Header, fold
 from pytest_uwb.readers.text.rows import Block, Sheet, find, scan
 from pytest_uwb.readers.text.units import Axis, level_unit, scaled
 

@@ -4,6 +4,7 @@ import io
 import math
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ _OPTIONS = (
 )
 _NUMBERS = re.compile(rf"{NUMBER}(?:\s+{NUMBER})*")
 _NOISE_COLUMNS = 5
+_SYSTEM_OHMS = 50.0
 
 Row = tuple[int, list[str]]
 
@@ -47,7 +49,16 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
         head = ["[Version] 2.0", options, f"[Number of Ports] {ports}"]
         head += [f"[{key}] {keywords[key]}" for key in ("two-port data order", "matrix format") if key in keywords]
         head += ["[Network Data]"]
-    return _interpret("\n".join([*head, *map(" ".join, records), ""]), ports, known_unit(options.split()[1]), path)
+    found = _interpret("\n".join([*head, *map(" ".join, records), ""]), ports, known_unit(options.split()[1]), path)
+    return [replace(series, warnings=_impedance_warnings(lines[at], keywords)) for series in found]
+
+
+def _impedance_warnings(option_line: str, keywords: dict[str, str]) -> tuple[str, ...]:
+    stated = keywords.get("reference", "").split() or re.findall(
+        rf"(?i)\br\s+({NUMBER})", option_line.partition("!")[0]
+    )
+    other = [ohms for ohms in stated if re.fullmatch(NUMBER, ohms) and float(ohms) != _SYSTEM_OHMS]
+    return tuple(f"the S-parameters refer to {float(ohms):g} Ω, and are not renormalised to 50 Ω" for ohms in other[:1])
 
 
 def _option_line(line: str, path: Path, number: int) -> str:

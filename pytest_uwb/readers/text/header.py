@@ -1,148 +1,83 @@
-"""The analyser settings in a header, under the names that the makers give them."""
+"""The keys and values above the rows of an export."""
 
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import replace
+from typing import NamedTuple
 
-from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.text.dialect import NUMBER
 from pytest_uwb.readers.text.units import Axis, axis_unit, split_heading
 
 POINTS = "numberofpoints|numpoints|numberpoints|sweeppoints|tracepoints|datapoints|points"
 RBW = "rbw|resbw|resolutionbandwidth|resolutionbw"
 
-_SWEEP_COUNT = "(sweep|average|avg|averagehold|avghold)(count|number|num|times)|(numberof|num)(sweeps|averages)|sweeps"
-_DETECTORS = {
-    "rms": "rms|averagerms|(average|avg)vrms",
-    "peak": "(auto|max|pos|positive|plus|cispr)?(peak|pk)|pos|positive",
-    "negative-peak": "(min|neg|negative|minus)(peak|pk)|neg|negative",
-    "quasi-peak": "(cispr)?(quasipeak|qpeak|qpk|qp)",
-    "sample": "sample|samp",
-    # "RMS average" is the weighted CISPR detector, not the plain RMS one.
-    "average": "(cispr|emi|video|voltage|rms)?(average|avg|av)",
-    "normal": "normal|norm|rosenfell",
-}
-_MODES = {
-    "max-hold": "(sa)?maxh(old)?",
-    "min-hold": "(sa)?minh(old)?",
-    "clear-write": "(sa)?(clear|clr)?write|normal",
-    "average": "(sa|trace|video|power)?(average|avg)",
-}
-_CORRECTIONS = {
-    "level offset": "(ref|reference)(level|lvl)?offset|(level|amplitude|ampl)offset",
-    "frequency offset": "freq(uency)?offset",
-    "external gain": "ext(ernal)?(preamp)?gain(value)?",
-    "external loss": "ext(ernal)?(loss|att|atten|attenuation)(table)?\\d*|impedanceloss",
-    "transducer": "(primary|secondary)?transducer(factor|set)?\\d*|antennaunit",
-    "correction": "(amplitude)?corrections?\\d*",
-    "trace maths": "tracemath",
-    "normalisation": "normali[sz](e|ation)|tgs21normalizeonoff",
-    "power density mode": "psdmode",
-}
-_INACTIVE = re.compile(r"(?i)(off|none|no|false|disabled|[-\s]*|[-+]?0+([.,]0*)?(e[-+]?\d+)?)\s*(db|[kmg]?hz)?")
-
 
 def fold(text: str) -> str:
-    """Text without its case, spaces and punctuation."""
+    """Return the text without its case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", text.lower())
+
+
+class Entry(NamedTuple):
+    """One key of a header, with the cells after it."""
+
+    key: str  # folded
+    unit: str | None  # that the key names, as in "RBW (kHz)"
+    cells: list[str]
+    as_written: str
 
 
 class Header:
     """Keys and the cells after them. Keys are looked up by a pattern over their folded form."""
 
     def __init__(self, rows: Iterable[list[str]]) -> None:
-        self.entries: list[tuple[str, str | None, list[str]]] = []
+        self.entries: list[Entry] = []
         for key, *cells in filter(None, rows):
             name, unit = split_heading(key.rstrip(": "))
-            self.entries.append((fold(name), unit, cells))
+            self.entries.append(Entry(fold(name), unit, cells, key.strip("#!%: ")))
 
     @classmethod
     def layered(cls, *layers: Iterable[list[str]]) -> "Header":
-        """A header in which the keys of each layer replace those of the layers before."""
+        """Return a header in which the keys of each layer replace those of the layers before."""
         merged = cls([])
         for layer in map(cls, layers):
-            keys = {key for key, _, _ in layer.entries}
-            merged.entries = [entry for entry in merged.entries if entry[0] not in keys] + layer.entries
+            keys = {entry.key for entry in layer.entries}
+            merged.entries = [entry for entry in merged.entries if entry.key not in keys] + layer.entries
         return merged
 
     def all(self, pattern: str) -> list[list[str]]:
-        return [cells for key, _, cells in self.entries if re.fullmatch(pattern, key)]
+        """Return the cells of every entry whose key fits the pattern."""
+        return [entry.cells for entry in self.entries if re.fullmatch(pattern, entry.key)]
 
     def text(self, pattern: str) -> str | None:
+        """Return the first value of the keys that fit the pattern."""
         return next((cell for cells in self.all(pattern) for cell in cells if cell), None)
 
     def quantity(self, pattern: str, base: Axis, implied: str | None) -> float | None:
-        """A setting in Hz or s. None where its unit is unknown, or where the header gives several values."""
-        found = set()
-        for key, key_unit, cells in self.entries:
-            if not re.fullmatch(pattern, key):
-                continue
-            for cell, after in zip(cells, [*cells[1:], ""], strict=False):
-                if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", cell):  # thousands or decimals?
-                    found.add(math.nan)
-                elif match := re.fullmatch(rf"({NUMBER})\s*([^\W\d]*)", cell.replace(",", ".")):
-                    axis = axis_unit(match[2] or (after if axis_unit(after) else key_unit or implied or ""))
-                    found.add(float(f"{float(match[1]) * axis[1]:.15g}") if axis and axis[0] == base else math.nan)
+        """Return a setting in Hz or s, or None if its unit is unknown or the header gives several values."""
+        found: set[float] = set()
+        for entry in self.entries:
+            if re.fullmatch(pattern, entry.key):
+                found.update(_quantities(entry, base, implied))
         value = found.pop() if len(found) == 1 else math.nan
         return value if 0 < value < math.inf else None
 
-    def corrections(self) -> tuple[str, ...]:
-        phrases = []
-        switched_off = fold(self.text("applycorrections?") or "") == "off"
-        for name, pattern in _CORRECTIONS.items():
-            if name == "correction" and switched_off:
-                continue
-            for cells in self.all(pattern):
-                if not all(_INACTIVE.fullmatch(cell) for cell in cells):
-                    value = " ".join(filter(None, cells))
-                    phrases.append(f"{name} " + re.sub(r"(?<=\d)[.,]0+\b|(?<=[.,]\d)0+\b", "", value))
-        return tuple(dict.fromkeys(phrases))
+
+def _quantities(entry: Entry, base: Axis, implied: str | None) -> Iterable[float]:
+    """Yield each number of an entry in the base unit, or NaN for one that cannot be read."""
+    for cell, after in zip(entry.cells, [*entry.cells[1:], ""], strict=False):
+        if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", cell):  # the comma may mark thousands or decimals
+            yield math.nan
+        elif match := re.fullmatch(rf"({NUMBER})\s*([^\W\d]*)", cell.replace(",", ".")):
+            unit = match[2] or (after if axis_unit(after) else entry.unit or implied or "")
+            axis = axis_unit(unit)
+            yield float(f"{float(match[1]) * axis[1]:.15g}") if axis and axis[0] == base else math.nan
 
 
-def _named(written: str | None, names: dict[str, str]) -> str | None:
-    return next((name for name, pattern in names.items() if re.fullmatch(pattern, fold(written or ""))), None)
-
-
-def trace_mode(written: str | None) -> str | None:
-    return _named(written, _MODES)
-
-
-def with_settings(series: Series, header: Header, hertz: str | None = None, seconds: str | None = None) -> Series:
-    """The series with what the header says. `hertz` and `seconds` are the format's units for bare numbers."""
-    written = header.text("(trace)?detector(type|mode)?|detection|dettype")
-    detector = _named(written, _DETECTORS)
-    vbw = header.quantity("vbw|videobandwidth|videobw", "Hz", hertz)
-    if detector == "average" and fold(written or "") == "average" and _averages_power(header):
-        detector, vbw = "rms", math.inf
-    centre = header.quantity("cent(er|re)(freq(uency)?)?|startfreq(uency)?", "Hz", hertz)
-    centre = header.quantity("cent(er|re)(freq(uency)?)?", "Hz", hertz) or centre
-    filter_name = " ".join(cell for cells in header.all("rbwfilter(bw)?|filtertype|rbwwindowtype") for cell in cells)
-    identity = header.all("type|model|machinemodule|instrument|serial(number|no)?|sn")
-    return replace(
-        series,
-        rbw_hz=header.quantity(RBW, "Hz", hertz),
-        rbw_is_6db=bool(re.search(r"(?i)6\s*db|cispr|emi|mil", filter_name)),
-        vbw_hz=vbw,
-        detector=detector,
-        detector_as_written=written,
-        trace_mode=trace_mode(header.text("tracemode|tracetype|(traceprocessing)?function")),
-        sweep_time_s=header.quantity("swt|sweeptime", "s", seconds),
-        sweeps=_sweep_count(header),
-        centre_hz=centre if series.x_unit == "s" else None,
-        corrections=header.corrections(),
-        instrument=header.text("model|machinemodule|instrument") or header.text("type"),
-        simulated=any(re.search(r"(?i)\bvirtual\b", cell) for cells in identity for cell in cells),
-    )
-
-
-def _sweep_count(header: Header) -> int | None:
-    """Return the number of sweeps that the header states. The count 0 means continuous sweeps, and gives None."""
-    match = re.fullmatch(r"\+?(\d{1,9})(?:[.,]0*)?", header.text(_SWEEP_COUNT) or "")
-    if match is None:
-        return None
-    return int(match[1]) or None
-
-
-def _averages_power(header: Header) -> bool:
-    return "rms" in fold(header.text("averagetype") or "")
+def key_and_value(text: str, cells: list[str]) -> list[str]:
+    """Return the key and the value of a line such as 'RBW,1,MHz', '# RBW: 1 MHz' or 'RBW = 1 MHz'."""
+    match = re.fullmatch(r"([^:=,;\t]+)[:=]\s*([^,;\t\s][^;\t]*?)[,;\s]*", text)
+    if match:
+        return [match[1], match[2]]
+    # The value may also begin in the key's cell and go on in the next ones, or follow the key after a space.
+    first = re.fullmatch(r"([^:=]+)[:=]\s*(\S.*)|(\D+?)\s+([-+]?\d\S*\s*[a-zA-Z]+)", cells[0]) if cells else None
+    return [*filter(None, first.groups()), *cells[1:]] if first else cells

@@ -18,10 +18,13 @@ AXES: dict[str, tuple[Axis, float]] = {
     "ms": ("s", 1e-3),
     "us": ("s", 1e-6),
     "ns": ("s", 1e-9),
+    "ps": ("s", 1e-12),
+    "THz": ("Hz", 1e12),
 }
 _NAMES = (
     "Hz kHz MHz GHz s ms us ns dBm dBW dBuV dBmV dBV dBuA dBpW dBuV/m dBmV/m dBuA/m dBm/Hz dBm/kHz dBm/MHz dB "
-    "dBi dBd dBc dB/m W mW uW V mV uV V/m deg rad % ohm linear mag real imag"
+    "dBi dBd dBc dB/m W mW uW V mV uV V/m deg rad % ohm linear mag real imag "
+    "THz ps nW pW nV kV mA uA mV/m uV/m A/m W/Hz mW/MHz dBFS dBic Np 1/m"
 )
 # Letter case is ignored: no radio file counts in millihertz or megaseconds.
 _UNITS = {name.lower(): name for name in _NAMES.split()} | {
@@ -36,7 +39,11 @@ _UNITS = {name.lower(): name for name in _NAMES.split()} | {
     "volts": "V",
     "°": "deg",
     "degrees": "deg",
-    "lin": "linear",
+    "deg.": "deg",
+    "second": "s",
+    "hertz": "Hz",
+    **dict.fromkeys(("lin", "lin.", "numeric", "unitless", "dimensionless", "w/w", "mw/mw"), "linear"),
+    "v/v": "mag",
 }
 # The micro sign, the Greek letter, and what a wrong code page makes of them.
 _MICRO = re.compile("âµ|î¼|[µμæ\ufffd]")
@@ -47,21 +54,22 @@ def _fold(text: str) -> str:
 
 
 def axis_unit(text: str) -> tuple[Axis, float] | None:
-    """The base unit and the factor to it, for a unit of frequency or time."""
+    """Return the base unit and the factor to it, for a unit of frequency or time."""
     return AXES.get(known_unit(text) or "")
 
 
 def known_unit(text: str) -> str | None:
+    """Return our spelling of a unit, or None if the text is no unit that we know."""
     return _UNITS.get(_fold(text))
 
 
 def level_unit(text: str | None) -> str | None:
-    """Our spelling of a unit, or the file's where we have none."""
+    """Return our spelling of a unit, or the file's where we have none."""
     return (_UNITS.get(_fold(text)) or text.strip() or None) if text else None
 
 
 def scaled(x: Floats, unit: str | None) -> tuple[Floats, Axis | None]:
-    """An axis in Hz or s, or as written where the unit is not one of frequency or time."""
+    """Return an axis in Hz or s, or as written where the unit is not one of frequency or time."""
     if not (axis := axis_unit(unit or "")):
         return x, None
     base, factor = axis
@@ -70,20 +78,58 @@ def scaled(x: Floats, unit: str | None) -> tuple[Floats, Axis | None]:
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
-    """The name and unit of a heading such as 'Gain [dBi]', 'f/MHz', 'level_dBm' or 'Frequency in GHz'."""
+    """Return the name and the unit of a heading such as 'Gain [dBi]', 'f/MHz', 'level_dBm' or 'Frequency in GHz'."""
     heading = heading.strip()
+    return _with_function(heading) or _with_last_unit(heading) or _with_bracketed_unit(heading) or (heading, None)
+
+
+def _with_function(heading: str) -> tuple[str, str] | None:
+    """Field solvers write the scale as a function, and leave the unit empty: 'dB(GainTotal) []', 'GainTotal []'."""
+    if re.match(r"(?i)db(10|20)?(normalize)?\(.+\)\s*(\[\s*\]|$)", heading) and not known_unit(heading):
+        inner = heading[heading.index("(") :]
+        return None if re.fullmatch(r"\([^()]{1,2}(/\w+)?\)", inner) else (heading, "dB")  # "dB(µW)" is a unit
+    if re.match(r"(?i)(abs|mag)\(.+\)\s*(\[\s*\]|$)", heading):
+        return heading, "linear"
+    if re.search(r"\w\)*\s*\[\s*\](\s+-\s.*)?$", heading) and not re.search("(?i)db|freq|hz", heading):
+        return heading, "linear"
+    return None
+
+
+def _with_last_unit(heading: str) -> tuple[str, str] | None:
     cuts = [0, *(match.end() for match in re.finditer(r"[\s_./,:(\[]|(?i:^freq(?:uency)?)", heading[:200]))]
     for cut in cuts:
         name = re.sub(r"(?i)(\s+in)?[\s_./,:(\[]*$", "", heading[:cut])
         unit = known_unit(heading[cut:])
         if unit == "V" and re.search(r"(?i)gain|factor|af|pol", name):  # vertical, not volts
-            break
+            return None
+        if unit and heading[cut - 1 : cut] == "/" and known_unit(re.split(r"[\s_(\[]", name)[-1]):
+            return None  # the end of a unit that we do not know, such as the Hz of dBc/Hz
         if unit:
             return name, unit
-    for inner in re.finditer(r"[(\[]([^()\[\]]{2,12})[)\]]", heading):
+    return None
+
+
+def _with_bracketed_unit(heading: str) -> tuple[str, str] | None:
+    for inner in re.finditer(r"[(\[]([^()\[\]]{2,14})[)\]]", heading):
         if unit := known_unit(inner[1]):
             return " ".join(heading.replace(inner[0], " ").split()), unit
     # A decibel unit that we do not know must not pass for plain dB.
-    if other := re.search(r"(?i)[(\[](db[^\]]*?)[)\]]$", heading):
-        return heading[: other.start()].strip(), other[1]
-    return heading, None
+    if other := re.search(r"(?i)[(\[](db[^\]]*?)[)\]]$|[\s_](db\S+)$", heading):
+        return heading[: other.start()].strip(), other[1] or other[2]
+    # The unit may also stand first or between words, as in "dBd gain" and "linear gain".
+    words = re.split(r"[\s_,()\[\]]+", heading)
+    for word in words:
+        unit = known_unit(word)
+        if unit and (unit.startswith("dB") or unit == "linear"):
+            return heading, unit
+    if re.search(r"(?i)gain|loss", heading) and re.search(
+        r"(?i)ratio|\b(abs|absolute|times)\)|[(\[][-1x][)\]]", heading
+    ):
+        return heading, "linear"
+    return None
+
+
+def unknown_bracket(name: str) -> str | None:
+    """Return the text in the last brackets of a name that has no unit. It is a remark, or a unit that we lack."""
+    match = re.search(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]$", name)
+    return match[1] if match else None
