@@ -146,6 +146,7 @@ class RawBench(ABC):
             (taken.evidence,),
             warnings=(*taken.warnings, *path.warnings),
             reads_low=taken.reads_low,
+            covers=taken.covers,
         )
         doubts = [*trace.doubts, *path.validity.doubts, *self.validity.get(method.role, Validity()).doubts]
         if not method.substitutes:

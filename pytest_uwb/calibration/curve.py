@@ -20,6 +20,7 @@ class Curve:
     span: Span
     frequency_hz: Floats
     values: Floats
+    warnings: tuple[str, ...] = ()  # about what its file states and the reader did not understand
 
     def __call__(self, frequency_hz: Floats) -> Floats:
         return np.asarray(np.interp(frequency_hz, self.frequency_hz, self.values))
@@ -29,4 +30,5 @@ def load_curve(declared: Tabulated, readers: Sequence[Reader] = ()) -> Curve:
     if declared.file is None:
         return Curve("constant", EVERYWHERE, np.zeros(1), np.array([declared.constant]))
     table = read_table(declared.file, declared.quantity, declared.column, declared.frequency_unit, readers)
-    return Curve(declared.file.name, Span(float(table.x[0]), float(table.x[-1])), table.x, table.y)
+    warnings = tuple(f"{declared.file.name}: {text}" for text in table.warnings)
+    return Curve(declared.file.name, Span(float(table.x[0]), float(table.x[-1])), table.x, table.y, warnings)

@@ -141,6 +141,7 @@ class CalibratedPath:
 
     def _curve(self, declared: Tabulated) -> Curve:
         self.curves.append(load_curve(declared, self._readers))
+        self.warnings += self.curves[-1].warnings
         return self.curves[-1]
 
     def _add(self, label: str, clause: str, declared: Tabulated, sign: int) -> None:

@@ -69,6 +69,7 @@ class Taken:
     warnings: tuple[str, ...] = ()
     reads_low: tuple[str, ...] = ()  # why the truth may be higher
     corrections: tuple[Correction, ...] = ()  # the source's own, before the path's
+    covers: bool = True  # False for a reading that can show a failure, but leaves its span unmeasured
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
@@ -37,6 +37,7 @@ class Export:
     warnings: tuple[str, ...] = ()
     simulated: bool = False
     instrument: str | None = None
+    is_line: bool = False  # one reading from a list of lines
 
 
 def read_exports(recording: Recording, readers: Sequence[Reader]) -> list[Export]:
@@ -52,8 +53,8 @@ def read_exports(recording: Recording, readers: Sequence[Reader]) -> list[Export
 
 
 def _exports(series: Series, recording: Recording) -> list[Export]:
-    warnings: list[str] = []
     name = recording.file.name
+    warnings = [f"{name}: {text}" for text in series.warnings]
     rbw_hz = _agreed(series.rbw_hz, recording.rbw_hz, "rbw", name)
     detector = _agreed(series.detector, recording.detector if series.detector != "average" else None, "detector", name)
     if series.detector == "average" and recording.detector == "rms":  # some makers' RMS is an average of power
@@ -70,6 +71,9 @@ def _exports(series: Series, recording: Recording) -> list[Export]:
     mode = _agreed(series.trace_mode, recording.trace_mode, "trace_mode", name)
     time_s = _agreed(series.sweep_time_s, recording.sweep_time_s, "sweep_time", name)
     level, unit = _levels(series, recording, rbw_hz, warnings)
+    if series.is_line_list:
+        settings = Settings(Span(0, 0), 1, rbw_hz, vbw_hz, detector, mode, time_s)
+        return _lines(series, Trace(series.x, level, settings, unit), recording.file, tuple(warnings))
     if len(series.x) < 2:
         raise KeyProblem(f"{name} has a single point, which covers no range", "file")
 
@@ -92,6 +96,19 @@ def _exports(series: Series, recording: Recording) -> list[Export]:
         settings = Settings(span, points, rbw_hz, vbw_hz, detector, mode, time_s and time_s * points / len(level))
         trace = Trace(series.x[part], level[part], settings, unit)
         exports.append(Export(trace, recording.file, corrected, tuple(warnings), series.simulated, series.instrument))
+    return exports
+
+
+def _lines(series: Series, whole: Trace, file: Path, warnings: tuple[str, ...]) -> list[Export]:
+    """Return each line of a list as a trace of one point, which is as wide as its filter."""
+    if whole.settings.rbw_hz is None:
+        raise KeyProblem(f"{file.name} is a list of lines that does not state its RBW: add rbw:", "rbw")
+    corrected = ", ".join(series.corrections) or ("levels in dBµV/m" if whole.unit == "dBuV/m" else "")
+    exports = []
+    for at, frequency_hz in enumerate(map(float, whole.x)):
+        settings = replace(whole.settings, span=Span(frequency_hz, frequency_hz).widened(whole.settings.rbw_hz / 2))
+        trace = Trace(whole.x[at : at + 1], whole.level[at : at + 1], settings, whole.unit)
+        exports.append(Export(trace, file, corrected, warnings, series.simulated, series.instrument, is_line=True))
     return exports
 
 

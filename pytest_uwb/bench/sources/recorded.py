@@ -7,6 +7,7 @@ from typing import Protocol
 
 from pytest_uwb.bench.requests.request import Answer, Gap, Request, Taken
 from pytest_uwb.bench.sources.exports import Export, read_exports
+from pytest_uwb.bench.sources.line_lists import offer_line
 from pytest_uwb.bench.sources.waveform_files import held_waveform
 from pytest_uwb.bench.sources.waveforms import Progress
 from pytest_uwb.calibration.path import NO_EIRP, CalibratedPath
@@ -70,6 +71,8 @@ class HeldTrace:
         trace = self.export.trace
         if (self.span.width > 0) != request.method.divisible:
             return ["a sweep over frequency" if self.span.width else "zero span"]
+        if self.export.is_line:
+            return offer_line(self.export, request, evidence)
         return request.method.unmet(trace.settings) or [Taken(trace, request.span, evidence, self.export.warnings)]
 
 
@@ -158,9 +161,8 @@ class RecordedSource:
                 )
             if len(unmet) < len(offer):
                 self.used.add(recording.file)
-        for span in request.span.without(
-            merged(taken.span for taken in answer.taken) or [t.span for t in answer.taken]
-        ):
+        covered = [taken.span for taken in answer.taken if taken.covers]
+        for span in request.span.without(merged(covered) or covered):
             nearest = sorted((misses, text) for misses, refused, text in refusals if refused.overlap(span))
             found = "; ".join(dict.fromkeys(text for misses, text in nearest if misses == nearest[0][0]))
             answer.gaps.append(Gap(span, f"needs {request.method.needs(span)}; {found or 'no recording covers this'}"))

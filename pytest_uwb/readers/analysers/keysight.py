@@ -53,7 +53,7 @@ def read_emi_scan(lines: list[str], path: Path) -> list[Series] | None:
     sheet = scan(lines, path, start)
     check_markers(sheet, r"data|trace\w*|detector\w*")
     general = [line.cells for line in sheet.blocks[0].header]
-    found = []
+    found: list[Series] = []
     for block in sheet.blocks:
         rows = [line.cells for line in block.header]
         x, x_unit = scaled(block.values[:, 0], Header(general).text("xaxisunits?") or "Hz")

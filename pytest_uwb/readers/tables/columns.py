@@ -140,7 +140,7 @@ def _columns(sheet: Sheet, block: Block, columns: list[Heading], header: Header)
 
 
 def _axis_columns(block: Block, columns: list[Heading]) -> list[int]:
-    """Return the columns of frequencies or times. Unless a heading says so, it is the first that is no running number."""
+    """Return the columns of frequencies or times. Without a heading, it is the first that is no running number."""
     if axes := [index for index, column in enumerate(columns) if is_axis(column)]:
         return axes
     is_numbered = len(columns) > 2 and columns[0].name and _RUNNING_NUMBER.fullmatch(fold(columns[0].name))
