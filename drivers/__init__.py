@@ -21,16 +21,17 @@ def pytest_uwb_drivers() -> "list[type[Driver]]":
     from .operator import OperatorChamber, OperatorMast, OperatorSupply, OperatorTurntable
     from .rs_fsw import RsFsw
     from .rs_hmp import RsHmp
-    from .rs_nrp import RsNrp
+    from .rs_nrp import RsNrp, RsNrx
+    from .rs_rto import RsRto
     from .rs_smw import RsSmw
     from .tektronix_dpo import TektronixDpo
     from .watlow_f4t import WatlowF4T
 
     return [
         *(RsFsw, KeysightXSeries),
-        *(RsNrp, KeysightU2000X),
+        *(RsNrp, RsNrx, KeysightU2000X),
         *(RsSmw, KeysightMxg),
-        *(TektronixDpo, KeysightInfiniium),
+        *(TektronixDpo, KeysightInfiniium, RsRto),
         *(Ets2090Turntable, Ets2090Mast, MaturoNcdTurntable, MaturoNcdMast),
         *(KeysightE36300, RsHmp),
         *(EspecP300, WatlowF4T),

@@ -10,14 +10,17 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.errors import NoRmsDetector
+from pytest_uwb.errors import NoQuasiPeakDetector, NoRmsDetector
 from pytest_uwb.instruments.roles import Analyser
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import GHz, MHz, Span
 
 from .flags import Flag
-from .scpi import OUT_OF_RANGE, Operation, Refused, Scpi, mismatches
-from .setting import NO_READING_MARK, Setting, Value, integer, keyword, number
+from .mixer import Mixer
+from .operation import Operation
+from .scpi import OUT_OF_RANGE, Refused, Scpi, mismatches
+from .setting import Setting, Value, integer, keyword, number
+from .trace_data import require_plausible
 
 START, STOP = Setting("FREQ:STAR"), Setting("FREQ:STOP")
 CENTRE, SPAN = Setting("FREQ:CENT"), Setting("FREQ:SPAN")
@@ -39,11 +42,6 @@ VBW_PER_RBW = 3
 # What each sweep adds to its stated time, for the retrace and for band changes.
 RETRACE_S, RETRACE_S_PER_HZ = 0.05, 0.02 / GHz
 
-MIN_PLAUSIBLE_DBM, MAX_PLAUSIBLE_DBM = -300.0, 100.0
-# The wrong byte order gives finite numbers, but huge or tiny ones.
-MIN_NONZERO_MAGNITUDE = 1e-20
-MAX_NO_READING_MARK = 1e38
-
 Replies = Mapping[Setting, str]
 
 
@@ -51,7 +49,7 @@ Replies = Mapping[Setting, str]
 class _Input:
     """The selected input: the RF connector, or an external mixer with the settings that it needs."""
 
-    mixer: str | None
+    mixer: Mixer | None
     range: Span
     fixed: dict[Setting, Value]
 
@@ -74,6 +72,7 @@ class SweptAnalyser(Scpi, Analyser):
     trigger_level: ClassVar[Setting]
     trigger_output: ClassVar[Mapping[Setting, Value]]  # passes a level trigger on to another analyser
     maker_settings: ClassVar[tuple[Setting, ...]]
+    emi_option: ClassVar[str]  # the name of the option that brings the quasi-peak detector
     trace_modes: ClassVar[Mapping[str, str]] = {"clear-write": "WRIT", "max-hold": "MAXH", "average": "AVER"}
 
     flags: tuple[Flag, ...]
@@ -84,7 +83,7 @@ class SweptAnalyser(Scpi, Analyser):
         """After a reset, select the mode, switch the corrections off, and fill `fixed` and `flags`."""
 
     @abstractmethod
-    def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
+    def _use_mixer(self, mixer: Mixer) -> tuple[Span, dict[Setting, Value]]:
         """Select an external mixer, with no conversion loss. Return its range in Hz, and its fixed settings."""
 
     @abstractmethod
@@ -131,7 +130,9 @@ class SweptAnalyser(Scpi, Analyser):
         self._settings = self._sweep = None
         if wanted.detector == "rms" and not self._has_rms:
             raise NoRmsDetector()
-        values = self._values(wanted, self._select_input(wanted.mixer))
+        if wanted.detector == "quasi-peak":
+            self._require_quasi_peak()
+        values = self._values(wanted, self._select_input(Mixer.of(wanted)))
         replies = self._set_all(values, wanted)
         rbw_hz, vbw_hz = number(replies[RBW]), number(replies[VBW])
         if vbw_hz < rbw_hz and vbw_hz < self._widest_hz.get(_filter_group(VBW, wanted), math.inf):
@@ -174,8 +175,25 @@ class SweptAnalyser(Scpi, Analyser):
             x = np.arange(settings.points, dtype=np.float64) * (settings.dwell_s or 0.0)
         reference = None
         if settings.signal_id:
-            reference = self._require_plausible(self._read_trace(settings, 2)[1])
-        return Trace(x, self._require_plausible(level), settings, "dBm", reference, overloaded, tuple(doubts))
+            reference = require_plausible(self, self._read_trace(settings, 2)[1])
+        return Trace(x, require_plausible(self, level), settings, "dBm", reference, overloaded, tuple(doubts))
+
+    def _after_early_end(self, operation: Operation) -> None:
+        """Accept the sweeps only if the trace shows that they went on, although the analyser reported their end."""
+        assert self._settings is not None
+        self.sleep_until(operation.check_s)
+        _, level_before = self._read_trace(self._settings, 1)
+        self.sleep_until(operation.latest_s)
+        if np.array_equal(level_before, self._read_trace(self._settings, 1)[1], equal_nan=True):
+            raise self.error(f"{operation.early_end()}; does it ignore the sweep count?")
+
+    def _require_quasi_peak(self) -> None:
+        """Select the quasi-peak detector, or raise `NoQuasiPeakDetector` if the analyser refuses it."""
+        try:
+            self.send(*(setting.command(value) for setting, value in self._detector_values("quasi-peak").items()))
+        except Refused as refused:
+            lack = f"the analyser has no quasi-peak detector (option {self.emi_option})"
+            raise NoQuasiPeakDetector(lack) from refused
 
     def _read_state(self) -> tuple[Settings, bool, list[str]]:
         """After a sweep, return the settings in force, whether the input was overloaded, and any doubts."""
@@ -189,7 +207,7 @@ class SweptAnalyser(Scpi, Analyser):
             doubts.append("the analyser's settings changed during the sweep")
         return settings, not all(raised), doubts
 
-    def _select_input(self, mixer: str | None) -> Span:
+    def _select_input(self, mixer: Mixer | None) -> Span:
         """Select the RF input or a mixer, and return its range in Hz."""
         if self._signal_id.get(self.signal_id_switch):
             self.set_and_verify({self.signal_id_switch: False})
@@ -274,7 +292,7 @@ class SweptAnalyser(Scpi, Analyser):
         return replies
 
     @property
-    def _mixer(self) -> str | None:
+    def _mixer(self) -> Mixer | None:
         return self._input.mixer if self._input else None
 
     def _sweep_settings(self) -> list[Setting]:
@@ -297,28 +315,11 @@ class SweptAnalyser(Scpi, Analyser):
             sweep_time_s=number(replies[SWEEP_TIME]),
             sweeps=max(1, integer(replies[self.count])),
             attenuation_db=None if self._mixer else number(replies[self.attenuation]),
-            mixer=self._mixer,
             signal_id=bool(self._signal_id.get(self.signal_id_switch)),
         )
+        if self._mixer:
+            settings = self._mixer.stated_in(settings)
         return self._apply_maker_settings(settings, replies)
-
-    def _read_floats(self, query: str, dtype: str, count: int) -> Floats:
-        size = count * np.dtype(dtype).itemsize
-        payload = self.link.query_block(query, size=size)
-        if len(payload) != size:
-            raise self.error(f"{query} gave {len(payload)} bytes, but {count} values take {size}")
-        with np.errstate(invalid="ignore"):
-            return np.frombuffer(payload, dtype).astype(np.float64)
-
-    def _require_plausible(self, level: Floats) -> Floats:
-        magnitude = np.abs(level)
-        if np.any((magnitude > NO_READING_MARK) & (magnitude < MAX_NO_READING_MARK)):
-            raise self.error("the trace holds 9.9e37, the mark for an overload or no valid reading")
-        is_in_range = (level >= MIN_PLAUSIBLE_DBM) & (level <= MAX_PLAUSIBLE_DBM)
-        is_tiny = (magnitude > 0) & (magnitude <= MIN_NONZERO_MAGNITUDE)
-        if not np.all(is_in_range & ~is_tiny):
-            raise self.error("the trace holds impossible levels: it is empty, or its byte order is wrong")
-        return level
 
 
 def _sweep_time_values(wanted: Settings) -> dict[Setting, Value]:

@@ -1,11 +1,9 @@
 """Keysight U2000 X-series USB and LAN power sensors."""
 
-from dataclasses import replace
-
 from pytest_uwb.span import seconds
 
 from .power_meter import FIXED_SETTINGS, Sensor
-from .scpi import KEYSIGHT, MIN_DURATION_SHARE
+from .scpi import KEYSIGHT
 from .setting import Setting, Value, number
 
 FUNCTION = Setting("DET:FUNC")
@@ -51,10 +49,7 @@ class KeysightU2000X(Sensor):
     def _acquire_peak(self, time_s: float) -> None:
         """Measure for one gate time. That the gate applies in free run is unconfirmed, so an early end is refused."""
         gate = self._start(time_s)
-        if not gate.complete:
-            self.clock.sleep(time_s / 2)
-            gate = replace(gate, complete=self._is_complete())
-        if gate.complete and self.clock.now_s() - gate.began_s < MIN_DURATION_SHARE * time_s:
+        if self.ends_too_soon(gate):
             raise self.error(f"it finished before its gate of {seconds(time_s)} had passed, and may miss the peak")
         self.finish(gate)
 

@@ -11,8 +11,10 @@ from pytest_uwb.span import GHz, Span
 
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
 from .flags import Flag
-from .scpi import KEYSIGHT
+from .mixer import Mixer
+from .scpi import KEYSIGHT, Refused
 from .setting import Setting, Value, keyword
+from .trace_data import read_floats
 
 MODE = Setting("INST:SEL")
 WIDTH = Setting("BAND:TYPE")  # which of the filter's widths the RBW names
@@ -52,6 +54,8 @@ FIXED_SETTINGS: dict[Setting, Value] = {
 OPTION_SETTINGS: dict[Setting, Value] = {
     Setting("CORR:NOIS:FLO", confirmed=False): False,
     Setting("POW:GAIN:STAT"): False,
+    # With Legacy Average/Hold on, a max hold sweeps once whatever its count. A reset leaves it on.
+    Setting("CONT:COMP:TRAC", confirmed=False): False,
 }
 
 FLAGS = (
@@ -81,6 +85,7 @@ class KeysightXSeries(SweptAnalyser):
     trigger_sources = {"free-run": "IMM", "level": "VID", "external": "EXT1"}
     trigger_output = {Setting("TRIG1:OUTP", confirmed=False): "HSWP"}  # high while it sweeps
     maker_settings = (WIDTH, AVERAGING, SWEEP_TYPE)
+    emi_option = "EMC"
 
     def reset(self) -> None:
         # A reset may reach only the mode that is running, and each mode has commands of its own.
@@ -99,9 +104,14 @@ class KeysightXSeries(SweptAnalyser):
         self.fixed = FIXED_SETTINGS | self.set_if_fitted(OPTION_SETTINGS)
         self.flags = FLAGS
 
-    def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
-        preset, low, high = BANDS[band]
-        self.set_and_verify({INPUT: "EMIX"})
+    def _use_mixer(self, mixer: Mixer) -> tuple[Span, dict[Setting, Value]]:
+        preset, low, high = BANDS[mixer.band]
+        if mixer.harmonic or mixer.bias_a:
+            raise self.error("this driver uses the band's preset, and cannot set a mixer's harmonic or bias")
+        try:
+            self.set_and_verify({INPUT: "EMIX"})
+        except Refused as refused:
+            raise self.error("it has no port for an external mixer (option EXM)") from refused
         if keyword(self.read([BAND])[BAND]) == "USB":
             raise self.error("a USB mixer applies its own conversion loss, which would be counted twice")
         self.set_and_verify({BAND: preset})
@@ -143,7 +153,7 @@ class KeysightXSeries(SweptAnalyser):
         return [*commands, "INIT:IMM"]
 
     def _read_trace(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
-        pairs = self._read_floats(f"FETC:SAN{trace}?", "<f8", 2 * settings.points)
+        pairs = read_floats(self, f"FETC:SAN{trace}?", "<f8", 2 * settings.points)
         x, level = pairs[0::2].copy(), pairs[1::2].copy()
         span = settings.span
         if not span.width:

@@ -12,7 +12,8 @@ from pytest_uwb.instruments.roles import PowerMeter
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span, seconds
 
-from .scpi import Operation, Scpi, mismatches
+from .operation import Operation
+from .scpi import Scpi, mismatches
 from .setting import Setting, Value, integer, number
 
 FREQUENCY = Setting("SENS:FREQ")

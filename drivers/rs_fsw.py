@@ -1,26 +1,37 @@
-"""Rohde & Schwarz FSW, FSV and FSV3000 signal analysers."""
+"""Rohde & Schwarz FSW, FSV and FSV3000 signal analysers, and the ESW and ESR test receivers in spectrum mode."""
+
+import re
+from dataclasses import replace
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.instruments.traces import Settings
-from pytest_uwb.span import Span
+from pytest_uwb.instruments.traces import Settings, Trace
+from pytest_uwb.span import GHz, MHz, Span
 
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
 from .flags import Flag
+from .mixer import Mixer
+from .rs_mixer import MIXER, PORTS, select_mixer
 from .scpi import ROHDE_SCHWARZ
 from .setting import Setting, Value, keyword, number
+from .trace_data import read_floats
 
 MODE = Setting("INST:SEL", query="INST?")
 FILTER = Setting("BAND:TYPE")
 AVERAGING = Setting("AVER:TYPE")
 SWEEP_TYPE, SWEEP_TYPE_USED = Setting("SWE:TYPE"), Setting("SWE:TYPE:USED")
 DURATION = Setting("SWE:DUR")
-MIXER, BAND = Setting("MIX"), Setting("MIX:HARM:BAND")
-LOSS, HIGH_RANGE_LOSS = Setting("MIX:LOSS"), Setting("MIX:LOSS:HIGH")
+PRESELECTOR = Setting("INP:FILT:YIG")
 TRANSDUCERS = "CORR:TRAN:ACT?"
 
 AXIS_TOLERANCE_POINTS = 0.01
+
+# The YIG preselector is some 30 MHz wide. It takes 0.1 dB off a short pulse in this RBW, and 6 dB in 50 MHz.
+MAX_PRESELECTED_RBW_HZ = 5 * MHz
+PRESELECTED_ABOVE_HZ = {r"[FE]SW": 8 * GHz, r"FSVA?3\d{3}": 7.5 * GHz, r"": 7 * GHz}  # by model
+# Noise does not raise one trace this far above another, so the higher one has received a signal.
+MIN_SIGNAL_DB = 10.0
 
 FIXED_SETTINGS: dict[Setting, Value] = {
     Setting("INIT:CONT"): False,
@@ -49,7 +60,7 @@ TIME_FLAG = Flag("STAT:QUES:TIME", 0x7FFF, "the analyser reports that the sweep 
 
 class RsFsw(SweptAnalyser):
     name = "rs-fsw"
-    maker, models = ROHDE_SCHWARZ, r"FS[WV]"
+    maker, models = ROHDE_SCHWARZ, r"FS[WV]|ES[WR]"
 
     min_points = 101
     detector = Setting("DET")
@@ -65,6 +76,7 @@ class RsFsw(SweptAnalyser):
     trigger_sources = {"free-run": "IMM", "level": "IFP", "external": "EXT"}
     trigger_output = {Setting("OUTP:TRIG2:DIR"): "OUTP", Setting("OUTP:TRIG2:OTYP"): "DEV"}
     maker_settings = (FILTER,)
+    emi_option = "K54"
 
     def _prepare(self) -> None:
         # Selecting the mode can open a second channel, so it is selected only if the reset has not done it.
@@ -76,10 +88,51 @@ class RsFsw(SweptAnalyser):
         )
         self.fixed = FIXED_SETTINGS | self.set_if_fitted(OPTION_SETTINGS)
         self._has_mixer_ports = bool(self.set_if_fitted({MIXER: False}))
+        self._ports_found: dict[str, int] = {}  # by band, for mixers whose type the bench file does not state
+        self._has_bypass = self.accepts(PRESELECTOR, False)
+        self._switch_preselector(True)
         # The older FSV is not known to have these three.
         self.flags = (*POWER_FLAGS, TIME_FLAG) if self.answers(f"{TIME_FLAG.register}:COND?") else POWER_FLAGS
         self._has_duration_query = self.answers(DURATION.query_text)
         self._sweep_type = SWEEP_TYPE_USED if self.answers(SWEEP_TYPE_USED.query_text) else SWEEP_TYPE
+
+    def configure(self, wanted: Settings) -> Settings:
+        is_narrowed = self._is_preselected(wanted) and (wanted.rbw_hz or 0.0) > MAX_PRESELECTED_RBW_HZ
+        self._switch_preselector(not is_narrowed)
+        if is_narrowed and not self._has_bypass:
+            wanted = replace(wanted, rbw_hz=MAX_PRESELECTED_RBW_HZ)
+        return super().configure(wanted)
+
+    def sweep(self) -> Trace:
+        """The wrong port type leaves a mixer deaf. Until its type is known, it is swept as both types."""
+        mixer = self._mixer
+        if not mixer or mixer.ports or mixer.band in self._ports_found:
+            return super().sweep()
+        traces = {}
+        for ports in (2, 3):
+            self._set_ports(ports)
+            traces[ports] = super().sweep()
+        lower, higher = sorted(traces, key=lambda ports: traces[ports].level.max())
+        self._set_ports(higher)
+        if traces[higher].level.max() - traces[lower].level.max() >= MIN_SIGNAL_DB:
+            self._ports_found[mixer.band] = higher
+        return traces[higher]
+
+    def _set_ports(self, ports: int) -> None:
+        assert self._input is not None
+        self.set_and_verify({PORTS: ports})
+        self._input.fixed[PORTS] = ports
+
+    def _is_preselected(self, wanted: Settings) -> bool:
+        """Return whether the signal passes the YIG preselector anywhere in this span."""
+        models = PRESELECTED_ABOVE_HZ.items()
+        above_hz = next(above_hz for model, above_hz in models if re.match(model, self.identity.model))
+        return not wanted.mixer and min(wanted.span.high, self.frequency_range.high) > above_hz
+
+    def _switch_preselector(self, on: bool) -> None:
+        if self._has_bypass and self.fixed.get(PRESELECTOR) != on:
+            self.set_and_verify({PRESELECTOR: on})
+            self.fixed = self.fixed | {PRESELECTOR: on}
 
     def _switch_transducers_off(self) -> None:
         for table in self._table_names(TRANSDUCERS):
@@ -92,12 +145,10 @@ class RsFsw(SweptAnalyser):
         names = (name.strip("\"' ") for name in self.ask(query)[0].split(","))
         return [name for name in names if name.upper() not in ("", "0", "NONE")]
 
-    def _use_mixer(self, band: str) -> tuple[Span, dict[Setting, Value]]:
+    def _use_mixer(self, mixer: Mixer) -> tuple[Span, dict[Setting, Value]]:
         if not self._has_mixer_ports:
             raise self.error("it has no ports for an external mixer (option B21)")
-        fixed: dict[Setting, Value] = {MIXER: True, BAND: band.upper(), LOSS: 0}
-        self.set_and_verify(fixed)
-        fixed |= self.set_if_fitted({HIGH_RANGE_LOSS: 0})  # only some bands have a second range
+        fixed = select_mixer(self, mixer, mixer.ports or self._ports_found.get(mixer.band))
         for query in ("MIX:LOSS:TABL?", "MIX:LOSS:TABL:HIGH?"):
             if self.answers(query) and (tables := self._table_names(query)):
                 raise self.error(f"deselect the conversion loss table {tables[0]}: it would be counted twice")
@@ -135,7 +186,7 @@ class RsFsw(SweptAnalyser):
         return ["INIT"]
 
     def _read_trace(self, settings: Settings, trace: int) -> tuple[Floats | None, Floats]:
-        level = self._read_floats(f"TRAC? TRACE{trace}", "<f4", settings.points)
+        level = read_floats(self, f"TRAC? TRACE{trace}", "<f4", settings.points)
         if settings.span.width and trace == 1:
             return self._frequencies(settings), level
         return None, level
@@ -143,7 +194,7 @@ class RsFsw(SweptAnalyser):
     def _frequencies(self, settings: Settings) -> Floats:
         """Return the points' frequencies in Hz. The analyser's float32 axis only tells which of two grids it uses."""
         span, points = settings.span, settings.points
-        stated = self._read_floats("TRAC:X? TRACE1", "<f4", points)
+        stated = read_floats(self, "TRAC:X? TRACE1", "<f4", points)
         edge_to_edge = np.linspace(span.low, span.high, points)
         bin_centres = span.low + (np.arange(points) + 0.5) * span.width / points
         tolerance_hz = span.high * float(np.finfo(np.float32).eps) + AXIS_TOLERANCE_POINTS * span.width / points

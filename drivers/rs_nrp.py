@@ -1,4 +1,4 @@
-"""Rohde & Schwarz NRP power sensors."""
+"""Rohde & Schwarz NRP power sensors, on their own or on an NRX base unit."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ TRACE_TIME = Setting("SENS:TRAC:TIME", safe_value=0.01)
 TRACE_AVERAGING = Setting("SENS:TRAC:AVER:STAT")
 REAL_TIME = Setting("SENS:TRAC:REAL")  # off, a chopped sensor averages two traces, and a lone burst loses 3 dB
 SMOOTHING = Setting("SENS:POW:AVG:SMO:STAT", confirmed=False)  # it weights the aperture, so bursts count unequally
-FEED = Setting("CALC:FEED", confirmed=False, quoted=True)
+FEED = Setting("CALC:FEED", quoted=True)
 
 CORRECTIONS: dict[Setting, Value] = {
     Setting("SENS:CORR:OFFS:STAT", confirmed=False): False,
@@ -24,7 +24,9 @@ AVERAGING: dict[Setting, Value] = {
     Setting("SENS:AVER:TCON"): "REP",
 }
 
-MEASURING = 1 << 4
+# Each is a query and the bit that is set while the sensor measures. The second may be a summary, which latches.
+MEASURING = ("STAT:OPER:MEAS:COND?", 1 << 1)
+MEASURING_SUMMARY = ("STAT:OPER:COND?", 1 << 4)
 MAX_TRACE_POINTS = 8000
 
 
@@ -42,6 +44,10 @@ class RsNrp(Sensor):
         self.fixed = FIXED_SETTINGS | CORRECTIONS
         self.set_and_verify(self.fixed | AVERAGING)
         self.set_if_fitted({SMOOTHING: False})
+        self._measuring = MEASURING if self.answers(MEASURING[0]) else MEASURING_SUMMARY
+        self._set_up_peak()
+
+    def _set_up_peak(self) -> None:
         # Averaged traces would lower the peaks, so a sensor that cannot show that this is off measures none.
         self.has_peak = self.accepts(FUNCTION, "XTIM:POW") and self.accepts(TRACE_AVERAGING, False)
         if self.has_peak:
@@ -74,4 +80,17 @@ class RsNrp(Sensor):
 
     def _is_complete(self, commands: Iterable[str] = ()) -> bool:
         """Poll the status as the maker's examples do, because not every sensor delays *OPC while it measures."""
-        return not integer(self.exchange(commands, ["STAT:OPER:COND?"])[0]) & MEASURING
+        query, bit = self._measuring
+        return not integer(self.exchange(commands, [query])[0]) & bit
+
+
+class RsNrx(RsNrp):
+    """The sensor on port A of an NRX. It measures only mean power, as the base unit has trace commands of its own."""
+
+    name = "rs-nrx"
+    models = r"NRX"
+
+    mean_mode = {}  # a reset selects the continuous average of sensor A
+
+    def _set_up_peak(self) -> None:
+        self.has_peak = self._has_peak_feed = False

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import ClassVar
 
 from pytest_uwb.errors import InstrumentError
@@ -10,6 +9,7 @@ from pytest_uwb.instruments.link import LinkError
 from pytest_uwb.instruments.roles import Driver, Identity
 from pytest_uwb.span import seconds
 
+from .operation import Operation
 from .setting import Setting, Value, agrees, integer
 
 ROHDE_SCHWARZ = r"Rohde ?& ?Schwarz|HAMEG"
@@ -18,8 +18,6 @@ KEYSIGHT = r"Keysight|Agilent"
 MAX_QUEUED_ERRORS = 100
 SLOW_TIMEOUT_FACTOR = 12  # a reset, a zeroing or a mode change may take this many times as long as a plain reply
 OUT_OF_RANGE = {221, 222}  # SCPI's codes are negative, and Tektronix drops the sign
-MIN_DURATION_SHARE = 0.9  # an operation cannot end in less than this share of its nominal time
-MIN_POLL_S, MAX_POLL_S = 1e-3, 1.0
 OPERATION_COMPLETE = 1  # bit 0 of *ESR?
 
 
@@ -29,21 +27,6 @@ class Refused(InstrumentError):
     def __init__(self, message: str, errors: list[str]) -> None:
         super().__init__(message)
         self.codes = {abs(int(code)) for error in errors for code in re.findall(r'(?:^|",)([+-]?\d+)', error)}
-
-
-@dataclass(frozen=True)
-class Operation:
-    """A sweep or measurement that is under way. Its times are those of the bench's clock."""
-
-    began_s: float
-    earliest_s: float
-    latest_s: float
-    complete: bool  # the instrument said so at once
-
-    def poll_interval_s(self, now_s: float) -> float:
-        """Return the pause before the next poll. It grows with the operation's length, and with its delay."""
-        interval_s = max((now_s - self.began_s) / 100, (now_s - self.earliest_s) / 4)
-        return min(max(interval_s, MIN_POLL_S), MAX_POLL_S)
 
 
 class Scpi(Driver):
@@ -161,28 +144,49 @@ class Scpi(Driver):
 
     def begin(self, commands: Iterable[str], duration_s: float, allowed_s: float) -> Operation:
         """Start an operation that takes at least `duration_s` and at most `allowed_s` seconds."""
-        began_s = self.clock.now_s()
-        complete = self._is_complete([*commands, "*OPC"])
-        if complete and self.clock.now_s() - began_s < MIN_DURATION_SHARE * duration_s:
-            # It cannot have finished, so the old data is still there. Wait the whole time instead.
-            duration_s = allowed_s
-        return Operation(began_s, began_s + duration_s, began_s + allowed_s + self.link.timeout_s, complete)
+        operation = Operation(self.clock.now_s(), duration_s, allowed_s)
+        if self._is_complete([*commands, "*OPC"]):
+            operation.ended_s, operation.ended_at_once = self.clock.now_s(), True
+        return operation
 
     def finish(self, operation: Operation) -> None:
         """Wait until an operation has ended, or abort it at its time limit.
 
         Polling, unlike a blocking *OPC?, notices a dead link at once and leaves the instrument free to abort.
         """
-        left_s = operation.earliest_s - self.clock.now_s()
-        if left_s > 0:
-            self.clock.sleep(left_s)
-        while not (operation.complete or self._is_complete()):
+        if self.ends_too_soon(operation):
+            self._after_early_end(operation)
+        if operation.ended_s is not None:
+            return
+        self.sleep_until(operation.earliest_s)
+        while not self._is_complete():
             now_s = self.clock.now_s()
-            if now_s > operation.latest_s:
+            if now_s > operation.latest_s + self.link.timeout_s:
                 self.link.write(_join([self.abort, "*CLS"]))
                 waited = seconds(round(now_s - operation.began_s, 1))
                 raise self.error(f"the measurement had not ended after {waited}; is it waiting for a trigger?")
             self.clock.sleep(operation.poll_interval_s(now_s))
+
+    def ends_too_soon(self, operation: Operation) -> bool:
+        """Wait for most of an operation's time, and return whether the instrument reports its end already."""
+        if operation.ended_s is None:
+            self.sleep_until(operation.check_s)
+            if self._is_complete():
+                operation.ended_s = self.clock.now_s()
+        return operation.ended_too_soon
+
+    def sleep_until(self, time_s: float) -> None:
+        """Wait until the bench's clock shows this time."""
+        left_s = time_s - self.clock.now_s()
+        if left_s > 0:
+            self.clock.sleep(left_s)
+
+    def _after_early_end(self, operation: Operation) -> None:
+        """Raise, unless the operation can still be brought to its true end."""
+        if not operation.ended_at_once:
+            raise self.error(operation.early_end())
+        # The status had not shown the start yet, and the old data is still there.
+        self.sleep_until(operation.latest_s)
 
     def _is_complete(self, commands: Iterable[str] = ()) -> bool:
         return bool(integer(self.exchange(commands, ["*ESR?"])[0]) & OPERATION_COMPLETE)

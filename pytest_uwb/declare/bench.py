@@ -8,6 +8,7 @@ from pytest_uwb.declare.attestations import Attested
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
     Angle,
+    Bias,
     Current,
     Date,
     Decibels,
@@ -121,6 +122,9 @@ class Element(Model):
     loss: Loss | None = None
     gain: Gain | None = None
     mixer: Annotated[Waveguide, Word] | None = None  # then `loss` is its conversion loss
+    ports: Annotated[int, Field(ge=2, le=3)] | None = None  # of a mixer: with 2, its oscillator and IF share a cable
+    harmonic: Annotated[int, Field(ge=2, le=128)] | None = None  # of a mixer: that for which `loss` holds
+    bias_a: Bias | None = Field(None, alias="bias")  # of a mixer's diode
     phase_noise_dbc: PhaseNoise | None = Field(None, alias="phase_noise")  # of a mixer's oscillator, at 100 kHz
     waveguide: Annotated[Waveguide, Word] | None = None
     connector: Annotated[Connector, Word] | None = None
@@ -132,6 +136,9 @@ class Element(Model):
     def _one_kind(self) -> Self:
         if (self.loss is None) == (self.gain is None):
             raise ValueError("give either loss or gain")
+        for key, value in (("ports", self.ports), ("harmonic", self.harmonic), ("bias", self.bias_a)):
+            if value is not None and not self.mixer:
+                raise KeyProblem("only a mixer has this: state its band with mixer:", key)
         return self
 
 

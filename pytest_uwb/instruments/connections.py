@@ -2,11 +2,11 @@
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
-from pytest_uwb.declare.bench import BenchFile, Instrument
+from pytest_uwb.declare.bench import BenchFile, Element, Instrument
 from pytest_uwb.errors import InstrumentError, NotMeasured
 from pytest_uwb.instruments.clock import Clock
 from pytest_uwb.instruments.link import Link, LinkError
@@ -127,8 +127,20 @@ class Instruments:
 
     def mixer(self, path: str) -> str | None:
         """Return the waveguide band of the external mixer in a path, or None if the path has none."""
+        element = self._mixer_element(path)
+        return element.mixer if element else None
+
+    def with_mixer(self, wanted: Settings, path: str) -> Settings:
+        """Return the settings with all that the bench file states of the path's external mixer."""
+        if one := self._mixer_element(path):
+            return replace(
+                wanted, mixer=one.mixer, mixer_ports=one.ports, mixer_harmonic=one.harmonic, mixer_bias_a=one.bias_a
+            )
+        return wanted
+
+    def _mixer_element(self, path: str) -> Element | None:
         chain = next(declared.chain for declared in self.declared.paths if declared.name == path)
-        return next((element.mixer for element in chain if element.mixer), None)
+        return next((element for element in chain if element.mixer), None)
 
     def announce(self, settings: Settings) -> None:
         """Tell the user which sweep starts now, and how long it will take."""

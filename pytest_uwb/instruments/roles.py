@@ -71,7 +71,7 @@ class Driver(ABC):
 
 
 class Analyser(Driver):
-    """A spectrum analyser. A measurement is `configure`, then `start`, then `fetch`.
+    """A spectrum analyser. A measurement is `configure`, then `start` and `fetch`, or `sweep` for those two.
 
     `set_up` must set `frequency_range` (in Hz, of the RF input), and `min_points` and `max_points` (of one sweep).
     """
@@ -105,6 +105,11 @@ class Analyser(Driver):
     @abstractmethod
     def fetch(self) -> Trace:
         """Wait for the sweeps to end, and return the trace in dBm at the input. Never return a part of a trace."""
+
+    def sweep(self) -> Trace:
+        """Take the configured sweeps and return their trace. This serves wherever the moment of the start is free."""
+        self.start()
+        return self.fetch()
 
 
 class PowerMeter(Driver):

@@ -27,6 +27,7 @@ class Settings:
 
     `mixer` is the waveguide band of an external mixer, whose conversion loss stays in the reading. With
     `signal_id`, the analyser also takes the reference sweep, on which the mixer's images lie elsewhere.
+    `mixer_ports`, `mixer_harmonic` and `mixer_bias_a` are as the bench file states them for the mixer.
     """
 
     span: Span
@@ -40,6 +41,9 @@ class Settings:
     attenuation_db: float | None = None
     mixer: str | None = None
     signal_id: bool = False
+    mixer_ports: int | None = None
+    mixer_harmonic: int | None = None
+    mixer_bias_a: float | None = None
 
     @property
     def dwell_s(self) -> float | None:

@@ -16,9 +16,9 @@ from pytest_uwb.simulator.instruments.chambers import Espec, WatlowF4T
 from pytest_uwb.simulator.instruments.generators import Mxg, Smw
 from pytest_uwb.simulator.instruments.keysight import XSeries
 from pytest_uwb.simulator.instruments.positioners import Ets2090, MaturoNcd
-from pytest_uwb.simulator.instruments.power_meters import U2000X, Nrp
-from pytest_uwb.simulator.instruments.rohde_schwarz import Fsv, Fsw
-from pytest_uwb.simulator.instruments.scopes import Infiniium, Tektronix
+from pytest_uwb.simulator.instruments.power_meters import U2000X, Nrp, Nrx
+from pytest_uwb.simulator.instruments.rohde_schwarz import Esw, Fsv, Fsw
+from pytest_uwb.simulator.instruments.scopes import Dpo4000, Infiniium, Rtp, Tektronix
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument, VirtualInstrument
 from pytest_uwb.simulator.instruments.supplies import E36312A, Hmp
 from pytest_uwb.simulator.server import HOST, Server
@@ -29,11 +29,15 @@ __all__ = ["BUILT_IN", "MODELS", "VirtualBench"]
 MODELS: dict[str, type[VirtualInstrument]] = {
     "fsw": Fsw,
     "fsv": Fsv,
+    "esw": Esw,
     "x-series": XSeries,
     "nrp": Nrp,
+    "nrx": Nrx,
     "u2000x": U2000X,
     "tektronix": Tektronix,
+    "dpo4000": Dpo4000,
     "infiniium": Infiniium,
+    "rtp": Rtp,
     "smw": Smw,
     "mxg": Mxg,
     "ets-2090": Ets2090,

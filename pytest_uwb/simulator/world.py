@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,7 +14,7 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.model import Model
-from pytest_uwb.declare.quantities import Decibels, Duration, Frequency, Text, Voltage
+from pytest_uwb.declare.quantities import Decibels, Duration, Frequency, Text, Voltage, Word
 from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.device import DeviceSimulation, VirtualDevice
 from pytest_uwb.simulator.emitters.declared import Burst, Signals, linear
@@ -36,6 +36,15 @@ class AnalyserOptions(Model):
     max_frequency_hz: Annotated[Frequency, Field(ge=1e9)] | None = Field(None, alias="max_frequency")
     noise_figure_db: Annotated[Offset, Field(ge=0)] = Field(15.0, alias="noise_figure")  # with no attenuation
     correction_db: Offset = Field(0.0, alias="correction")  # left switched on by its last user
+    without: tuple[Annotated[Literal["emi", "preselector-bypass", "legacy-switch"], Word], ...] = ()
+    preselector_hz: Frequency | None = Field(None, alias="preselector")  # its width, above 8 GHz
+    legacy_hold: bool = False  # as its last user left it
+    mixer_ports: Annotated[int, Field(ge=2, le=3)] = 2  # of each mixer for which the bench file states none
+    sweep_time_digits: Annotated[int, Field(ge=1, le=6)] = 6
+
+
+class PowerMeterOptions(Model):
+    latches: bool = False  # the NRP's summary bit stays set after a measurement
 
 
 class GeneratorOptions(Model):
@@ -63,6 +72,7 @@ class BenchSimulation(Model):
     ambient: Signals = ()
     disconnected: tuple[Text, ...] = ()  # names of paths
     analyser: AnalyserOptions = AnalyserOptions.model_construct()
+    power_meter: PowerMeterOptions = PowerMeterOptions.model_construct()
     generator: GeneratorOptions = GeneratorOptions.model_construct()
     scope: ScopeOptions = ScopeOptions.model_construct()
     chamber_time_constant_s: Duration = Field(300.0, alias="chamber_time_constant")

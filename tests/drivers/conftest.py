@@ -60,7 +60,7 @@ class Script:
         self.state = {"*IDN": identity, "*OPC": 1, "*RST": "", "*CLS": "", "ABOR": ""} | state
         self.clock, self.errors, self.sent, self.messages = clock, [], [], 0
         self.on = {}  # header: a function of the argument that stands in for storing it
-        self.busy_s, self.done_at_s = 0.0, None  # how long after *OPC the operation is complete
+        self.busy_s, self.done_at_s = None, None  # how long after *OPC the operation is complete; None: its sweeps
 
     def __call__(self, line, connection):
         self.messages += 1
@@ -76,7 +76,7 @@ class Script:
         if header == "SYST:ERR?":
             return self.errors.pop(0) if self.errors else '0,"No error"'
         if header == "*OPC":
-            self.done_at_s = self.clock.now_s() + self.busy_s
+            self.done_at_s = self.clock.now_s() + (self.sweeps_s() if self.busy_s is None else self.busy_s)
         elif header == "*ESR?":
             return self.event_status()
         elif header in self.on:
@@ -89,6 +89,10 @@ class Script:
             argument = re.sub(r", \(@\d\)$", "", argument)
             self.state[name] = {"ON": 1, "OFF": 0}.get(argument, argument)
         return None
+
+    def sweeps_s(self):
+        count = self.state.get("SWE:COUN", self.state.get("AVER:COUN", 1))
+        return float(self.state.get("SWE:TIME", 0)) * max(float(count), 1)
 
     def event_status(self):
         return int(self.done_at_s is not None and self.clock.now_s() >= self.done_at_s)

@@ -53,7 +53,7 @@ def test_a_sweep_gives_the_trace_in_few_messages(connect, either_analyser):
     assert trace.x == pytest.approx(6e9 + 1e6 * np.arange(1001), abs=1e-3, rel=0)
     assert trace.level == pytest.approx(-90 + 0.05 * np.arange(1001))
     assert (trace.overloaded, trace.doubts) == (False, ())
-    assert either_analyser.messages <= 8
+    assert either_analyser.messages <= 9
 
 
 def test_points_in_the_middle_of_their_bins_are_reported_there(connect, fsw):
@@ -186,6 +186,7 @@ def test_a_long_sweep_is_waited_for(connect, either_analyser, clock):
 
 
 def test_an_early_operation_complete_does_not_fetch_the_old_trace(connect, fsw, clock):
+    fsw.busy_s = 0.0
     fsw.state["TRAC"] = lambda: fsw.block(np.full(1001, -40 if clock.now_s() > 4 else -90), "<f4")
     assert set(sweep(connect(fsw)).level) == {-40}
 

@@ -15,6 +15,7 @@ DIRECT = replace(W_BAND, span=Span(6e9, 7e9), mixer=None, signal_id=False, atten
 def with_mixer_ports(fsw, x_series):
     fsw.state |= dict.fromkeys(["MIX", "MIX:HARM:BAND", "MIX:SIGN", "DET2", "DISP:TRAC2:MODE"], 0)
     fsw.state |= {"MIX:LOSS": 24, "MIX:LOSS:HIGH": 24, "MIX:LOSS:TABL": "''"}
+    fsw.state |= {"MIX:PORT": 2, "MIX:BIAS": 0, "MIX:HARM": 8, "MIX:HARM:BAND:PRES": None, "MIX:HARM:TYPE": "EVEN"}
     fsw.state |= {"MIX:FREQ:STAR": 75e9, "MIX:FREQ:STOP": 110e9}
     fsw.on["TRAC?"] = lambda trace: fsw.block(fsw.ramp() - 5 * (trace == "TRACE2"), "<f4")
     x_series.state |= dict.fromkeys(["SID", "DET:TRAC2", "TRAC2:TYPE"], 0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.requests.request import Method, Request
+from pytest_uwb.bench.requests.sweep_time import configure_within
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.declare.device import Detector
 from pytest_uwb.errors import NotMeasured
@@ -20,6 +21,7 @@ from pytest_uwb.span import Span, hertz, seconds
 ROUNDING = 1.005  # instruments and their exports round a setting by this much
 LONGEST_SWEEP_S = 300.0  # a longer one is split, so that an interruption loses little
 SETTLING = 10  # a filter passes its own width in no less than this many times 1/RBW
+OPTIONAL_RBW_HZ = 10e6  # analysers have wider filters only with an option
 OVERLOAD_STEP_DB, OVERLOAD_TRIES = 10.0, 3
 _DETECTOR_NAMES = {"rms": "RMS"}
 
@@ -102,10 +104,23 @@ class Sweep(Method):
         analyser = stage.instruments.get(self.role, Analyser)
         for n in range(OVERLOAD_TRIES):
             self.configure(stage.instruments, request, analyser.declared.attenuation_db + n * OVERLOAD_STEP_DB)
-            analyser.start()
-            trace = analyser.fetch()
+            trace = analyser.sweep()
             if not trace.overloaded:
                 break
+        return self._naming_missing_filter(trace, analyser)
+
+    @property
+    def shortest_sweep_s(self) -> float:
+        """The time in seconds that a sweep must last, whatever its points."""
+        return 0.0
+
+    def _naming_missing_filter(self, trace: Trace, analyser: Analyser) -> Trace:
+        """Return the trace, with a doubt if the analyser's widest filter is too narrow for this method."""
+        narrowest_hz, _ = self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
+        rbw_hz = trace.settings.rbw_hz or math.inf
+        if rbw_hz < OPTIONAL_RBW_HZ * ROUNDING < narrowest_hz:
+            lack = f"the analyser ({analyser.identity.model}) lacks the option for an RBW above {hertz(rbw_hz)} here"
+            return replace(trace, doubts=(*trace.doubts, lack))
         return trace
 
     def configure(self, instruments: Instruments, request: Request, attenuation_db: float) -> None:
@@ -122,12 +137,16 @@ class Sweep(Method):
             trace_mode="max-hold" if self.hold else "clear-write",
             sweeps=self.sweeps,
             attenuation_db=attenuation_db,
-            mixer=mixer,
             signal_id=self.signal_id and mixer is not None,
         )
-        in_force = analyser.configure(self.planned(wanted, analyser))
+        wanted = instruments.with_mixer(wanted, request.path)
+        planned = self.planned(wanted, analyser)
+        in_force = analyser.configure(planned)
         if in_force.rbw_hz and in_force.rbw_hz != wanted.rbw_hz:  # the points follow the filter that it really has
-            in_force = analyser.configure(self.planned(replace(wanted, rbw_hz=in_force.rbw_hz), analyser))
+            planned = self.planned(replace(wanted, rbw_hz=in_force.rbw_hz), analyser)
+            in_force = analyser.configure(planned)
+        bounds_s = (self.shortest_sweep_s, self.min_dwell_s, self.max_dwell_s)
+        in_force = configure_within(analyser, planned, in_force, *bounds_s)
         instruments.announce(in_force)
 
     def planned(self, wanted: Settings, analyser: Analyser) -> Settings:
@@ -163,6 +182,10 @@ class ZeroSpan(Sweep):
     min_duration_s: float = 0.0
     figure: Literal["highest", "burst", "window"] = "highest"
     window_s: float = math.inf  # of the sliding mean whose worst is the figure
+
+    @property
+    def shortest_sweep_s(self) -> float:
+        return self.min_duration_s
 
     def unmet(self, settings: Settings) -> list[str]:
         found = super().unmet(settings)

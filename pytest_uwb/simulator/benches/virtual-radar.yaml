@@ -55,7 +55,7 @@ paths:
     antenna: {gain: 25 dBi, size: 4.5 cm, calibrated_until: *until}
     chain:
       - &lna {name: LNA, gain: 20 dB, noise_figure: 4 dB, compression: 23 dBm, calibrated_until: *until}
-      - {name: mixer, mixer: u, loss: 15 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
+      - {name: mixer, mixer: u, ports: 3, loss: 15 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
     substitution:
       antenna: &standard_horn {gain: 23 dBi, calibrated_until: *until}
     uncertainty: 5 dB
@@ -66,7 +66,7 @@ paths:
     antenna: {gain: 26 dBi, size: 4 cm, calibrated_until: *until}
     chain:
       - *lna
-      - {name: mixer, mixer: v, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
+      - {name: mixer, mixer: v, ports: 3, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
     substitution: &multiplied
       antenna: *standard_horn
       multiplier: {factor: 6, drive: 7 dBm, output: 0 dBm, calibrated_until: *until}
@@ -79,7 +79,7 @@ paths:
     antenna: &w_horn {gain: 27 dBi, size: 3.5 cm, calibrated_until: *until}
     chain:
       - *lna
-      - &w_mixer {name: mixer, mixer: w, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
+      - &w_mixer {name: mixer, mixer: w, ports: 3, loss: 17 dB, phase_noise: -90 dBc/Hz, calibrated_until: *until}
     substitution: *multiplied
     uncertainty: 5.4 dB
   - name: W band without LNA

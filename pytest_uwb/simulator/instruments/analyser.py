@@ -10,7 +10,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats, from_db, to_db
 from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.detectors import detect
-from pytest_uwb.simulator.instruments.mixers import IF_NOISE_FIGURE_DB, Mixing
+from pytest_uwb.simulator.instruments.mixers import IF_NOISE_FIGURE_DB, Mixing, is_received
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, number, within
 from pytest_uwb.simulator.instruments.tuning import TunedInstrument
@@ -22,6 +22,7 @@ MIXER_OVERLOAD_DBM = 0.0  # after the attenuator
 MIXER_COMPRESSION_DBM = 10.0
 IF_HEADROOM_DB = 10.0  # over the reference level
 PREAMPLIFIED_NOISE_FIGURE_DB = 7.0
+CLEARED_DBM = -200.0  # a trace that has new points shows this until it is swept
 SETTLING_FACTOR = 1.0  # a swept filter needs this × span / RBW²
 MAX_SPEED_RATIO = 1.001  # a sweep may be this much faster than that, as its time is rounded
 _UNITS_DB = {"DBM": 0.0, "DBMV": 10 * math.log10(50e3), "DBUV": 10 * math.log10(50e9)}
@@ -101,6 +102,10 @@ class SweptAnalyser(TunedInstrument):
         """Set the maker's status bits after a sweep."""
         raise NotImplementedError
 
+    def passband_hz(self) -> float:
+        """Return the 3 dB width in Hz of the resolution filter together with what lies before it."""
+        return self.filter_hz()
+
     # Settings.
 
     def define(self) -> None:
@@ -132,7 +137,7 @@ class SweptAnalyser(TunedInstrument):
         if self.clips and self.is_fft():
             raise ScpiError(-221, "the sweep time cannot be set in FFT")
         seconds = within(1e-3 if self.span_hz else 1e-6, self.max_sweep_time_s, clip=self.clips)(text)
-        return float(f"{seconds:.6g}")
+        return float(f"{seconds:.{self.options.sweep_time_digits}g}")
 
     def is_fft(self) -> bool:
         raise NotImplementedError
@@ -215,11 +220,13 @@ class SweptAnalyser(TunedInstrument):
         values, (tuned_hz, bin_hz), front = self.values, self.bins(), self._front_end()
         sweeps = []
         for trace in ("", "2") if front.mixing and front.mixing.identifies else ("",):
-            tuning = tuned_hz - values["frequency_offset"], bin_hz, self.filter_hz(), values["vbw"]
+            tuning = tuned_hz - values["frequency_offset"], bin_hz, self.passband_hz(), values["vbw"]
             hold, repeats = self.hold(trace)
             sweeps.append(Sweep(*tuning, self.detector(trace), start_s, values["time"], repeats, hold))
             start_s = sweeps[-1].end_s
         self._running = sweeps, front
+        if [len(trace) for trace in self._traces_dbm] != [len(tuned_hz)] * len(sweeps):
+            self._traces_dbm = [np.full(len(tuned_hz), CLEARED_DBM) for _ in sweeps]
         self.busy_until_s = 0.0 if values["continuous"] else start_s  # in continuous mode there is no end to wait for
 
     def _front_end(self) -> FrontEnd:
@@ -261,7 +268,7 @@ class SweptAnalyser(TunedInstrument):
     def _measure(self, sweep: Sweep, front: FrontEnd, is_reference: bool) -> Floats:
         path, arrivals = self.world.path_at(sweep.start_s), self.world.arrivals(sweep.start_s, sweep.end_s)
         noise_mw_per_hz = path.chain.noise_mw_per_hz(sweep.tuned_hz)
-        if path.mixer != (front.mixing and front.mixing.waveguide):  # nothing is on the selected input
+        if not is_received(path.declared, front.mixing, self.options.mixer_ports):
             arrivals, noise_mw_per_hz = [], np.full_like(noise_mw_per_hz, THERMAL_MW_PER_HZ)
         noise_mw_per_hz += THERMAL_MW_PER_HZ * (from_db(front.noise_figure_db) - 1)
 

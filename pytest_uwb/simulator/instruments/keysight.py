@@ -9,7 +9,7 @@ from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.instruments.analyser import SweptAnalyser, status_bits
 from pytest_uwb.simulator.instruments.mixers import Mixing
 from pytest_uwb.simulator.instruments.scpi import Reply
-from pytest_uwb.simulator.instruments.syntax import boolean, choice, count, nearest, within
+from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, choice, count, nearest, within
 from pytest_uwb.simulator.sweep import Detector, Hold
 
 _E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
@@ -42,7 +42,8 @@ class XSeries(SweptAnalyser):
     def define(self) -> None:
         super().define()
         self.rbws_hz = [hz for hz in (*_STEPS_HZ, 10e6) if hz <= (self.options.widest_rbw_hz or 8e6)]
-        self.command("*OPT", query=lambda _: '"544,P44,EXM,EMC' + (',FS1"' if self.rbws_hz[-1] > 8e6 else '"'))
+        fitted = {"544,P44,EXM": True, "EMC": "emi" not in self.options.without, "FS1": self.rbws_hz[-1] > 8e6}
+        self.command("*OPT", query=lambda _: '"' + ",".join(name for name in fitted if fitted[name]) + '"')
         self.setting("INSTrument[:SELect]", "application", "SA", choice("SA"))
         self.command("INSTrument:CATalog", query=lambda _: '"SA 1"')
         self.action("CONFigure:SANalyzer", self.reset)
@@ -72,11 +73,13 @@ class XSeries(SweptAnalyser):
         self.setting(f"{_BANDWIDTH}:SHAPe", "shape", "GAUS", choice("GAUSsian"))
         self.setting(f"{_BANDWIDTH}:TYPE", "width", "DB3", choice("DB3", "DB6", "IMPulse", "NOISe"))
         self.setting(f"{_BANDWIDTH}:VIDeo", "vbw", 3e6, nearest([*_STEPS_HZ, 50e6], clip=True), auto="auto_vbw")
-        detectors = choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative", "QPEak")
+        self.values["legacy_hold"] = is_legacy = self.options.legacy_hold
+        if "legacy-switch" not in self.options.without:  # the command is unconfirmed
+            self.setting("CONTrol:COMPatible:TRACe", "legacy_hold", is_legacy, boolean, survives_reset=True)
         modes = choice("WRITe", "MAXHold", "MINHold", "AVERage")
         for trace in ("", "2"):
             detector, auto = f"[SENSe:]DETector:TRACe{trace or '#'}", f"auto_detector{trace}"
-            self.setting(detector, f"detector{trace}", "NORM", detectors, auto=auto)
+            self.setting(detector, f"detector{trace}", "NORM", self._detector, auto=auto)
             self.setting(f"{detector}:AUTO", auto, True, boolean)
             self.setting(f"TRACe{trace or '#'}:TYPE", f"mode{trace}", "WRIT", modes)
         self.setting("[SENSe:]AVERage:TYPE", "average", "LOG", choice("RMS", "LOG", "SCALar"), auto="auto_average")
@@ -96,6 +99,12 @@ class XSeries(SweptAnalyser):
         gain = within(-120, 120, clip=True)
         self.setting("[SENSe:]CORRection:SA[:RF]:GAIN", "external_gain", 0.0 - left_db / 2, gain, survives_reset=True)
         self.setting("[SENSe:]CORRection:NOISe:FLOor", "noise_correction", False, boolean)
+
+    def _detector(self, text: str) -> str:
+        detector = choice("NORMal", "AVERage", "POSitive", "SAMPle", "NEGative", "QPEak")(text)
+        if detector == "QPE" and "emi" in self.options.without:
+            raise ScpiError(-241)
+        return detector
 
     def waveguide(self) -> str | None:
         return _BANDS[self.values["band"]] if self.values["input"] == "EMIX" else None
@@ -144,7 +153,8 @@ class XSeries(SweptAnalyser):
 
     def hold(self, trace: str = "") -> tuple[Hold, int]:
         mode = self.values[f"mode{trace}"]
-        return _HOLDS[mode], 1 if mode == "WRIT" else self.values["count"]
+        sweeps_once = mode == "WRIT" or (self.values["legacy_hold"] and mode in ("MAXH", "MINH"))
+        return _HOLDS[mode], 1 if sweeps_once else self.values["count"]
 
     def bins(self) -> tuple[Floats, float]:
         """The first and last points lie on the ends of the span."""

@@ -22,7 +22,8 @@ ZEROING_S = 4.0
 COMPRESSION_DBM = 30.0
 MIN_ON_TIME_S = 1e-14  # less is a rounding error, not a pulse
 NOT_A_NUMBER = 9.91e37  # as SCPI writes it
-MEASURING = 1 << 4  # of STATus:OPERation
+MEASURING_SUMMARY = 1 << 4  # of STATus:OPERation
+MEASURING = 1 << 1  # of STATus:OPERation:MEASuring
 
 
 @dataclass(frozen=True)
@@ -158,12 +159,13 @@ class Nrp(PowerSensor):
         self.setting("[SENSe#:]TRACe:POINts", "points", 260, count(1, 100_000))
         self.setting("[SENSe#:]TRACe:TIME", "time", 0.01, within(50e-9, 1.0))
         self.setting("[SENSe#:]TRACe:AVERage[:STATe]", "trace_averaging", False, boolean)  # unconfirmed
-        self.setting("CALCulate#:FEED", "feed", '"POW:AVER"', self._feed)  # unconfirmed
+        self.setting("CALCulate#:FEED", "feed", '"POW:AVER"', self._feed)
         self.setting("[SENSe#:]CORRection:OFFSet", "offset", 0.0, within(-200, 200), survives_reset=True)
         self.setting("[SENSe#:]CORRection:OFFSet:STATe", "uses_offset", False, boolean, survives_reset=True)
         self.setting("FORMat[:DATA]", "format", "ASC", lambda text: choice("ASCii", "REAL")(text.removesuffix(",32")))
         self.command("FETCh#[:SCALar][:POWer][:AVG]", query=self._fetch)
-        self.command("STATus:OPERation:CONDition", query=self._measuring)
+        self.command("STATus:OPERation:CONDition", query=self._summary)
+        self.command("STATus:OPERation:MEASuring[:SUMMary]:CONDition", query=self._measuring)
 
     def _function(self, text: str) -> str:
         return '"' + choice("POWer:AVG", "XTIMe:POWer")(quoted(text)) + '"'
@@ -175,6 +177,10 @@ class Nrp(PowerSensor):
         if self.values["function"] == '"XTIM:POW"':
             return self.values["time"], self.values["points"]
         return self.values["aperture"] * self.averages, 1
+
+    def _summary(self, text: str) -> int:
+        is_latched = self.world.reality.power_meter.latches and self._reading is not None
+        return MEASURING_SUMMARY if self._measuring(text) or is_latched else 0
 
     def _measuring(self, _: str) -> int:
         """Answer a poll. The first answer is "busy", and then the measurement's time passes."""
@@ -190,6 +196,16 @@ class Nrp(PowerSensor):
         if self.values["format"] == "REAL":
             return block(values.astype("<f4").tobytes())
         return ",".join(f"{value:.6E}" for value in values)
+
+
+class Nrx(Nrp):
+    """An NRX base unit with one sensor. Only its continuous average is simulated."""
+
+    identity = "Rohde&Schwarz,NRX,1424.7005k02/VIRTUAL,02.40"
+    unit = "DBM"
+
+    def _function(self, text: str) -> str:
+        return '"' + choice("POWer:AVG")(quoted(text)) + '"'
 
 
 class U2000X(PowerSensor):

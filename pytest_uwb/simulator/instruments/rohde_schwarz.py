@@ -1,12 +1,15 @@
-"""The R&S FSW and FSV."""
+"""The R&S FSW, FSV and ESW."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.simulator.instruments.analyser import SweptAnalyser, status_bits
-from pytest_uwb.simulator.instruments.mixers import WAVEGUIDES, Mixing
+from pytest_uwb.simulator.instruments.mixers import PRESET_HARMONICS, WAVEGUIDES, Drive, Mixing
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import ScpiError, boolean, choice, count, nearest, quoted, within
 from pytest_uwb.simulator.sweep import Detector, Hold
@@ -25,6 +28,7 @@ _DETECTORS: dict[str, Detector] = {
 }
 _HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
 _MIXER_IF_HZ = 1330e6
+_PRESELECTED_ABOVE_HZ = 8e9
 _BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
 
 
@@ -43,7 +47,8 @@ class Fsw(SweptAnalyser):
         options = []
         if widest_hz > 10e6:
             options.append("B8" if widest_hz > 40e6 else "B8E")
-        self.command("*OPT", query=lambda _: ",".join([*options, "B21", "B24", "K54"]))
+        options += ["B21", "B24"] if "emi" in self.options.without else ["B21", "B24", "K54"]
+        self.command("*OPT", query=lambda _: ",".join(options))
         self.action("SYSTem:PRESet[:CHANnel[:EXECute]]", self.reset)
         self.command("SYSTem:ERRor:LIST", query=lambda _: self.all_errors())
         self.setting("SYSTem:DISPlay:UPDate", "display", False, boolean)
@@ -88,6 +93,9 @@ class Fsw(SweptAnalyser):
         self.setting("INPut#:GAIN[:VALue]", "preamplifier_gain", 30.0, nearest([15.0, 30.0], clip=True))
         self.setting("INPut#:EGAin[:STATe]", "external_gain", False, boolean, survives_reset=True)
         self.setting("[SENSe:]POWer:NCORrection", "noise_correction", False, boolean)
+        self.values["preselector"] = True
+        if "preselector-bypass" not in self.options.without:
+            self.setting("INPut#:FILTer:YIG[:STATe]", "preselector", True, boolean)
         # Each transducer table with its factor, and those that are on.
         self._tables_db = {"LAST_USER": self.options.correction_db} if self.options.correction_db else {}
         self._active = set(self._tables_db)
@@ -109,6 +117,33 @@ class Fsw(SweptAnalyser):
         self.command(f"{mixer}:IF", query=lambda _: _MIXER_IF_HZ)
         self.command(f"{mixer}:FREQuency:STARt", query=lambda _: WAVEGUIDES[self.values["band"].lower()].low)
         self.command(f"{mixer}:FREQuency:STOP", query=lambda _: WAVEGUIDES[self.values["band"].lower()].high)
+        self._define_drive(mixer)
+
+    def _define_drive(self, mixer: str) -> None:
+        """Each band keeps its own port type, harmonic and bias, also through a reset."""
+        elements = [element for path in self.world.bench.paths for element in path.chain]
+        ports: dict[str | None, int | None] = {element.mixer: element.ports for element in elements}
+        self._drives = {
+            band.upper(): Drive(ports.get(band) or 2, harmonic, 0.0) for band, harmonic in PRESET_HARMONICS.items()
+        }
+
+        def change(**changes: Any) -> None:
+            self._drives[self.values["band"]] = replace(self._drives[self.values["band"]], **changes)
+
+        def define(header: str, name: str, parse: Callable[[str], float]) -> None:
+            self.command(
+                f"{mixer}:{header}",
+                lambda text: change(**{name: parse(text)}),
+                lambda _: getattr(self._drives[self.values["band"]], name),
+            )
+
+        define("PORTs", "ports", count(2, 3))
+        define("HARMonic[:LOW]", "harmonic", count(2, 128))
+        define("BIAS[:LOW]", "bias_a", within(-0.01, 0.01))
+        self.setting(f"{mixer}:HARMonic:TYPE", "parity", "EVEN", choice("ODD", "EVEN", "EODD"), survives_reset=True)
+        self.action(
+            f"{mixer}:HARMonic:BAND:PRESet", lambda: change(harmonic=PRESET_HARMONICS[self.values["band"].lower()])
+        )
 
     def _band(self, text: str) -> str:
         if not self.values["mixer"]:
@@ -124,7 +159,16 @@ class Fsw(SweptAnalyser):
     def mixing(self) -> Mixing | None:
         waveguide, mode = self.waveguide(), self.values["signal_id"]
         threshold_db = self.values["threshold"] if mode == "AUTO" else None
-        return Mixing(waveguide, _MIXER_IF_HZ, mode != "OFF", threshold_db) if waveguide else None
+        if not waveguide:
+            return None
+        return Mixing(waveguide, _MIXER_IF_HZ, mode != "OFF", threshold_db, self._drives[self.values["band"]])
+
+    def passband_hz(self) -> float:
+        """Two Gaussian filters in a row make a narrower one."""
+        is_preselected = self.values["preselector"] and self.values["stop"] > _PRESELECTED_ABOVE_HZ
+        if self.options.preselector_hz and is_preselected and not self.values["mixer"]:
+            return 1 / math.hypot(1 / self.filter_hz(), 1 / self.options.preselector_hz)
+        return self.filter_hz()
 
     def _select_table(self, text: str) -> None:
         self._selected = quoted(text)
@@ -146,6 +190,8 @@ class Fsw(SweptAnalyser):
 
     def _filter(self, text: str) -> str:
         is_cispr = choice("NORMal", "CISPr", "PULSe")(text) != "NORM"
+        if is_cispr and "emi" in self.options.without:
+            raise ScpiError(-141)
         widths_hz = _CISPR_HZ if is_cispr else self.rbws_hz
         if is_cispr != (self.values["filter"] == "PULS"):
             self.values["rbw"] = next((hz for hz in widths_hz if hz >= self.values["rbw"]), widths_hz[-1])
@@ -227,3 +273,20 @@ class Fsv(Fsw):
         if self.span_hz:
             self.values["rbw"] = min(self.values["rbw"], 10e6)
         super().apply_couplings()
+
+
+class Esw(Fsw):
+    """The ESW test receiver. A reset selects its receiver mode, in which it takes no sweeps."""
+
+    identity = "Rohde&Schwarz,ESW-44,1328.4100K44/VIRTUAL,2.20"
+    max_frequency_hz = 44e9
+    widest_rbw_hz = 10e6
+
+    def define(self) -> None:
+        super().define()
+        self.setting("INSTrument[:SELect]", "application", "REC", choice("SANalyzer", "RECeiver"))
+
+    def start(self) -> None:
+        if self.values["application"] != "SAN":
+            raise ScpiError(-221, "only the spectrum mode is simulated")
+        super().start()

@@ -1,4 +1,4 @@
-"""Oscilloscopes: a Tektronix DPO and a Keysight Infiniium. They run free, and a record starts when it is asked for."""
+"""Oscilloscopes: two Tektronix DPOs, a Keysight Infiniium and an R&S RTP. A record starts when it is asked for."""
 
 from typing import ClassVar
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pytest_uwb.arrays import Floats
 from pytest_uwb.simulator import samples
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument
-from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, nearest, number
+from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, nearest, number, within
 
 MAX_RECORD_POINTS = 100_000_000
 SCREEN_FILL = 0.8  # of the screen, by the highest sample, where no full scale is stated
@@ -74,6 +74,7 @@ class Tektronix(Oscilloscope):
     rates_hz = [*_decades(1, 2, 2.5, 5), 6.25e9, 12.5e9, 25e9, 50e9, 100e9]
     rail = 127
     channel_name = "CH"
+    record_lengths: ClassVar[list[float]] = [10.0**power for power in range(3, 9)]
 
     def define(self) -> None:
         super().define()
@@ -85,9 +86,19 @@ class Tektronix(Oscilloscope):
         self.setting("WFMOutpre:BYT_Nr", "bytes", 1, count(1, 1))
         self.setting("ACQuire:STOPAfter", "stop_after", "RUNST", choice("SEQuence", "RUNSTop"))
         self.setting("ACQuire:MODe", "mode", "SAM", choice("SAMple"))
-        self.setting("HORizontal:MODE", "horizontal", "AUTO", choice("AUTO", "MANual"))
-        self.setting("HORizontal:MODE:SAMPLERate", "rate", 1e9, self.rate)
-        self.setting("HORizontal:MODE:RECOrdlength", "points", 1000, count(1000, MAX_RECORD_POINTS, clip=True))
+        self.values.update(rate=1e9, points=1000, scale=1e-7)
+        self.define_horizontal_mode()
+        scale = nearest([step * 10.0**power for power in range(-10, 2) for step in (1, 2, 4)], clip=True)
+        self.command(
+            "HORizontal:SCAle", lambda text: self._fill_screen(scale=scale(text)), lambda _: self.values["scale"]
+        )
+        length = nearest(self.record_lengths, clip=True)
+        self.command(
+            "HORizontal:RECOrdlength",
+            lambda text: self._fill_screen(points=int(length(text))),
+            lambda _: self.values["points"],
+        )
+        self.command("HORizontal:SAMPLERate", query=lambda _: self.values["rate"])
         for channel in range(1, 5):
             self.setting(f"CH{channel}:TERmination", f"ohms{channel}", 50.0, nearest([50.0]))
         self.command("ACQuire:STATE", self._run, lambda _: self.timeline.now_s < self.busy_until_s)
@@ -98,6 +109,17 @@ class Tektronix(Oscilloscope):
         self.command("WFMOutpre:(YOFf|YZEro|XZEro)", query=lambda _: 0.0)
         self.command("CURVe", query=lambda _: block(self._transferred_codes().astype(np.int8).tobytes()))
 
+    def define_horizontal_mode(self) -> None:
+        """Add the commands that set the sample rate and the record length each on its own."""
+        self.setting("HORizontal:MODE", "horizontal", "AUTO", choice("AUTO", "MANual"))
+        self.setting("HORizontal:MODE:SAMPLERate", "rate", 1e9, self.rate)
+        self.setting("HORizontal:MODE:RECOrdlength", "points", 1000, count(1000, MAX_RECORD_POINTS, clip=True))
+
+    def _fill_screen(self, **changes: float) -> None:
+        """Change the scale or the length, and take the sample rate at which the record fills ten divisions."""
+        self.values.update(changes)
+        self.values["rate"] = self.rate(repr(self.values["points"] / (10 * self.values["scale"])))
+
     def _run(self, text: str) -> None:
         if boolean({"RUN": "1", "STOP": "0"}.get(text.upper(), text)):
             self.acquire()
@@ -106,6 +128,15 @@ class Tektronix(Oscilloscope):
 
     def _transferred_codes(self) -> NDArray[np.float32]:
         return self.codes_and_scale()[0][self.values["first"] - 1 : self.values["last"]]
+
+
+class Dpo4000(Tektronix):
+    identity = "TEKTRONIX,DPO4104B,VIRTUAL,CF:91.1CT FV:v3.22"
+    rates_hz = _decades(1, 2.5, 5)
+    record_lengths = [1e3, 1e4, 1e5, 1e6, 1e7]
+
+    def define_horizontal_mode(self) -> None:
+        """Add nothing, because this series has no horizontal mode."""
 
 
 class Infiniium(Oscilloscope):
@@ -147,3 +178,52 @@ class Infiniium(Oscilloscope):
         codes = self.codes_and_scale()[0].astype(np.int16) * np.int16(32)
         codes[np.isin(codes, (31232, 31744, 32256))] += 32  # these mark holes and clipping
         return block(codes.astype("<i2" if self.values["byte_order"] == "LSBF" else ">i2").tobytes())
+
+
+class Rtp(Oscilloscope):
+    """It sends volts, not codes. Above its converter's rate it interpolates."""
+
+    identity = "Rohde&Schwarz,RTP,1320.5007k16/VIRTUAL,5.60.1.0"
+    rates_hz = [*_decades(1, 2, 2.5, 4, 5), 10e9, 20e9, 40e9, 80e9]
+    rail = 127
+    channel_name = "CHAN"
+    converter_rate_hz = 40e9
+
+    def define(self) -> None:
+        super().define()
+        self.values["source"] = f"CHAN{self.declared.channel}"
+        self.setting("FORMat[:DATA]", "format", "ASC,0", lambda text: choice("REAL")(text.removesuffix(",32")) + ",32")
+        self.setting("FORMat:BORDer", "byte_order", "LSBF", choice("LSBFirst"))
+        self.setting("EXPort:WAVeform:INCXvalues", "has_times", False, boolean)
+        self.setting("EXPort:WAVeform:MULTichannel", "has_all_channels", False, boolean)
+        self.setting("ACQuire:POINts:AUTO", "kept", "RES", choice("RESolution"))
+        self.setting("ACQuire:COUNt", "count", 1, count(1, 1))
+        self.setting("ACQuire:SRATe", "rate", 10e9, self.rate)
+        self.setting("TIMebase:RANGe", "time", 1e-7, within(250e-12, 1e4))
+        self.command("ACQuire:POINts[:VALue]", query=lambda _: self.values["points"])
+        self.command("ACQuire:POINts:ARATe", query=lambda _: self.converter_rate_hz)
+        self.command("ACQuire:SRReal", query=lambda _: min(self.values["rate"], self.converter_rate_hz))
+        self.command("ACQuire:RESolution", query=lambda _: 1 / self.values["rate"])
+        self.action("SINGle", self.acquire)
+        self.action("STOP", lambda: setattr(self, "busy_until_s", 0.0))
+        self._define_channel(f"CHANnel{self.declared.channel}")
+        self.apply_couplings()
+
+    def _define_channel(self, channel: str) -> None:
+        self.setting(f"{channel}:COUPling", "coupling", "DCL", choice("DC", "DCLimit"))
+        self.setting(f"{channel}[:WAVeform#]:TYPE", "decimation", "SAMP", choice("SAMPle"))
+        self.setting(f"{channel}[:WAVeform#]:ARIThmetics", "arithmetics", "OFF", choice("OFF"))
+        self.command(f"{channel}:RANGe", query=lambda _: 2 * self.rail * self.codes_and_scale()[1])
+        self.command(f"{channel}:(OFFSet|POSition)", query=lambda _: 0.0)
+        self.command(f"{channel}[:WAVeform#]:DATA:HEADer", query=lambda _: self._header())
+        self.command(f"{channel}[:WAVeform#]:DATA[:VALues]", query=lambda _: self._data())
+
+    def apply_couplings(self) -> None:
+        self.values["points"] = min(max(round(self.values["time"] * self.values["rate"]), 1000), MAX_RECORD_POINTS)
+
+    def _header(self) -> str:
+        return f"0,{self.record.points / self.record.rate_hz:.9E},{self.record.points},1"
+
+    def _data(self) -> bytes:
+        codes, volts_per_code = self.codes_and_scale()
+        return block((codes * volts_per_code).astype("<f4").tobytes())

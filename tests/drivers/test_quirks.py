@@ -1,0 +1,147 @@
+"""What real instruments do that a plain reading of their commands does not show, on the virtual bench."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pytest_uwb.api import NoQuasiPeakDetector
+from pytest_uwb.bench.requests.sweep_time import configure_within
+from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.contract import assert_contract
+from pytest_uwb.instruments.traces import Settings
+from pytest_uwb.span import Span
+
+from ..simulator.conftest import drive, files  # noqa: F401
+
+SPUR = "{type: cw, frequency: 57.4 GHz, power: 30 dBm}"
+SPUR_DBM = 30 - 50 - 20  # through the fixture and the mixer
+V_BAND = Settings(Span(57.3e9, 57.5e9), 401, 1e6, 3e6, "peak", "clear-write", 0.1, mixer="v")
+RARE_BURST = "{type: cw, frequency: 6 GHz, power: -30 dBm, burst: {length: 1 ms, period: 47 ms}}"
+HOLD = Settings(Span(6e9, 6e9), 101, 1e6, 3e6, "peak", "max-hold", 0.002, sweeps=50)
+CARRIER = "{type: cw, frequency: 100 MHz, power: -20 dBm}"
+
+
+@pytest.fixture
+def instrument(drive):  # noqa: F811
+    def connect(model, emitters="", quirks="", role="analyser", **more):
+        bench = f"simulation: {{{role}: {{{quirks}}}}}"
+        return drive(role, emitters, f"{role}: {model}", bench=bench, **more)
+
+    return connect
+
+
+def v_band_path(keys=""):
+    return f"[{{name: v, range: [50 GHz, 75 GHz], method: fixture, chain: [{{mixer: v, loss: 20 dB, {keys}}}]}}]"
+
+
+def highest_dbm(analyser, wanted):
+    analyser.configure(wanted)
+    return analyser.sweep().level.max()
+
+
+@pytest.mark.parametrize(
+    ("keys", "stated", "left"),
+    [
+        ("ports: 3", {"mixer_ports": 3}, "MIX:PORT 2"),
+        ("ports: 2", {"mixer_ports": 2}, "MIX:PORT 3"),
+        ("ports: 2", {"mixer_ports": 2}, "MIX:HARM 10"),
+        ("ports: 2, harmonic: 5", {"mixer_ports": 2, "mixer_harmonic": 5}, "MIX:HARM 6"),
+        ("ports: 2, bias: 4 mA", {"mixer_ports": 2, "mixer_bias_a": 0.004}, "MIX:BIAS 0"),
+    ],
+)
+def test_a_mixer_is_set_up_whatever_its_last_user_left(instrument, keys, stated, left):
+    analyser = instrument("fsw", SPUR, paths=v_band_path(keys))
+    analyser.send("MIX ON", "MIX:HARM:BAND V", left)
+    analyser.set_up()
+    assert highest_dbm(analyser, replace(V_BAND, **stated)) == pytest.approx(SPUR_DBM, abs=0.1)
+    analyser.send(left)
+    deaf = analyser.sweep()
+    assert deaf.level.max() < SPUR_DBM - 30
+    assert left.split()[0] in deaf.doubts[0]
+
+
+@pytest.mark.parametrize("ports", [2, 3])
+def test_a_mixer_of_unstated_type_is_found_by_its_signal(instrument, ports):
+    analyser = instrument("fsw", SPUR, f"mixer_ports: {ports}", paths=v_band_path())
+    assert highest_dbm(analyser, replace(V_BAND, span=Span(60e9, 60.2e9))) < SPUR_DBM - 30  # noise decides nothing
+    assert highest_dbm(analyser, V_BAND) == pytest.approx(SPUR_DBM, abs=0.1)
+    began_s = analyser.clock.now_s()
+    assert highest_dbm(analyser, V_BAND) == pytest.approx(SPUR_DBM, abs=0.1)
+    assert analyser.clock.now_s() - began_s < 2 * V_BAND.sweep_time_s
+
+
+def test_a_bias_that_the_bench_file_does_not_state_is_refused(instrument):
+    analyser = instrument("fsw", SPUR, paths=v_band_path())
+    analyser.send("MIX ON", "MIX:HARM:BAND V", "MIX:BIAS 0.006")
+    with pytest.raises(InstrumentError, match="bias is 6 mA"):
+        analyser.configure(V_BAND)
+
+
+def test_legacy_hold_is_switched_off(instrument):
+    analyser = instrument("x-series", RARE_BURST, "legacy_hold: true")
+    assert highest_dbm(analyser, HOLD) == pytest.approx(-30, abs=0.1)
+
+
+@pytest.mark.parametrize("sweeps", [2, 50])
+def test_a_max_hold_that_sweeps_once_gives_no_trace(instrument, sweeps):
+    analyser = instrument("x-series", RARE_BURST, "legacy_hold: true, without: [legacy-switch]")
+    for span in (Span(5.9e9, 6.1e9), HOLD.span):
+        with pytest.raises(InstrumentError, match="ended much sooner"):
+            highest_dbm(analyser, replace(HOLD, span=span, sweeps=sweeps))
+
+
+@pytest.mark.parametrize(("model", "option"), [("fsw", "K54"), ("x-series", "EMC")])
+def test_a_missing_quasi_peak_option_is_named_and_the_peak_still_serves(instrument, model, option):
+    analyser = instrument(model, CARRIER, "without: [emi]")
+    peak = Settings(Span(1e8, 1e8), 101, 120e3, 1e6, "peak", "clear-write", 0.1)
+    with pytest.raises(NoQuasiPeakDetector, match=f"option {option}"):
+        analyser.configure(replace(peak, detector="quasi-peak"))
+    assert highest_dbm(analyser, peak) == pytest.approx(-20, abs=0.1)
+
+
+@pytest.mark.parametrize(("without", "rbw_hz"), [("", 50e6), ("preselector-bypass", 5e6)])
+def test_a_preselector_does_not_lower_a_short_pulse(instrument, without, rbw_hz):
+    pulses = "{type: pulsed, frequency: 8.2 GHz, power: 10 dBm, width: 1 ns, prf: 100 kHz}"
+    analyser = instrument("fsw", pulses, f"preselector: 30 MHz, without: [{without}]")
+    wide = Settings(Span(8.2e9, 8.2e9), 101, 50e6, 80e6, "peak", "clear-write", 0.01, attenuation_db=10)
+    assert analyser.configure(wide).rbw_hz == rbw_hz
+    impulse_dbm = 10 + 20 * np.log10(1e-9 * 1.5054 * rbw_hz)
+    assert analyser.sweep().level.max() == pytest.approx(impulse_dbm, abs=0.2)
+    analyser.configure(replace(wide, rbw_hz=1e6))
+    assert without or analyser.ask("INP:FILT:YIG?") == ["1"]  # it rejects images again
+
+
+@pytest.mark.parametrize(("points", "min_dwell_s"), [(1060, 0.0), (1960, 0.0), (1060, 0.99e-3)])
+def test_a_sweep_time_that_is_rounded_up_keeps_the_dwell_time(instrument, points, min_dwell_s):
+    analyser = instrument("fsw", quirks="sweep_time_digits: 2")
+    wanted = Settings(Span(6e9, 7e9), points, 1e6, 3e6, "rms", "max-hold", points * 1e-3)
+    rounded = analyser.configure(wanted)
+    assert rounded.dwell_s > 1.01e-3
+    assert min_dwell_s <= configure_within(analyser, wanted, rounded, 0.0, min_dwell_s, 1e-3).dwell_s <= 1e-3
+
+
+@pytest.mark.parametrize(("model", "quirks"), [("nrp", "latches: true"), ("nrx", "")])
+def test_a_sensor_is_read_again_and_again(instrument, model, quirks):
+    meter = instrument(model, CARRIER, quirks, "power_meter")
+    assert [meter.measure(1e8, "rms", 0.05).level[0] for _ in range(2)] == pytest.approx([-20, -20], abs=0.05)
+
+
+@pytest.mark.parametrize("model", ["dpo4000", "rtp"])
+def test_a_scope_records_a_carrier(instrument, model):
+    capture = instrument(model, CARRIER, role="scope").capture(30e-6, 1e9)
+    assert capture.codes.size / capture.sample_rate_hz >= 30e-6 * 0.999
+    assert round(capture.sample_rate_hz) >= 1e9 and not capture.clipped
+    volts = capture.codes * capture.volts_per_code + capture.offset_v
+    assert 10 * np.log10(np.mean(volts**2) / 50 * 1e3) == pytest.approx(-20, abs=0.1)
+
+
+def test_a_record_that_reaches_the_edge_of_an_rtp_screen_is_clipped(instrument):
+    assert instrument("rtp", CARRIER, "full_scale: 20 mV", "scope").capture(10e-6, 1e9).clipped
+
+
+@pytest.mark.parametrize(
+    ("role", "model"), [("analyser", "esw"), ("power_meter", "nrx"), ("scope", "rtp"), ("scope", "dpo4000")]
+)
+def test_it_is_recognised_and_keeps_its_contract(instrument, role, model):
+    assert_contract(instrument(model, role=role))
