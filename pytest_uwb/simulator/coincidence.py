@@ -40,6 +40,8 @@ def envelope_peak_mw(signals: Sequence[Received], times_s: Floats) -> Floats:
     volts, noise_mw = np.zeros((2, *times_s.shape))
     for arrival, response in signals:
         peak_mw = response.peak_mw * is_on(arrival, response.train, times_s)
+        if arrival.emitter.turning:
+            peak_mw = peak_mw * arrival.emitter.turning(times_s)
         if response.noise_like:
             noise_mw += peak_mw
         else:

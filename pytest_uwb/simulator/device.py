@@ -12,9 +12,9 @@ from pytest_uwb.declare.quantities import Decibels, frequency_hz
 from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.emitters.declared import Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter
-from pytest_uwb.simulator.emitters.train import Train
 from pytest_uwb.simulator.listening import Listening
 from pytest_uwb.simulator.scene import ROOM_C, Scene
+from pytest_uwb.simulator.view import View
 
 NOMINAL_V = 12.0  # of a device that declares none
 _RUNNING = {
@@ -26,7 +26,6 @@ _RUNNING = {
 }
 
 Shift = Annotated[float, BeforeValidator(frequency_hz)]
-View = Callable[[Pattern], tuple[float, Train | None]]  # what a path gets of an antenna: a gain, and when
 
 
 class Drift(Model):
@@ -54,7 +53,7 @@ class VirtualDevice:
             for mode in declared.modes
         ]
 
-    def emitters(self, scene: Scene, time_s: float, view: View) -> list[Emitter]:
+    def emitters(self, scene: Scene, time_s: float, view_of: Callable[[Pattern], View]) -> list[Emitter]:
         """As e.i.r.p. towards the test antenna, before the device gives way to anything."""
         volts = self.nominal_v if scene.supply_v is None else scene.supply_v
         running = _RUNNING[scene.state if volts > self.nominal_v / 2 else "unpowered"]
@@ -65,12 +64,13 @@ class VirtualDevice:
         radiated = []
         for signal, emitters in self._modes[scene.mode]:
             if signal.source in running:
-                gain, passes = view(signal.antenna or self.simulation.antenna)
+                view = view_of(signal.antenna or self.simulation.antenna)
                 own = drifts if signal.source == "transmitter" else ()
-                gain *= linear(sum(drift.level_db * amount for drift, amount in own))
+                gain = view.gain * linear(sum(drift.level_db * amount for drift, amount in own))
                 shift_hz = sum(drift.frequency_hz * amount for drift, amount in own)
                 gain *= linear(-self.simulation.tpc_db) if own and scene.state == "low-power" else 1.0
-                changes: dict[str, Any] = {"passes": passes, "gives_way": bool(own) and signal.gives_way}
+                changes: dict[str, Any] = {"passes": view.passes, "turning": view.turning}
+                changes["gives_way"] = bool(own) and signal.gives_way
                 radiated += [
                     replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * harmonic, **changes)
                     for harmonic, emitter in enumerate(emitters, start=1)

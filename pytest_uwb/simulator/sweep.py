@@ -79,6 +79,12 @@ class _InFilter:
 
     def level_mw(self, points: slice, delays_s: Floats, is_peak: bool) -> Floats:
         """Return the level with a row for each sweep, or with one row if all sweeps are alike."""
+        level_mw = self._at_best_azimuth_mw(points, delays_s, is_peak)
+        if turning := self.arrival.emitter.turning:
+            return level_mw * turning(self.from_s[points] + delays_s[:, None] + self.length_s / 2)
+        return level_mw
+
+    def _at_best_azimuth_mw(self, points: slice, delays_s: Floats, is_peak: bool) -> Floats:
         from_s, length_s = self.from_s[points] + delays_s[:, None], np.array(self.length_s)
         train, level_mw = self.response.train, self.response.peak_mw if is_peak else self.response.on_mw
         if self.arrival.from_s > from_s[0, 0] or self.arrival.to_s < from_s[-1, -1] + self.length_s:

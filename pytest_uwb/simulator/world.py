@@ -19,11 +19,11 @@ from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.device import DeviceSimulation, VirtualDevice
 from pytest_uwb.simulator.emitters.declared import Burst, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter, Response
-from pytest_uwb.simulator.emitters.train import Train
 from pytest_uwb.simulator.listening import Mute, Victim, left_by, stretches
 from pytest_uwb.simulator.multiplier import multiplied
 from pytest_uwb.simulator.paths import Gain, VirtualPath, feed_gain, spreading
 from pytest_uwb.simulator.scene import DEVICE_HEIGHT_M, Scene, Timeline
+from pytest_uwb.simulator.view import View, view_of
 
 Offset = Annotated[Decibels, Field(ge=-200, le=200)]
 
@@ -119,10 +119,13 @@ class World:
         return self.paths[self.timeline.between(time_s, time_s)[0][2].path]
 
     def arrivals(self, from_s: float, to_s: float) -> list[Arrival]:
-        """At the end of the path. Positions and temperature are those at the start of each scene's part."""
+        """Return the signals at the end of the path between two times.
+
+        The turntable may turn meanwhile. The other axes and the temperature count as at the start of each scene.
+        """
         arrivals = []
         for since_s, until_s, scene in self.timeline.between(from_s, to_s):
-            emitters = self._radiated(scene, max(since_s, from_s))
+            emitters = self._radiated(scene, max(since_s, from_s), min(until_s, to_s))
             gain = self.paths[scene.path].gain_under(emitters)
             arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in emitters if not emitter.gives_way]
             for start_s, stop_s, mutes in stretches(self._mutes(scene, to_s), since_s, until_s):
@@ -157,20 +160,23 @@ class World:
             if scene.generator and not scene.substituted
         ]
 
-    def _radiated(self, scene: Scene, time_s: float) -> list[Emitter]:
+    def _radiated(self, scene: Scene, time_s: float, until_s: float) -> list[Emitter]:
         path = self.paths[scene.path]
         if path.declared.name in self.reality.disconnected:
             return []
         # A raised antenna looks down on the device, from further away.
         rise = math.atan2(scene.height_m.at(time_s) - DEVICE_HEIGHT_M, path.distance_m) if path.is_open else 0.0
 
-        def view(antenna: Pattern) -> tuple[float, Train | None]:
+        def view(antenna: Pattern) -> View:
             if path.declared.method == "fixture":
-                return antenna.towards(antenna.azimuth_deg, antenna.elevation_deg, antenna.tilt_deg)
+                gain = antenna.gain(antenna.azimuth_deg, antenna.elevation_deg, None)
+                return View(float(gain), antenna.passes(antenna.azimuth_deg))
+            if path.declared.method == "reverberation":
+                return View(1 / antenna.directivity)
             if not path.is_open:
-                return 1 / antenna.directivity if path.declared.method == "reverberation" else 1.0, None
+                return View(1.0)
             elevation_deg = self._upwards * scene.elevation_deg.at(time_s) + math.degrees(rise)
-            return antenna.towards(scene.azimuth_deg.at(time_s), elevation_deg, scene.tilt_deg.at(time_s))
+            return view_of(antenna, scene.azimuth_deg, elevation_deg, scene.tilt_deg.at(time_s), time_s, until_s)
 
         if not scene.substituted:
             emitters = self.device.emitters(scene, time_s, view)

@@ -2,6 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,6 +68,7 @@ class Emitter:
     origin_s: float = 0.0  # the time from which its trains count
     passes: Train | None = None  # of a scanning beam
     gives_way: bool = False  # it is the device's transmitter
+    turning: Callable[[Floats], Floats] | None = None  # the share of `gain` over time, while the turntable turns
     sequence: object = None  # emitters that share this object take turns, as the chirps of a frame do
 
     def can_meet(self, other: "Emitter") -> bool:
