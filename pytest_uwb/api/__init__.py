@@ -34,6 +34,7 @@ from pytest_uwb.instruments.roles import (
 from pytest_uwb.instruments.standalone import connected
 from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.procedures.band_edges import Edges
+from pytest_uwb.procedures.conditions import corners
 from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.highest_points import remeasure_highest_points
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
@@ -41,6 +42,7 @@ from pytest_uwb.procedures.mean_power import channel_power, mean_spectrum, meter
 from pytest_uwb.procedures.other_recordings import fill_gaps_from_recordings
 from pytest_uwb.procedures.outside_range import judge_outside_range
 from pytest_uwb.procedures.peak_power import peak_power, peak_prescan
+from pytest_uwb.procedures.site_survey import SiteSurvey
 from pytest_uwb.readers.series import Series
 from pytest_uwb.span import GHz, MHz, Span, hertz, kHz, merged, ms, seconds, us
 from pytest_uwb.suite import Suite, profiles_in
@@ -97,6 +99,7 @@ __all__ = [
     "Scope",
     "Series",
     "Settings",
+    "SiteSurvey",
     "Span",
     "Spectrum",
     "State",
@@ -113,6 +116,7 @@ __all__ = [
     "assert_contract",
     "channel_power",
     "connected",
+    "corners",
     "fill_gaps_from_recordings",
     "held",
     "hertz",

@@ -20,6 +20,7 @@ class Bench(RawBench):
     """Measures e.i.r.p. with instruments, from recordings or from an earlier run. A clause never knows which."""
 
     only: Literal["follow-ups", "recordings"] | None = None
+    recorded_for: Span | None = None  # the range of limits in which a recording must have a point
 
     def follow_up(self) -> Self:
         """Return the same bench for a measurement that must be made anew, such as a closer look at one frequency.
@@ -28,12 +29,13 @@ class Bench(RawBench):
         """
         return replace(self, only="follow-ups")
 
-    def recordings(self) -> Self:
+    def recordings(self, within: Span | None = None) -> Self:
         """Return the same bench for what has been recorded already, such as a trace with other settings.
 
-        No instrument is asked. A source that has no recordings leaves a gap of the kind `NoRecordings`.
+        No instrument is asked. A source that has no recordings leaves a gap of the kind `NoRecordings`. With
+        `within`, a trace that ends where that range begins is left out: its outer bin is no measurement of the range.
         """
-        return replace(self, only="recordings")
+        return replace(self, only="recordings", recorded_for=within or self.recorded_for)
 
     def measure(self, span: Span, method: Method) -> Spectrum:
         """Measure each part of a span on the first path that suits it. What cannot be measured comes back as gaps."""
@@ -47,6 +49,8 @@ class Bench(RawBench):
         for n, path in enumerate(paths):
             for part in self._parts_for(path, span, left, method):
                 found = self._measure_on(path, part, method)
+                if self.recorded_for:
+                    found = _without_outer_bins(found, part, method, self.recorded_for)
                 has_another_path = any(other.covered(part) == part for other in paths[n + 1 :])
                 if has_another_path and not self.on_file and is_overdriven(found):
                     continue
@@ -101,7 +105,7 @@ class Bench(RawBench):
 
     def _measure_on(self, path: CalibratedPath, span: Span, method: Method) -> Spectrum:
         """Return the readings on one path, with each correction that the path needs."""
-        bench = replace(self, only=None)
+        bench = replace(self, only=None, recorded_for=None)
         try:
             if path.method == "fixture" and not self.on_file:
                 fixture.coupling(bench, path)  # first, while the device is still at room temperature
@@ -132,6 +136,18 @@ class Bench(RawBench):
         carriers = self.again(0).raw(band, peaks, path).whole()
         doubts = [doubt for piece in carriers.pieces for doubt in overdrive_doubts(piece)]
         return spectrum.doubting(doubts)
+
+
+def _without_outer_bins(found: Spectrum, span: Span, method: Method, limits: Span) -> Spectrum:
+    """Return an answer over `span` without the traces that have no point within a range of limits."""
+    kept = tuple(piece for piece in found.pieces if piece.trace.x[0] < limits.high and piece.trace.x[-1] > limits.low)
+    if len(kept) == len(found.pieces):
+        return found
+    gaps = []
+    for rest in span.without(piece.span for piece in kept):
+        reasons = (gap.reason for gap in found.gaps if gap.span.overlap(rest))
+        gaps.append(Gap(rest, next(reasons, f"needs {method.needs(rest)}; no recording covers this")))
+    return Spectrum(kept, tuple(gaps))
 
 
 def _why_no_path(span: Span, paths: Sequence[CalibratedPath]) -> str:

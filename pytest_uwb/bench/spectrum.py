@@ -10,7 +10,7 @@ from pytest_uwb.arrays import Bools, Floats
 from pytest_uwb.assumptions import Assumption, distinct
 from pytest_uwb.bench.requests.request import Gap, Request
 from pytest_uwb.calibration.path import CalibratedPath, Correction
-from pytest_uwb.errors import NoRmsDetector, NotMeasured
+from pytest_uwb.errors import NoRecordings, NoRmsDetector, NotMeasured
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.spectrum import bin_edges, envelope, runs
 from pytest_uwb.span import EVERYWHERE, SLIVER_HZ, Span, merged
@@ -181,7 +181,8 @@ class Spectrum:
         pieces = self.pieces + other.pieces
         closed = [piece.span for piece in pieces if piece.covers]
         gaps: list[Gap] = []
-        for gap in self.gaps + other.gaps:
+        # That there are no recordings says nothing, where the instruments have a reason of their own.
+        for gap in sorted(self.gaps + other.gaps, key=lambda gap: gap.cause is NoRecordings):
             parts = gap.span.without(closed)
             gaps += [replace(gap, span=part) for part in parts]
             closed += parts

@@ -2,13 +2,14 @@
 
 import datetime
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.calibration import parts, propagation, uncertainty
 from pytest_uwb.calibration.curve import Curve, load_curve
+from pytest_uwb.calibration.validity import Validity as Validity
 from pytest_uwb.declare.bench import Feed, Path, Site, SubstitutionFeed
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
@@ -17,14 +18,14 @@ from pytest_uwb.errors import NotMeasured
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.span import EVERYWHERE, Span, hertz
 
-COMPRESSION_ROOM_DB = 6
+COMPRESSION_ROOM_DB = 6  # that an amplifier's output keeps from its 1 dB point
 NO_EIRP = ("fixture", "reverberation")  # such a path gives no e.i.r.p. by itself
-BY_ATTENUATION = ("substitution", "pre-substitution")
+BY_ATTENUATION = ("substitution", "pre-substitution")  # such a path is corrected by its site attenuation
 
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """A term that is added to the reading."""
+    """A term that is added to the reading. `db` gives its value at frequencies in Hz."""
 
     label: str
     clause: str
@@ -32,25 +33,12 @@ class Correction:
 
     @classmethod
     def constant(cls, label: str, clause: str, db: float) -> "Correction":
+        """Return a term that is the same at every frequency."""
         return cls(label, clause, lambda frequency_hz: np.full_like(frequency_hz, db))
 
 
-@dataclass
-class Validity:
-    """An expired date puts results in doubt. A missing one is only noted."""
-
-    doubts: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def check(self, what: str, until: datetime.date | None, today: datetime.date) -> None:
-        if until is None:
-            self.notes.append(f"no date is stated for {what}")
-        elif until < today:
-            self.doubts.append(f"{what} expired on {until}")
-
-
 class CalibratedFeed:
-    """From the generator's connector to the substitution antenna's e.i.r.p."""
+    """The way from the generator's connector to an antenna's e.i.r.p., with its tables loaded."""
 
     def __init__(self, feed: Feed, path: str, today: datetime.date, readers: Sequence[Reader]) -> None:
         self.validity = Validity()
@@ -82,9 +70,10 @@ def _value_at(curve: Curve, frequency_hz: float) -> float:
 
 
 class CalibratedPath:
-    """Formula B.5 for a radiated path, clause B.3 for a conducted one, nothing for one that is corrected already.
+    """A path of the bench, with the corrections from a reading to e.i.r.p. and with their uncertainty.
 
-    A fixture's corrections lack its coupling, and a path that `needs_attenuation` has none: the bench measures both.
+    A radiated path follows formula B.5 of EN 303 883-1, and a conducted one its clause B.3. A fixture's corrections
+    lack its coupling, and a path that `needs_attenuation` has none: the bench measures both.
     """
 
     def __init__(
@@ -113,18 +102,9 @@ class CalibratedPath:
         if self.is_conducted:
             self._add_eut_antenna(eut_antenna)
         else:
-            self.validity.check("the site's verification", site.verified_until, today)
+            self.validity.check("the site's verification", site.verified_until, today, "verification")
         before_chain = len(self.corrections)
-        for n, element in enumerate(declared.chain, start=1):
-            name = element.name or f"chain element {n}"
-            clause = "B.3" if self.is_conducted else "B.5"
-            if element.loss:
-                self._add(f"loss of {name}", clause, element.loss, +1)
-            if element.gain:
-                self._add(f"gain of {name}", clause, element.gain, -1)
-            if element.compression_dbm is not None:
-                self._amplifiers.append((name, element.compression_dbm, len(self.corrections)))
-            self.validity.check(f"the calibration of path {self.name}'s {name}", element.calibrated_until, today)
+        self._add_chain(today)
         self.chain_corrections = self.corrections[before_chain:]  # one for each element of the chain
         self._chain = self.corrections
         if declared.method in BY_ATTENUATION:  # the site attenuation holds the antenna and the chain
@@ -132,12 +112,30 @@ class CalibratedPath:
             if declared.site_attenuation:
                 self._add("site attenuation", "TS 103 052 4.2", declared.site_attenuation, +1)
         if declared.method == "fixture":
-            self.validity.doubts += parts.fixture_faults(declared)
+            self.validity.doubts += [figure.fault for figure in self.fixture_figures if figure.fault]
 
-        sizes = (eut_antenna.size_m, declared.antenna.size_m)
-        self._sizes_m = sum(size or 0 for size in sizes) if declared.distance_m and self.is_open else 0.0
-        if declared.method in ("radiated", *BY_ATTENUATION) and None in sizes:
+        self._sizes_m = self._sum_of_sizes_m(eut_antenna)
+
+    def _sum_of_sizes_m(self, eut_antenna: Antenna) -> float:
+        """Return d1 + d2 of the two antennas, or 0 if the range length does not matter."""
+        sizes_m = (eut_antenna.size_m, self.declared.antenna.size_m)
+        if self.method in ("radiated", *BY_ATTENUATION) and None in sizes_m:
             self.warnings.append("the range length is not checked in full (table B.4): an antenna's size is not stated")
+        if not (self.declared.distance_m and self.is_open):
+            return 0.0
+        return sum(size_m or 0.0 for size_m in sizes_m)
+
+    def _add_chain(self, today: datetime.date) -> None:
+        clause = "B.3" if self.is_conducted else "B.5"
+        for n, element in enumerate(self.declared.chain, start=1):
+            name = element.name or f"chain element {n}"
+            if element.loss:
+                self._add(f"loss of {name}", clause, element.loss, +1)
+            if element.gain:
+                self._add(f"gain of {name}", clause, element.gain, -1)
+            if element.compression_dbm is not None:
+                self._amplifiers.append((name, element.compression_dbm, len(self.corrections)))
+            self.validity.check(f"the calibration of path {self.name}'s {name}", element.calibrated_until, today)
 
     def _curve(self, declared: Tabulated) -> Curve:
         self.curves.append(load_curve(declared, self._readers))
@@ -173,27 +171,30 @@ class CalibratedPath:
         self.corrections.append(Correction(label, "B.7", lambda f: propagation.mismatch_loss_db(vswr(f))))
 
     def field_correction(self) -> Correction:
+        """Return the term from a field strength in dBµV/m, at the path's distance, to e.i.r.p. in dBm."""
         distance_m = self.declared.distance_m
         assert distance_m is not None
         label = f"field strength at {distance_m:g} m to e.i.r.p."
         return Correction.constant(label, "B.5", propagation.field_to_eirp_db(distance_m))
 
     def covered(self, span: Span) -> Span | None:
-        """The part of a span that lies in the path's range and in every one of its tables."""
+        """Return the part of a span that lies in the path's range and in every one of its tables."""
         part = None if self.lacks else span.overlap(self.declared.range)
         for curve in self.curves:
             part = part and part.overlap(curve.span)
         return part
 
     def shortfall(self, span: Span) -> str | None:
-        """Why the path does not cover a span that its range touches."""
+        """Return why the path does not cover a span that its range touches, or None if it does."""
         if not span.overlap(self.declared.range):
             return None
         short = [f"{curve.origin} covers {curve.span}" for curve in self.curves if not curve.span.holds(span)]
-        return self.lacks or (f"on path {self.name}, only {' and '.join(short)}" if short else None)
+        if self.lacks or not short:
+            return self.lacks
+        return f"on path {self.name}, only {' and '.join(short)}"
 
     def compression(self, frequency_hz: Floats, reading_dbm: Floats) -> list[str]:
-        """The amplifiers whose output comes so near to its 1 dB point that the readings cannot be trusted."""
+        """Return a doubt for each amplifier whose output comes too near to its 1 dB point at these readings."""
         doubts: list[str] = []
         for name, compression_dbm, behind in self._amplifiers:
             output_dbm = reading_dbm + sum(term.db(frequency_hz) for term in self._chain[behind:])
@@ -203,28 +204,41 @@ class CalibratedPath:
         return doubts
 
     def range_ratio(self, frequency_hz: Floats) -> Floats:
+        """Return the range length over (d1 + d2)²/λ. It is infinite where no antenna's size is known."""
         if not self._sizes_m or self.declared.distance_m is None:
             return np.full_like(frequency_hz, np.inf)
         return propagation.range_ratio(frequency_hz, self.declared.distance_m, self._sizes_m)
 
     def too_close_above_hz(self) -> float:
-        """The frequency from which the range is shorter than table B.4 allows."""
+        """Return the frequency from which the range is shorter than table B.4 of EN 303 883-1 allows."""
         return float(self.range_ratio(np.ones(1))[0]) / uncertainty.SHORTEST_RANGE
 
-    def voids(self) -> list[tuple[Span, str]]:
-        """Where a reading proves nothing, and why."""
-        found = [
+    @property
+    def fixture_figures(self) -> list[parts.FixtureFigure]:
+        """The figures of a fixture's validation (TS 103 052 6.9), as the bench file states them."""
+        return parts.fixture_figures(self.declared)
+
+    def outside_bands(self) -> list[tuple[Span, str]]:
+        """Return the ranges outside the band of a connector, a waveguide or a mixer, each with its doubt."""
+        return [
             (outside, f"{part} is used outside its band ({band})")
-            for band, part in parts.bands(self.declared)
+            for band, part in parts.part_bands(self.declared)
             for outside in EVERYWHERE.without([band])
         ]
-        if (near_hz := self.too_close_above_hz()) < np.inf:
-            why = f"above {hertz(near_hz)}, path {self.name} is shorter than table B.4 allows"
-            found.append((Span(near_hz, np.inf), why))
-        return found
+
+    def too_close(self) -> list[tuple[Span, str]]:
+        """Return the range in which the path is shorter than EN 303 883-1 table B.4 allows, if any, with its doubt."""
+        near_hz = self.too_close_above_hz()
+        if near_hz == np.inf:
+            return []
+        return [(Span(near_hz, np.inf), f"above {hertz(near_hz)}, path {self.name} is shorter than table B.4 allows")]
+
+    def voids(self) -> list[tuple[Span, str]]:
+        """Return the ranges in which a reading proves nothing, each with its doubt."""
+        return self.outside_bands() + self.too_close()
 
     def uncertainty_db(self, frequency_hz: Floats) -> Floats:
-        """Expanded, with table B.4's term; NaN if the bench file states none."""
+        """Return the expanded uncertainty with the term of EN 303 883-1 table B.4. NaN means that none is stated."""
         if self.declared.uncertainty is None:
             return np.full_like(frequency_hz, np.nan)
         added_db = uncertainty.range_length_db(self.range_ratio(frequency_hz))

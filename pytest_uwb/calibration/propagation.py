@@ -11,41 +11,45 @@ DBUV_TO_DBM = -90 - 10 * math.log10(50)  # across 50 Ω
 
 
 def free_space_loss_db(frequency_hz: Floats, distance_m: float) -> Floats:
+    """Return 20·log10(4π·d/λ), the loss between isotropic antennas (EN 303 883-1 annex B)."""
     return 20 * np.log10(4 * math.pi * distance_m * frequency_hz / LIGHT_M_PER_S)
 
 
 def field_to_eirp_db(distance_m: float) -> float:
-    """Added to dBµV/m, this gives e.i.r.p. in dBm: P = (E·d)² / 30."""
+    """Return the term that turns dBµV/m at a distance into e.i.r.p. in dBm, by P = (E·d)²/30 (TS 103 052 4.3)."""
     return 20 * math.log10(distance_m) - 90 - 10 * math.log10(30)
 
 
 def power_density_to_eirp_dbm(watts_per_m2: float, distance_m: float) -> float:
-    """EN 301 091-1 annex D: the same density all over the sphere."""
+    """Return the e.i.r.p. P = S·4π·d² that gives a power density S at a distance d (EN 301 091-1 annex D)."""
     return 10 * math.log10(watts_per_m2 * 4 * math.pi * distance_m**2) + 30
 
 
 def mean_field_dbuv(fields_uv_per_m: Floats) -> float:
-    """TS 103 052 4.4.1: a receiver's sensitivity in dBµV/m, from the fields that it needs in eight directions."""
+    """Return a receiver's sensitivity in dBµV/m, from the fields x in µV/m that it needs in eight directions.
+
+    E_mean = 20·log10(√(8 / Σ(1/x²))) (TS 103 052 4.4.1).
+    """
     if len(fields_uv_per_m) != 8 or min(fields_uv_per_m) <= 0:
         raise ValueError("expected eight positive field strengths, one for every 45°")
     return -10 * math.log10(float(np.mean(np.asarray(fields_uv_per_m, dtype=np.float64) ** -2)))
 
 
 def far_field_m(frequency_hz: float, size_m: float) -> float:
-    """2d²/λ."""
+    """Return 2·d²/λ, the distance at which the far field of an aperture of size d starts (EN 301 091-1 clause 6)."""
     return 2 * size_m**2 * frequency_hz / LIGHT_M_PER_S
 
 
 def reflection(vswr: Floats) -> Floats:
-    """Formula B.6."""
+    """Return the reflection coefficient Γ = (VSWR − 1)/(VSWR + 1) (EN 303 883-1 formula B.6)."""
     return (vswr - 1) / (vswr + 1)
 
 
 def mismatch_loss_db(vswr: Floats) -> Floats:
-    """Formula B.7."""
+    """Return the mismatch loss −10·log10(1 − Γ²) (EN 303 883-1 formula B.7)."""
     return -10 * np.log10(1 - reflection(vswr) ** 2)
 
 
 def range_ratio(frequency_hz: Floats, distance_m: float, sizes_m: float) -> Floats:
-    """The range length over (d1 + d2)² / λ. The far field starts at 2 (formula B.3)."""
+    """Return the range length over (d1 + d2)²/λ. The far field starts at 2 (EN 303 883-1 formula B.3)."""
     return distance_m * LIGHT_M_PER_S / (frequency_hz * sizes_m**2)

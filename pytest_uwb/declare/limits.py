@@ -6,11 +6,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
+from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import File, KeyProblem, Model, beside, suggestion, validate
 from pytest_uwb.declare.quantities import AnyLevel, OpenRange, Text, Word
 from pytest_uwb.errors import InputError
-from pytest_uwb.span import hertz
+from pytest_uwb.span import Span, hertz
 
 # Which of two segments owns the frequency at which they meet.
 Edges = Annotated[Literal["lower-segment", "upper-segment", "stricter"], Word]
@@ -87,6 +88,10 @@ class Limits(File):
     def tables(self) -> dict[str, Table]:
         """The tables of levels that these limits state, by key."""
         return {key: value for key, value in self if isinstance(value, Table)}
+
+    def range_faults(self, distance_m: float, span: Span, name: str, device: Device) -> list[str]:
+        """Return why this standard rules out a path of this length, range and name. The check of the site asks."""
+        return []
 
     @model_validator(mode="after")
     def _unconfirmed_keys_exist(self) -> Self:

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, Self, TypeVar
 
+from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Spectrum
 from pytest_uwb.declare.device import Device, Mode
 from pytest_uwb.declare.limits import Limits
 from pytest_uwb.errors import NotMeasured
-from pytest_uwb.procedures.band_edges import Edges, find_edges
+from pytest_uwb.procedures.band_edges import Edges, find_edges, stitched_floor_dbm
 from pytest_uwb.span import MHz, Span, ms
 from pytest_uwb.tolerances import count_to_cover
 from pytest_uwb.verdicts.judge import Judge
@@ -43,6 +44,13 @@ class Emission(Generic[L]):
     def with_mode(self, **keys: object) -> Self:
         """Return the same emission with some fields of its mode replaced, such as `repetition_time_s`."""
         return replace(self, mode=self.mode.model_copy(update=keys))
+
+    def over_whole_scan(self) -> Self:
+        """Return the emission with its sweeps timed by a whole scan of the beam. A recording has waited already."""
+        cycle_s, burst_s = self.bench.period_s, self.mode.burst_s
+        if self.bench.on_file or cycle_s is None:
+            return self
+        return self.with_mode(repetition_time_s=cycle_s, duty_cycle=burst_s and burst_s / cycle_s)
 
     def judged_by(self, judge: Judge) -> Self:
         """Return the same emission with the judge and the bench of a trial."""
@@ -120,6 +128,10 @@ class Emission(Generic[L]):
             if other.band.low >= band.high:
                 high_hz = min(high_hz, (other.band.low + band.high) / 2)
         return Span(low_hz, high_hz)
+
+    def floor_dbm(self, spectrum: Spectrum) -> Floats:
+        """Return the unpowered reading at each frequency of `spectrum.stitched()`. NaN means not known."""
+        return stitched_floor_dbm(self.bench, spectrum)
 
     def edges(self, spectrum: Spectrum, drop_db: float) -> Edges:
         """Return where a spectrum lies `drop_db` under its top. Raises NotMeasured unless it covers the band."""

@@ -231,6 +231,7 @@ class Judge:
                 settings=basis.settings.described(),
                 path=basis.path.name,
                 evidence=list(basis.evidence),
+                doubts=tuple(basis.doubts),
                 warnings=basis.warnings,
                 method=basis.method,
             ).assuming(basis.assumptions)

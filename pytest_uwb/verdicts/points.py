@@ -109,6 +109,7 @@ def describe_point(piece: Piece, at: int, unit: str, verdict: Verdict) -> Result
         settings=piece.settings.described() | piece.request.scene.position.described(),
         path=piece.path.name,
         evidence=list(piece.evidence),
+        doubts=tuple(piece.doubts),
         warnings=[*piece.warnings, *sorted(only_high | only_low)],
     ).assuming(piece.assumptions)
     if only_high and not only_low:

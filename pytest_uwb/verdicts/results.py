@@ -81,6 +81,8 @@ class Result(Entry):
     """The kinds of assumption that a pass rests on. The record's own list has their words and their status."""
     rests_on: SkipJsonSchema[tuple[Assumption, ...]] = Field(default=(), exclude=True)
     """Those assumptions in full, for as long as the run lasts."""
+    doubts: SkipJsonSchema[tuple[str, ...]] = Field(default=(), exclude=True)
+    """The faults of the bench that void its reading, for as long as the run lasts."""
     bound: Literal["upper", "lower"] | None = None
     """Set where the method gives only a bound of the true value."""
     reading: float | None = None

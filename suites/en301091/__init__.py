@@ -1,7 +1,6 @@
 """ETSI EN 301 091-1: vehicle radar in 76–77 GHz."""
 
-from pytest_uwb.api import DecisionRule, GHz, Suite, profiles_in
-from pytest_uwb.procedures.conditions import corners
+from pytest_uwb.api import DecisionRule, GHz, Suite, corners, profiles_in
 
 from .limits import PROFILES, RadarLimits
 from .radar import POWER_METER, SCAN_STOPPED

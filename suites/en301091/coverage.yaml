@@ -19,8 +19,8 @@
 "5.4": {title: Extreme conditions, covered: function, by: pytest_uwb.procedures.conditions.corners}
 "5.4.1": {title: Extreme temperatures and soak, covered: function, by: pytest_uwb.bench.climate.Climate}
 "5.4.2": {title: Extreme voltages, covered: function, by: pytest_uwb.procedures.conditions.extreme_volts}
-"6": {title: Far field, covered: function, by: pytest_uwb.suites.en301091.site.checked}
-"6.1": {title: Test fixture, covered: function, by: pytest_uwb.suites.en301091.site.checked}
+"6": {title: Far field, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
+"6.1": {title: Test fixture, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
 "6.1.1": {title: Calibrating the fixture, covered: missing, by: "the lab does it over temperature beforehand; a run measures only the coupling at normal conditions"}
 "6.1.2": {title: Cables and waveguides, covered: missing, by: "VSWR, shielding and ferrites are not declared or checked"}
 "6.1.3": {title: Anechoic chamber, covered: declaration, by: site.verified_until}
@@ -48,12 +48,12 @@
 "9": {title: Uncertainty, covered: function, by: pytest_uwb.suites.en301091.RULE}
 "A": {title: Radiated sites, covered: declaration, by: site}
 "A.1": {title: Kinds of site, covered: declaration, by: site.type}
-"A.1.1": {title: Open area site, covered: function, by: pytest_uwb.suites.en301091.site.checked}
+"A.1.1": {title: Open area site, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
 "A.1.2": {title: Test antenna, covered: declaration, by: paths.antenna}
 "A.1.3": {title: Standard position, covered: nothing}
 "A.1.4": {title: Indoor site, covered: missing, by: "the room of 6 m by 7 m by 2.7 m is not checked"}
 "A.2": {title: Using a site, covered: nothing}
-"A.2.1": {title: Distance, covered: function, by: pytest_uwb.suites.en301091.site.checked}
+"A.2.1": {title: Distance, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
 "A.2.2": {title: Height scan, covered: function, by: pytest_uwb.bench.corrections.directions.aimed}
 "A.2.3": {title: Substitution antenna, covered: declaration, by: paths.substitution}
 "A.2.4": {title: Auxiliary cables, covered: nothing}
@@ -65,7 +65,7 @@
 "B.1": {title: Search and substitution, covered: function, by: pytest_uwb.bench.corrections.substitution.substituted}
 "C": {title: Example modulations, covered: declaration, by: modes.signal}
 "C.1": {title: Pulses, covered: declaration, by: "signal: pulsed"}
-"C.1.1": {title: Pulses defined, covered: function, by: pytest_uwb.methods.peaks.on_share}
+"C.1.1": {title: Pulses defined, covered: function, by: pytest_uwb.procedures.peak_power.mean_to_peak_ratio}
 "C.1.2": {title: Typical pulses, covered: nothing}
 "C.2": {title: FMCW, covered: declaration, by: "signal: fmcw"}
 "C.2.1": {title: FMCW defined, covered: nothing}

@@ -1,8 +1,8 @@
 """ETSI EN 303 883-1: transmitter measurements of ultra-wideband and short-range devices."""
 
 from pytest_uwb.api import DecisionRule, GHz, Mitigation, Suite, profiles_in
-from pytest_uwb.procedures.conditions import declared_profile
 
+from .conditions import declared_profile
 from .limits import PROFILES, UwbLimits
 from .low_duty import LDC_QUANTITIES
 from .on_times import METHODS as DUTY_METHODS

@@ -58,7 +58,7 @@
 "A.5": {title: Test conditions, covered: declaration, by: "environment"}
 "A.5.1": {title: General conditions, covered: nothing}
 "A.5.2": {title: Power sources, covered: declaration, by: "environment.supply"}
-"A.5.3": {title: Normal and extreme conditions, covered: function, by: "pytest_uwb.procedures.conditions.declared_profile"}
+"A.5.3": {title: Normal and extreme conditions, covered: function, by: "pytest_uwb.suites.en303883.conditions.declared_profile"}
 "A.6": {title: Choice of equipment, covered: nothing}
 "A.6.1": {title: Choice of model, covered: nothing}
 "A.6.2": {title: Presentation, covered: declaration, by: "serial"}

@@ -9,6 +9,8 @@ RADIATED = ("radiated", "eirp", "substitution", "pre-substitution", "fixture")
 
 
 class SiteLimits(Limits):
+    """The site's figures are those of the standard's clauses, so a limits file sets none of them."""
+
     defaults = PROFILES / "site.yaml"
 
 

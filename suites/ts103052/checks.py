@@ -1,82 +1,93 @@
 """How a check of the site becomes a result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pytest
-
-from pytest_uwb.api import Bench, Judge, Span
-from pytest_uwb.calibration.path import CalibratedPath
-from pytest_uwb.plugin.running import STATION
-from pytest_uwb.run.station import Station
-from pytest_uwb.verdicts.results import Result, Verdict
+from pytest_uwb.api import Bench, CalibratedPath, Judge, Result, Span
+from pytest_uwb.api.formulas import ARITHMETIC_DIGITS
 
 
 @dataclass
 class Site:
-    """The site's tests run last, so they know what the device's results have used."""
+    """The site under test. Its tests run last, so they know what the device's results have used."""
 
     judge: Judge
-    station: Station
-
-    @classmethod
-    def of(cls, request: pytest.FixtureRequest, judge: Judge) -> "Site":
-        return cls(judge, request.node.stash[STATION])
 
     @property
     def bench(self) -> Bench:
+        """The bench that stands on the site."""
         return self.judge.bench
 
     @property
-    def judged(self) -> list[Result]:
-        """The device's results. There are none if the site is checked alone."""
-        return [result for result in self.station.results if result.measurand != "site"]
+    def device_results(self) -> list[Result]:
+        """The results of the device's emissions. There are none if the site is checked alone."""
+        return [result for result in self.judge.run.results if result.measurand != "site"]
 
     @property
     def paths(self) -> list[CalibratedPath]:
-        """Those on which the device was measured; or else all."""
-        used = {entry.notes["request"]["path"] for entry in self.station.evidence.entries()}
-        used |= {one.path for source in self.station.recorded.values() for one in source.placed}
-        return [path for path in self.bench.paths if not path.is_conducted and (path.name in used or not self.judged)]
+        """The radiated paths on which the device was measured, or all of them if the site is checked alone."""
+        radiated = [path for path in self.bench.paths if not path.is_conducted]
+        if not self.device_results:
+            return radiated
+        used = self.judge.run.used_paths()
+        return [path for path in radiated if path.name in used]
 
-    def voids(self, reason: str) -> bool:
-        """Whether a fault of the bench has a bearing on this run. The results that it touches name it."""
-        return not self.judged or any(reason in result.reason for result in self.judged)
+    def matters(self, fault: str) -> bool:
+        """Return whether a fault of the bench has voided a result of this run, or the site is checked alone."""
+        results = self.device_results
+        return not results or any(fault in result.doubts for result in results if result.verdict == "inconclusive")
 
-    def check(
-        self, quantity: str, faults: list[str], shortfalls: list[str], stated: bool = True, **fields: Any
-    ) -> None:
-        """A fault voids measurements, and a shortfall is a warning. What is not `stated` cannot pass."""
-        voiding = [fault for fault in faults if self.voids(fault)]
-        warnings = [*(f"{fault}; no result depends on this" for fault in faults if fault not in voiding), *shortfalls]
-        verdict: Verdict = "inconclusive" if voiding else "pass" if stated and not warnings else "info"
-        result = Result(verdict=verdict, quantity=quantity, reason="; ".join(voiding), warnings=warnings)
-        self.judge.add(result.model_copy(update=fields))
+    def check(self, quantity: str, faults: Sequence[str] = (), shortfalls: Sequence[str] = (), **fields: Any) -> None:
+        """Record a check. One of the `faults` voids measurements, and one of the `shortfalls` is a warning."""
+        voiding = [fault for fault in faults if self.matters(fault)]
+        warnings = [f"{fault}; no result depends on this" for fault in faults if fault not in voiding]
+        warnings += shortfalls
+        result = Result(verdict="pass", quantity=quantity, reason="; ".join(voiding), warnings=warnings)
+        if voiding:
+            result = result.with_fields(verdict="inconclusive")
+        elif warnings:
+            result = result.with_fields(verdict="info")
+        self.judge.add(result, **fields)
 
     def figure(
         self,
         quantity: str,
         value: float,
         unit: str,
-        limit: float,
-        otherwise: str,
-        least: bool = False,
-        voids: bool = False,
+        *,
+        most: float | None = None,
+        least: float | None = None,
+        fault: str = "",
+        shortfall: str = "",
         **fields: Any,
     ) -> None:
-        """A figure against its upper limit, or against the `least` that it may be."""
-        margin = round(value - limit if least else limit - value, 9)
-        found = [otherwise] * (margin < 0)
-        # A site's margin is left out, so that the tightest margin of a run is always the device's.
-        fields |= {"value": value, "unit": unit, "limit": limit, "limit_side": "lower" if least else "upper"}
-        self.check(quantity, found if voids else [], [] if voids else found, **fields)
+        """Record a figure against its limit. If it is missed, that is the `fault`, or else the `shortfall`.
+
+        No margin is recorded, so that the tightest margin of a run is always the device's.
+        """
+        if most is not None:
+            margin = most - value
+            fields |= {"limit": most, "limit_side": "upper"}
+        else:
+            assert least is not None
+            margin = value - least
+            fields |= {"limit": least, "limit_side": "lower"}
+        fields |= {"value": value, "unit": unit}
+        if round(margin, ARITHMETIC_DIGITS) >= 0:
+            self.check(quantity, **fields)
+        elif fault:
+            self.check(quantity, faults=[fault], **fields)
+        else:
+            self.check(quantity, shortfalls=[shortfall], **fields)
 
     def done(self, otherwise: str) -> Judge:
+        """Return the judge. If nothing was checked, record that the test does not apply, for this reason."""
         if not self.judge.results:
             self.judge.not_applicable(otherwise)
         return self.judge
 
 
 def on(path: CalibratedPath, span: Span | None = None) -> dict[str, Any]:
-    span = span or path.declared.range
-    return {"path": path.name, "range_hz": (span.low, span.high)}
+    """Return the fields of a result that name a path, and its range or a part of that."""
+    return {"path": path.name, "range_hz": (span or path.declared.range).edges_hz}

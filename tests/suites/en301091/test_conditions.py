@@ -2,9 +2,9 @@ import json
 from itertools import cycle, groupby
 
 import pytest
+from pytest_uwb.suites.en303883.conditions import declared_profile
 
 from pytest_uwb.declare.device import Device
-from pytest_uwb.procedures.conditions import declared_profile
 
 SUPPLY = {"supply": {"nominal": "12 V", "low": "9 V", "high": "16 V"}}
 DRIFT = {"per_degree": {"level": "-0.05 dB"}, "per_volt": {"level": "0.1 dB"}}
