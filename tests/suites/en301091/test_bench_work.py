@@ -8,7 +8,6 @@ import pytest
 from pytest_uwb import drivers
 from pytest_uwb.bench.corrections.carrier import SweptCarrier
 from pytest_uwb.bench.requests.analyser import Sweep
-from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.bench.scene import Condition, Position, Scene
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.declare.bench import BenchFile
@@ -17,7 +16,6 @@ from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.connections import Instruments
 from pytest_uwb.instruments.operator import Operator
 from pytest_uwb.instruments.traces import Trace
-from pytest_uwb.span import Span
 
 SWEEP = Sweep(detector="rms", rbw_hz=1e6)
 CARRIER = SweptCarrier(detector="rms", rbw_hz=1e6, frequency_hz=76.5e9, level_dbm=-20)
@@ -47,7 +45,7 @@ def by_hand(radar, chamber):
 
         def set_scene(path="w", method=SWEEP, **scene):
             asked.clear()
-            stage.set(Request(Span(76e9, 77e9), method, Scene("m", **scene), path))
+            stage.set(Scene("m", **scene), path, method.substitutes)
             return list(asked)
 
         return stage, set_scene
