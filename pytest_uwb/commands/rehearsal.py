@@ -42,7 +42,8 @@ def rehearse(setup: Setup) -> Record:
             bench.pop("simulation", None)
         bench["instruments"] = {role: _virtual(role, entry) for role, entry in (bench.get("instruments") or {}).items()}
         if not device.get("simulation"):
-            device["simulation"] = {"modes": {mode.name: _passing_emitters(setup, mode) for mode in setup.device.modes}}
+            stand_ins = {mode.name: _passing_emitters(setup, mode) for mode in setup.device.modes if not mode.level}
+            device["simulation"] = {"modes": stand_ins}
     with tempfile.TemporaryDirectory() as name, contextlib.redirect_stdout(io.StringIO()) as output:
         folder = Path(name)
         for file, data in (("device.yaml", device), ("bench.yaml", bench)):

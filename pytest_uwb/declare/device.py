@@ -24,6 +24,7 @@ from pytest_uwb.declare.quantities import (
     Word,
 )
 from pytest_uwb.declare.scans import RecordedPattern
+from pytest_uwb.declare.settings.chip import ChipLevel, ChipSettings, check_level
 from pytest_uwb.declare.tables import AntennaGain, FrequencyUnit, Vswr
 from pytest_uwb.declare.waveforms import FieldChain, IfOutput, SampleRate
 
@@ -103,6 +104,8 @@ class Mode(Model):
     """One way of transmitting, in one operating frequency range."""
 
     name: Text
+    settings: ChipSettings | None = None  # they give the keys from signal to disregard_time
+    level: ChipLevel | None = None  # of the signal that the settings give
     signal: Annotated[Signal, Word] | None = None
     band: Range | None = None
     repetition_time_s: Duration | None = Field(None, alias="repetition_time")
@@ -116,6 +119,21 @@ class Mode(Model):
     recordings: tuple[Recording, ...] = ()
 
     @model_validator(mode="after")
+    def _filled_from_settings(self) -> Self:
+        if self.settings is None:
+            if self.level:
+                raise KeyProblem("a level needs the key settings, which gives the signal", "level")
+            return self
+        if self.level:
+            check_level(self.level, self.settings)
+        for name, figure in self.settings.figures().items():
+            try:
+                vars(self)[name] = figure.given(getattr(self, name))  # the model is frozen from here on
+            except ValueError as error:
+                raise KeyProblem(str(error), Mode.model_fields[name].alias or name) from None
+        return self
+
+    @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.duty_cycle and self.duty_cycle > 1:
             raise KeyProblem("a duty cycle is at most 100 %", "duty_cycle")
@@ -127,7 +145,7 @@ class Mode(Model):
 
     @property
     def burst_s(self) -> float | None:
-        """T_on."""
+        """The time in seconds for which the device is on in one repetition, T_on."""
         return self.duty_cycle * self.repetition_time_s if self.duty_cycle and self.repetition_time_s else None
 
 
@@ -156,6 +174,11 @@ class Device(File):
     def start_up_s(self) -> float:
         """The time from power-on until the device can be measured."""
         return (self.power_up_time_s or 0.0) + self._listening_s
+
+    @property
+    def can_be_predicted(self) -> bool:
+        """Whether every mode has the settings and the level from which the virtual bench can send its signal."""
+        return all(mode.level for mode in self.modes)
 
     def listening_for(self, duration_s: float) -> Self:
         """Return the device with the time for which its mitigations may listen before it transmits."""

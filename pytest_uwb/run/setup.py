@@ -80,6 +80,11 @@ class Setup:
         return self.is_live and any(_is_virtual(entry.resource) for entry in self.bench.instruments.values())
 
     @property
+    def is_prediction(self) -> bool:
+        """Whether the virtual bench sends nothing but what the modes' settings and levels give."""
+        return self.is_virtual and self.device.simulation is None
+
+    @property
     def real_resources(self) -> list[str]:
         entries = self.bench.instruments.values() if self.is_live else ()
         return sorted(
@@ -195,8 +200,10 @@ def _bench_file(device: Device, document: Document, choice: BenchChoice, extensi
         raise document.error(("bench",), f"there is no file {named}")
     if found := choice.given or named or choice.fallback:
         return found
-    if device.simulation is None or any(mode.recordings for mode in device.modes):
+    if (device.simulation is None and not device.can_be_predicted) or any(mode.recordings for mode in device.modes):
         cause = "no bench is named: give --bench, or bench: in this file, or a simulation: block for the virtual bench"
+        if any(mode.settings for mode in device.modes):
+            cause += ". For a prediction, give every mode its settings: and its level:"
         recorded = "recordings need a bench file with the path they were taken on: give --bench, or bench: in this file"
         raise document.error(("bench",), recorded if any(mode.recordings for mode in device.modes) else cause)
     return virtual_bench_for(device, extensions)
@@ -269,7 +276,7 @@ def _check_bench(setup: Setup) -> None:
         if setup.is_live and path.method == "radiated" and not path.corrections:
             raise document.error(("paths", n, "antenna"), "a radiated path needs the antenna's gain or factor")
     if setup.is_virtual:
-        if setup.device.simulation is None:
+        if setup.device.simulation is None and not setup.device.can_be_predicted:
             raise InputError("a virtual bench needs a simulation: block", setup.device_document.path, 1, "simulation")
         setup.virtual_bench()
 

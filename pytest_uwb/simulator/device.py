@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from pytest_uwb.declare.device import Device
-from pytest_uwb.declare.model import Model
+from pytest_uwb.declare.device import Device, Mode
+from pytest_uwb.declare.model import KeyProblem, Model
 from pytest_uwb.declare.quantities import Decibels, frequency_hz
 from pytest_uwb.simulator.antenna import Pattern
-from pytest_uwb.simulator.emitters.declared import Signals, linear
+from pytest_uwb.simulator.emitters.declared import Chip, Signal, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter
 from pytest_uwb.simulator.listening import Listening
 from pytest_uwb.simulator.scene import ROOM_C, Scene
@@ -43,14 +43,29 @@ class DeviceSimulation(Model):
     daa: Listening | None = None
     lbt: Listening | None = None
 
+    def signals_in(self, mode: Mode) -> list[Signal]:
+        """Return what the device emits in a mode. One that is not listed sends its own settings at its own level.
+
+        Raises KeyProblem, with a location in this block, where a signal and the mode do not fit together.
+        """
+        signals: list[Signal] = []
+        if mode.level and mode.name not in self.modes:
+            signals.append(Chip.model_construct(type="chip").in_mode(mode))
+        for location, listed in ((("modes", mode.name), self.modes.get(mode.name, ())), (("common",), self.common)):
+            for number, signal in enumerate(listed):
+                try:
+                    signals.append(signal.in_mode(mode))
+                except KeyProblem as problem:
+                    raise KeyProblem(str(problem), *location, number, *problem.location) from None
+        return signals
+
 
 class VirtualDevice:
     def __init__(self, declared: Device, simulation: DeviceSimulation, origin_s: float) -> None:
         self.simulation, self.mode_count = simulation, len(declared.modes)
         self.nominal_v = (declared.environment.supply and declared.environment.supply.nominal_v) or NOMINAL_V
         self._modes = [
-            [(signal, signal.emitters(origin_s)) for signal in simulation.modes.get(mode.name, ()) + simulation.common]
-            for mode in declared.modes
+            [(signal, signal.emitters(origin_s)) for signal in simulation.signals_in(mode)] for mode in declared.modes
         ]
 
     def emitters(self, scene: Scene, time_s: float, view_of: Callable[[Pattern], View]) -> list[Emitter]:
@@ -72,7 +87,7 @@ class VirtualDevice:
                 changes: dict[str, Any] = {"passes": view.passes, "turning": view.turning}
                 changes["gives_way"] = bool(own) and signal.gives_way
                 radiated += [
-                    replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * harmonic, **changes)
-                    for harmonic, emitter in enumerate(emitters, start=1)
+                    replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * emitter.harmonic, **changes)
+                    for emitter in emitters
                 ]
         return radiated

@@ -19,6 +19,11 @@ def sigma_s(rbw_hz: float) -> float:
     return math.sqrt(math.log(2)) / (math.pi * rbw_hz)
 
 
+def ringing_s(rbw_hz: float) -> float:
+    """Return the length in seconds of the rectangle that has the peak and the energy of the impulse response."""
+    return NOISE_WIDTH / IMPULSE_WIDTH**2 / rbw_hz
+
+
 def sigma_hz(rbw_hz: float) -> float:
     """The standard deviation of the power response."""
     return rbw_hz / math.sqrt(8 * math.log(2))

@@ -11,7 +11,7 @@ from pytest_uwb.declare.bench import Element, Feed, Path, TestAntenna
 from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.readers.calibration_table import read_table
-from pytest_uwb.simulator.emitters.emitter import Emitter
+from pytest_uwb.simulator.emitters.emitter import Emitter, strongest_of_each_sequence
 
 LIGHT_M_PER_S = 299_792_458.0
 FREE_SPACE_OHM = 120 * math.pi
@@ -127,6 +127,7 @@ class VirtualPath:
 
     def gain_under(self, emitters: Sequence[Emitter]) -> Gain:
         """From e.i.r.p. to the instrument, while the peaks of these emitters compress the amplifiers."""
+        emitters = strongest_of_each_sequence(emitters)
         centres_hz = np.array([emitter.band.centre for emitter in emitters])
         peaks_mw = np.array([emitter.whole().peak_mw for emitter in emitters])
         kept = self.chain.compression(peaks_mw * self._coupling(centres_hz) * self.passband(centres_hz), centres_hz)

@@ -10,11 +10,14 @@ from scipy import fft
 from scipy.special import ndtr
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.declare.settings.hrp import ROLL_OFF
+from pytest_uwb.declare.settings.hrp_tables import CHIP_RATE_HZ
 from pytest_uwb.simulator.emitters.carriers import Chirp, Tone
-from pytest_uwb.simulator.emitters.emitter import Waveform
+from pytest_uwb.simulator.emitters.emitter import Emitter, Waveform
+from pytest_uwb.simulator.emitters.hrp.frame import FramePart
 from pytest_uwb.simulator.emitters.keyed import PnAsk, Steps
 from pytest_uwb.simulator.emitters.pulses import Pulses
-from pytest_uwb.simulator.emitters.spread import ROLL_OFF, HrpPulses, NoiseBand
+from pytest_uwb.simulator.emitters.spread import HrpPulses, NoiseBand
 from pytest_uwb.simulator.emitters.train import nested
 from pytest_uwb.simulator.paths import Gain
 from pytest_uwb.simulator.world import Arrival
@@ -57,7 +60,8 @@ def sampled(
         since_s = np.arange(count) * (duration_s / count)
         own_s = since_s + (record.start_s - emitter.origin_s)
         centre = round(emitter.band.centre * duration_s)
-        envelope = _envelope(emitter.waveform, own_s, duration_s, random)
+        ramp_s = _since_ramp_s(emitter, own_s)
+        envelope = _envelope(emitter.waveform, ramp_s, duration_s, random)
         envelope *= _turning((emitter.band.centre - centre / duration_s) * since_s)
         if gate := nested(emitter.passes, emitter.bursts):
             envelope *= gate.is_on(own_s)
@@ -123,6 +127,27 @@ def _turning(cycles: Floats) -> Complexes:
     return np.asarray(np.exp(2j * math.pi * cycles))
 
 
+def _since_ramp_s(emitter: Emitter, times_s: Floats) -> Floats:
+    """Return the times on the waveform's own clock. A chirp starts afresh with each burst."""
+    train = nested(emitter.passes, emitter.bursts) if isinstance(emitter.waveform, Chirp) else None
+    while train:
+        times_s, train = train.since_on_s(times_s), train.inner
+    return times_s
+
+
+def _frame_part(part: FramePart, start_s: float, duration_s: float, offsets_hz: Floats) -> Complexes:
+    """Return the spectral lines of a record that holds a frame's part. Each part starts on the nearest chip."""
+    count = max(round(duration_s * CHIP_RATE_HZ), 1)
+    chips, own = np.zeros(count, np.float32), part.run.chips
+    since_s = float(part.train.since_on_s(np.array(start_s)))
+    for from_s in np.arange(-since_s, duration_s, part.period_s):
+        first = round(from_s * CHIP_RATE_HZ)
+        held = own[max(-first, 0) : max(count - first, 0)]
+        chips[max(first, 0) :][: len(held)] = held
+    lines = fft.fft(chips).take(np.round(offsets_hz * duration_s).astype(int), mode="wrap")
+    return np.asarray(lines * part.run.pulse.at(offsets_hz) * (math.sqrt(part.gain) / duration_s))
+
+
 def _width_hz(waveform: Waveform) -> float:
     skirt_hz = min(waveform.skirt_hz, 20 * waveform.band.width) if isinstance(waveform, Pulses | PnAsk) else 0.0
     return waveform.band.width + 2 * (skirt_hz + _SPLATTER_HZ)
@@ -141,6 +166,7 @@ def _envelope(waveform: Waveform, times_s: Floats, duration_s: float, random: np
         case Chirp():
             into_s = times_s % waveform.period_s
             cycles = waveform.swept.width * into_s * (into_s / waveform.ramp_s - 1) / 2
+            cycles *= -1 if waveform.is_falling else 1
             return np.asarray(math.sqrt(waveform.power_mw) * _turning(cycles) * (into_s < waveform.ramp_s))
         case Steps():
             offset_hz = (times_s // waveform.dwell_s % waveform.steps) * waveform.spacing_hz - waveform.swept.width / 2
@@ -159,6 +185,8 @@ def _envelope(waveform: Waveform, times_s: Floats, duration_s: float, random: np
                 return np.asarray(signs[np.round(offset_hz * duration_s).astype(int) % len(signs)] * height)
 
             return shaped(pulses)
+        case FramePart():
+            return shaped(lambda offset_hz: _frame_part(waveform, float(times_s[0]), duration_s, offset_hz))
         case NoiseBand():
             white = random.standard_normal(2 * len(times_s)).view(np.complex128)
             white *= math.sqrt(waveform.mw_per_hz / duration_s / 2)

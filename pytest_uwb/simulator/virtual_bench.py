@@ -7,10 +7,11 @@ from pathlib import Path
 from pytest_uwb.declare.bench import BenchFile, Instrument
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.document import Document, read_document
-from pytest_uwb.declare.model import M, suggestion, validate
+from pytest_uwb.declare.model import KeyProblem, M, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.simulator.device import DeviceSimulation
+from pytest_uwb.simulator.emitters.declared import Chip
 from pytest_uwb.simulator.faults import Fault, FaultyServer
 from pytest_uwb.simulator.instruments.chambers import Espec, WatlowF4T
 from pytest_uwb.simulator.instruments.generators import Mxg, Smw
@@ -58,15 +59,21 @@ class VirtualBench:
         """Reads and checks both files, and opens no socket."""
         bench_document, device_document = read_document(bench_file), read_document(device_file)
         bench, device = validate(BenchFile, bench_document), validate(Device, device_document)
-        if device.simulation is None:
+        if device.simulation is None and not device.can_be_predicted:
             raise device_document.error(("simulation",), "the virtual bench needs this block: what the device emits")
         truth, reality = _simulation(DeviceSimulation, device_document), _simulation(Reality, bench_document)
         for name in truth.modes:
             _check(name, [mode.name for mode in device.modes], "mode", device_document, "simulation", "modes", name)
+        for n, signal in enumerate(reality.ambient):
+            if isinstance(signal, Chip) and not (signal.settings and signal.level):
+                raise bench_document.error(("simulation", "ambient", n), "an ambient chip needs settings and level")
         for n, name in enumerate(reality.disconnected):
             _check(name, [path.name for path in bench.paths], "path", bench_document, "simulation", "disconnected", n)
 
-        world = World(bench, reality, device, truth)
+        try:
+            world = World(bench, reality, device, truth)
+        except KeyProblem as problem:
+            raise device_document.error(("simulation", *problem.location), str(problem)) from None
         self.instruments: dict[str, VirtualInstrument] = {}
         for role, declared in bench.instruments.items():
             if declared.resource.lower().startswith(PREFIX):

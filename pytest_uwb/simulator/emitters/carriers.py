@@ -34,12 +34,13 @@ class Tone(Waveform):
 
 @dataclass(frozen=True)
 class Chirp(Waveform):
-    """A rising ramp in each period. The splatter of its two ends is left out."""
+    """A ramp in each period. The splatter of its two ends is left out."""
 
     swept: Span
     power_mw: float
     ramp_s: float
     period_s: float
+    is_falling: bool = False
 
     @property
     def band(self) -> Span:
@@ -54,7 +55,8 @@ class Chirp(Waveform):
         still_mw = mean_mw * gaussian.passed(closest_hz - self.swept.centre, rbw_hz, self.swept.width)
         peak_mw = np.maximum(self.power_mw * desensitised * gaussian.passed(closest_hz - met_hz, rbw_hz), still_mw)
         duty = still_mw / peak_mw
-        start_s = np.maximum((met_hz - self.swept.low) / slope_hz_per_s - duty * self.period_s / 2, 0.0)
+        swept_hz = self.swept.high - met_hz if self.is_falling else met_hz - self.swept.low
+        start_s = np.maximum(swept_hz / slope_hz_per_s - duty * self.period_s / 2, 0.0)
         start_s = np.minimum(start_s, np.maximum(self.ramp_s - duty * self.period_s, 0.0))
         in_bin_mw = mean_mw * flat_band(tuned_hz, bin_hz, rbw_hz, self.swept)
         return Response.pulsed(in_bin_mw, peak_mw, duty, self.period_s, start_s)

@@ -1,32 +1,39 @@
 """Emitters as a `simulation:` block states them. Levels are e.i.r.p. while the signal is on."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
+from pytest_uwb.declare.device import Mode
 from pytest_uwb.declare.model import KeyProblem, Model, suggestion
-from pytest_uwb.declare.quantities import Decibels, Density, Duration, Frequency, Level, Power, Range, Word
+from pytest_uwb.declare.quantities import (
+    Decibels,
+    Density,
+    Duration,
+    Frequency,
+    Level,
+    Power,
+    Range,
+    Share,
+    Word,
+)
+from pytest_uwb.declare.settings.chip import ChipLevel, ChipSettings, check_level
+from pytest_uwb.declare.settings.hrp import HrpSettings
+from pytest_uwb.declare.settings.hrp_tables import CHANNELS, CHIP_RATE_HZ
 from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.emitters.carriers import Chirp, Tone
 from pytest_uwb.simulator.emitters.emitter import Emitter, Waveform
+from pytest_uwb.simulator.emitters.hrp.frame import frame_parts
 from pytest_uwb.simulator.emitters.keyed import PnAsk, Steps
 from pytest_uwb.simulator.emitters.pulses import Pulses
+from pytest_uwb.simulator.emitters.radar_frame import ramp_emitters
 from pytest_uwb.simulator.emitters.spread import HrpPulses, NoiseBand
-from pytest_uwb.simulator.emitters.train import Train
+from pytest_uwb.simulator.emitters.train import Train, nested
 from pytest_uwb.span import MHz, Span
 
-CHIP_RATE_HZ = 499.2 * MHz
-# IEEE 802.15.4 HRP channels: the centre in chip rates, and the width.
-_CHANNELS = {
-    **{n: (chips, CHIP_RATE_HZ) for n, chips in {0: 1, 1: 7, 2: 8, 3: 9, 5: 13, 6: 14, 8: 15, 9: 16}.items()},
-    **{n: (chips, CHIP_RATE_HZ) for n, chips in {10: 17, 12: 18, 13: 19, 14: 20}.items()},
-    4: (8, 1331.2 * MHz),
-    7: (13, 1081.6 * MHz),
-    11: (16, 1331.2 * MHz),
-    15: (19, 1354.97 * MHz),
-}
 RISE_IN_SIGMAS = 2.563  # 10 % to 90 % of a Gaussian edge
 
 Dbm = Annotated[Power, Field(ge=-300, le=100)]
@@ -75,11 +82,20 @@ class Signal(Model):
         return Train(self.burst.period_s, self.burst.length_s) if self.burst else None
 
     def emitters(self, origin_s: float) -> list[Emitter]:
-        """The fundamental, then each harmonic."""
-        return [
-            Emitter(self.waveform(harmonic), self.bursts(), linear(level_db), origin_s=origin_s + self.delay_s)
-            for harmonic, level_db in enumerate((0.0, *self.harmonics_db), start=1)
-        ]
+        """Return the emitters of the fundamental, then those of each harmonic."""
+        emitters = []
+        for harmonic, level_db in enumerate((0.0, *self.harmonics_db), start=1):
+            own: dict[str, Any] = {"gain": linear(level_db), "harmonic": harmonic, "sequence": object()}
+            emitters += [replace(part, origin_s=origin_s + self.delay_s, **own) for part in self.parts(harmonic)]
+        return emitters
+
+    def parts(self, harmonic: int) -> list[Emitter]:
+        """Return the emitters that take turns to make up one harmonic."""
+        return [Emitter(self.waveform(harmonic), self.bursts())]
+
+    def in_mode(self, mode: Mode) -> "Signal":
+        """Return the signal as it is sent in this mode."""
+        return self
 
 
 class Cw(Signal):
@@ -103,7 +119,7 @@ class Hrp(Signal):
     prf_hz: Annotated[Frequency, Field(le=CHIP_RATE_HZ)] = Field(62.4 * MHz, alias="prf")
 
     def waveform(self, harmonic: int) -> Waveform:
-        chips, width_hz = _CHANNELS[self.channel]
+        chips, width_hz = CHANNELS[self.channel]
         return HrpPulses(chips * CHIP_RATE_HZ * harmonic, width_hz, _mw_per_hz(self.density), self.prf_hz)
 
 
@@ -174,7 +190,37 @@ class Ask(Signal):
         return PnAsk(self.frequency_hz * harmonic, linear(self.power_dbm), self.chip_s)
 
 
+class Chip(Signal):
+    """The frames that a chip's settings give. A key that is left out is taken from the mode."""
+
+    settings: ChipSettings | None = None
+    level: ChipLevel | None = None
+    duty_cycle: Share | None = None  # of ramps whose time the settings leave open
+
+    def in_mode(self, mode: Mode) -> "Chip":
+        """Return the signal with the mode's settings and level where it has none."""
+        settings, level = self.settings or mode.settings, self.level or mode.level
+        if settings is None or level is None:
+            key = "level" if settings else "settings"
+            raise KeyProblem(f"this key is required, since the mode {mode.name} does not state it", key)
+        check_level(level, settings)
+        duty_cycle = self.duty_cycle or (None if self.settings else mode.duty_cycle)
+        return self.model_copy(update={"settings": settings, "level": level, "duty_cycle": duty_cycle})
+
+    def parts(self, harmonic: int) -> list[Emitter]:
+        assert self.settings is not None and self.level is not None
+        level_mw = linear(self.level.dbm)
+        if isinstance(self.settings, HrpSettings):
+            parts = frame_parts(self.settings, level_mw)
+            emitters = [Emitter(replace(part, centre_hz=part.centre_hz * harmonic)) for part in parts]
+        else:
+            ramps = self.settings.ramps(self.duty_cycle)
+            emitters = ramp_emitters(ramps, self.settings.frame.frame_s, level_mw, harmonic)
+        return [replace(emitter, bursts=nested(self.bursts(), emitter.bursts)) for emitter in emitters]
+
+
 TYPES: dict[str, type[Signal]] = {
+    "chip": Chip,
     "cw": Cw,
     "802.15.4z": Hrp,
     "pulsed": Pulsed,
@@ -186,13 +232,13 @@ TYPES: dict[str, type[Signal]] = {
 }
 
 
-def _of_its_type(data: Any) -> Signal:
+def _of_its_type(data: Any, info: ValidationInfo) -> Signal:
     if not isinstance(data, dict):
         raise ValueError("expected an emitter, such as {type: cw, frequency: 1 GHz, power: -40 dBm}")
     name = str(next((value for key, value in data.items() if key.lower() == "type"), "")).lower()
     if name not in TYPES:
         raise KeyProblem(f"state the emitter's type; {suggestion(name, list(TYPES))}", "type")
-    return TYPES[name].model_validate(data)
+    return TYPES[name].model_validate(data, context=info.context)
 
 
 Signals = tuple[Annotated[Signal, BeforeValidator(_of_its_type)], ...]

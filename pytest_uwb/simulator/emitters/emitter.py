@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,6 +69,7 @@ class Emitter:
     passes: Train | None = None  # of a scanning beam
     gives_way: bool = False  # it is the device's transmitter
     turning: Callable[[Floats], Floats] | None = None  # the share of `gain` over time, while the turntable turns
+    harmonic: int = 1  # its drift in frequency is so many times that of the fundamental
     sequence: object = None  # emitters that share this object take turns, as the chirps of a frame do
 
     def can_meet(self, other: "Emitter") -> bool:
@@ -86,7 +87,7 @@ class Emitter:
     def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
         response = _filtered(self.waveform, (tuned_hz - self.shift_hz).tobytes(), bin_hz, rbw_hz)
         bursts = self.bursts
-        ringing_s = gaussian.NOISE_WIDTH / gaussian.IMPULSE_WIDTH**2 / rbw_hz
+        ringing_s = gaussian.ringing_s(rbw_hz)
         if bursts and bursts.width_s < ringing_s:  # a narrow filter spreads a burst's energy in time
             longer_s = min(ringing_s, bursts.spacing_s)
             response, bursts = response.scaled(bursts.width_s / longer_s), replace(bursts, width_s=longer_s)
@@ -101,7 +102,13 @@ class Emitter:
         return replace(response.scaled(self.gain), train=train)
 
 
-@functools.lru_cache(maxsize=8)
+def strongest_of_each_sequence(emitters: Sequence[Emitter]) -> list[Emitter]:
+    """Return the emitters whose peaks can add up. Of those that take turns, only the strongest counts."""
+    rising = sorted(emitters, key=lambda emitter: float(emitter.whole().peak_mw))
+    return list({emitter.sequence or emitter: emitter for emitter in rising}.values())
+
+
+@functools.lru_cache(maxsize=32)
 def _filtered(waveform: Waveform, tuned: bytes, bin_hz: float, rbw_hz: float) -> Response:
     """A scan or a max hold asks for the same sweep hundreds of times."""
     return waveform.filtered(np.frombuffer(tuned), bin_hz, rbw_hz)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.declare.settings.hrp import ROLL_OFF
 from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.emitters.carriers import flat_band
 from pytest_uwb.simulator.emitters.emitter import Response, Waveform, nearest_in_bin
 from pytest_uwb.span import Span
 
-ROLL_OFF = 0.5
 NOISE_CREST = 10**1.1  # Gaussian noise passes this once in 300,000 samples
 
 

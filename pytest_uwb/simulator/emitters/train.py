@@ -60,6 +60,10 @@ class Train:
         is_on = since_s < self.width_s
         return np.asarray(is_on & self.inner.is_on(since_s) if self.inner else is_on)
 
+    def since_on_s(self, time_s: Floats) -> Floats:
+        """Return the seconds from the start of the last on-time to each of these times."""
+        return self._last_on_time(time_s - self.start_s)[1]
+
     def next_on_s(self, time_s: Floats) -> Floats:
         """Return the first time from each of these times on at which the signal is on."""
         number, since_s = self._last_on_time(time_s - self.start_s)
