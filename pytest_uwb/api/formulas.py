@@ -3,7 +3,7 @@
 from pytest_uwb.arrays import Bools, Floats, from_db, to_db
 from pytest_uwb.calibration.propagation import LIGHT_M_PER_S, far_field_m, free_space_loss_db
 from pytest_uwb.measurands.filters import IMPULSE_BANDWIDTH, NOISE_BANDWIDTH, peak_scaling_db
-from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, is_over_without_floor
+from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, PEAK_SCATTER_DB, is_over_without_floor
 from pytest_uwb.measurands.occupied import occupied
 from pytest_uwb.measurands.spectrum import bandwidth, bin_edges, envelope, highest, line_estimates_dbm, runs
 from pytest_uwb.measurands.timing import burst_power_dbm
@@ -17,6 +17,7 @@ __all__ = [
     "LIGHT_M_PER_S",
     "MIN_SNR_DB",
     "NOISE_BANDWIDTH",
+    "PEAK_SCATTER_DB",
     "Bools",
     "Floats",
     "bandwidth",

@@ -9,6 +9,7 @@ from pytest_uwb.bench.corrections import directions, fixture, mixer_images, prem
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Gap, Method
+from pytest_uwb.bench.sources.at_hand import TracesAtHand
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import NO_EIRP, CalibratedPath
 from pytest_uwb.errors import NoFollowUp, NoRecordings, NotMeasured
@@ -29,13 +30,17 @@ class Bench(RawBench):
         """
         return replace(self, only="follow-ups")
 
-    def recordings(self, within: Span | None = None) -> Self:
+    def recordings(self, within: Span | None = None, waveforms: bool = True) -> Self:
         """Return the same bench for what has been recorded already, such as a trace with other settings.
 
         No instrument is asked. A source that has no recordings leaves a gap of the kind `NoRecordings`. With
         `within`, a trace that ends where that range begins is left out: its outer bin is no measurement of the range.
+        Without `waveforms`, only exported traces answer.
         """
-        return replace(self, only="recordings", recorded_for=within or self.recorded_for)
+        bench = replace(self, only="recordings", recorded_for=within or self.recorded_for)
+        if self.on_file and not waveforms:
+            return replace(bench, source=TracesAtHand(self.source))
+        return bench
 
     def measure(self, span: Span, method: Method) -> Spectrum:
         """Measure each part of a span on the first path that suits it. What cannot be measured comes back as gaps."""

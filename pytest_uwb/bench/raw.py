@@ -12,6 +12,7 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.compression import overdrive_doubts, whole_peak_dbm
 from pytest_uwb.bench.requests.request import Gap, Method, Request, Source, Taken
 from pytest_uwb.bench.scene import Position, Scene
+from pytest_uwb.bench.sources.at_hand import TracesAtHand
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.declare.bench import BenchFile
@@ -102,6 +103,11 @@ class RawBench(ABC):
     def raw(self, span: Span, method: Method, path: CalibratedPath) -> Spectrum:
         """Return the answer to one request, with the path's tables only. It may not be e.i.r.p., so do not judge it."""
         return self._ask(Request(span, method, self.scene, path.name), path)
+
+    def traces_beside(self, piece: Piece, span: Span, method: Method) -> list[Piece]:
+        """Return the traces at hand that suit a method, in a piece's scene and on its path, with the tables only."""
+        at_hand = replace(self, source=TracesAtHand(self.source), scene=piece.request.scene)
+        return list(at_hand.raw(span, method, piece.path).pieces)
 
     def floor(self, piece: Piece, state: State = "unpowered", measure: bool = True) -> Floats:
         """Return what a piece would read with the device in another state, in dBm e.i.r.p. NaN means not known.

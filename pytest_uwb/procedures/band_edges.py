@@ -38,6 +38,39 @@ class Edges:
         accuracy = (analyser and analyser.frequency_accuracy) or 0.0
         return step_hz / 2 + frequency_hz * accuracy
 
+    def judge_width(self, judge: Judge, least_hz: float | None, **fields: Any) -> None:
+        """Record f_H − f_L against the least width, if there is one. The `fields` go to `Judge.value`."""
+        low_hz, high_hz = self.span.edges_hz
+        judge.value(
+            "width",
+            self.span.width,
+            "Hz",
+            least=least_hz,
+            uncertainty=self.uncertainty_hz(judge.bench, low_hz) + self.uncertainty_hz(judge.bench, high_hz),
+            scale=low_hz + high_hz,
+            reads_high=self.doubts,
+            reads_low=self.doubts,
+            basis=self.top,
+            frequency_hz=self.peak_hz,
+            range_hz=self.span.edges_hz,
+            f_low_hz=low_hz,
+            f_high_hz=high_hz,
+            **fields,
+        )
+
+    def judge_centre(self, judge: Judge, **fields: Any) -> None:
+        """Record f_C, the middle between f_L and f_H, for information. The `fields` go to `Judge.value`."""
+        judge.value(
+            "f_C",
+            self.span.centre,
+            "Hz",
+            uncertainty=self.uncertainty_hz(judge.bench, self.span.centre),
+            reads_high=self.doubts,
+            basis=self.top,
+            range_hz=self.span.edges_hz,
+            **fields,
+        )
+
     def judge_within(self, judge: Judge, permitted: Span, **fields: Any) -> None:
         """Record f_L and f_H against a permitted range. The `fields` go to `Judge.value`."""
         fields = {"range_hz": permitted.edges_hz, **fields}

@@ -1,23 +1,27 @@
 """A density mask outside the operating range, where most of it lies under any chamber's noise floor.
 
-Only an emission that is shown to be the transmitter's can fail there. One that stands out, but cannot be shown to be
-the transmitter's, is no pass. The ranges in which nothing can be seen are put on the record.
+The mask is judged wherever it can be seen. An emission over it fails, unless a reference shows that it is not the
+transmitter's. Where the floor, an ambient or a lack of data hides the mask, a pass rests on an open assumption.
 """
 
 from typing import Any
 
 import numpy as np
 
-from pytest_uwb.arrays import Floats
+from pytest_uwb.arrays import Bools
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, is_over_without_floor
-from pytest_uwb.procedures.band_edges import NOISE_QUANTILE
+from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, is_over_without_floor
 from pytest_uwb.procedures.emission import Emission
-from pytest_uwb.span import listed, merged
+from pytest_uwb.procedures.prominence import prominence
+from pytest_uwb.procedures.references import without_transmitter_dbm
+from pytest_uwb.span import Span, kHz, listed, merged
 from pytest_uwb.verdicts.masks import Mask
 
 TITLE = "The transmitter's emissions outside its operating range"
+MIN_CLEARED_HZ = 10 * kHz  # less is only the seam of two sweeps
+NO_REFERENCE = "a tx-disabled or unpowered trace would show whose emission this is"
 
 
 def judge_outside_range(emission: Emission[Any], spectrum: Spectrum, mask: Mask, quantity: str = "") -> None:
@@ -27,42 +31,79 @@ def judge_outside_range(emission: Emission[Any], spectrum: Spectrum, mask: Mask,
     """
     judge = emission.judge
     spectrum = spectrum.within(*mask.spans)
-    is_over = {piece: piece.level_dbm > mask.at(piece.frequency_hz) for piece in spectrum.pieces}
-    cleared = [
-        piece.span
-        for limit in mask.limits
-        for piece in spectrum.within(limit.span).pieces
-        if not piece.reads_low and (piece.level_dbm <= limit.dbm).all()
-    ]
+    cleared = cleared_ranges(spectrum, mask)
+    measured = [piece.span for piece in spectrum.pieces if piece.covers and not piece.reads_high + piece.reads_low]
+
+    emissions: list[Piece] = []
+    undecided: list[Span] = []
+    for piece in spectrum.pieces:
+        is_over = piece.level_dbm > mask.at(piece.frequency_hz)
+        if not is_over.any():
+            continue
+        if not piece.reads_high:
+            emissions += _emissions(emission.bench, piece, mask)
+        elif piece.span.without(cleared + measured):
+            standing_out = piece.stretches(is_over & _stands_out(emission.bench, piece))
+            undecided += [part for one in standing_out for part in one.span.without(cleared + measured)]
+
     if hidden := merged(part for span in mask.spans for part in span.without(cleared)):
-        judge.warn(f"the noise floor or a lack of data hides the density masks in {listed(hidden)}")
         judge.hidden = merged([*judge.hidden, *hidden])
-    own = [
-        part for piece, over in is_over.items() if over.any() for part in _own_emissions(emission.bench, piece, mask)
-    ]
-    judge.failures(Spectrum(tuple(own)), mask, TITLE, quantity=quantity)
+        judge.assume(_unseen(hidden, mask))
+    judge.failures(Spectrum(tuple(emissions)), mask, TITLE, quantity=quantity)
+    if undecided := merged(undecided):
+        judge.not_measured(_why_undecided(spectrum, undecided), undecided[0], quantity=quantity)
 
 
-def reference_dbm(bench: Bench, piece: Piece) -> tuple[Floats, str]:
-    """Return what a piece reads without the transmitter, and what that shows. NaN means not known."""
-    disabled_dbm = bench.floor(piece, "tx-disabled")
-    if np.isfinite(disabled_dbm).any():
-        return disabled_dbm, "it goes when the transmitter is disabled"
-    return bench.floor(
-        piece
-    ), "it goes when the device is off; a tx-disabled trace could show it to be another emission"
+def cleared_ranges(spectrum: Spectrum, mask: Mask) -> list[Span]:
+    """Return the ranges in which a reading or an upper bound lies under the mask.
+
+    Within one trace and one limit, nothing is cleared between the first and the last point that is over it.
+    """
+    cleared = []
+    for limit in mask.limits:
+        for piece in spectrum.within(limit.span).pieces:
+            if piece.reads_low or not piece.covers:
+                continue
+            over = piece.stretches(piece.level_dbm > limit.dbm)
+            cleared += piece.span.without([over[0].span.hull(over[-1].span)] if over else [])
+    return [span for span in cleared if span.width >= MIN_CLEARED_HZ]
 
 
-def _own_emissions(bench: Bench, piece: Piece, mask: Mask) -> list[Piece]:
+def _emissions(bench: Bench, piece: Piece, mask: Mask) -> list[Piece]:
     """Return the points at which the transmitter alone is over the mask, and those at which it may be."""
-    without_dbm, how = reference_dbm(bench, piece)
-    is_own = is_over_without_floor(piece.level_dbm, without_dbm, mask.at(piece.frequency_hz))
-    if piece.settings.detector != "rms":  # two peak traces of the same noise differ by some dB
-        is_own &= piece.level_dbm >= without_dbm + CLEAR_SNR_DB
-    own_noise_dbm = float(np.quantile(piece.trace.level, NOISE_QUANTILE))
-    is_unexplained = np.isnan(without_dbm) & (piece.reading >= own_noise_dbm + CLEAR_SNR_DB)
-    why = "an emission is over the mask: a tx-disabled or unpowered trace would show whose it is"
-    return [
-        piece.only(is_own).noting(warning=f"the transmitter's own: {how}"),
-        piece.only(is_unexplained).noting(reads_high=why),
-    ]
+    reference_dbm, how = without_transmitter_dbm(bench, piece)
+    is_own = is_over_without_floor(piece.level_dbm, reference_dbm, mask.at(piece.frequency_hz))
+    is_unknown = np.isnan(reference_dbm)
+    if piece.settings.detector != "rms":
+        is_own &= _stands_out(bench, piece)
+    found = [piece.only(is_own).noting(warning=f"the transmitter's own: {how}")]
+    if is_unknown.any():
+        shape = prominence(bench, piece)
+        found.append(piece.only(is_unknown & shape.certain).noting(warning=NO_REFERENCE))
+        why = f"this may be an emission or a part of the floor: {NO_REFERENCE}"
+        found.append(piece.only(is_unknown & shape.possible).noting(reads_high=why))
+    return found
+
+
+def _stands_out(bench: Bench, piece: Piece) -> Bools:
+    """Return where a peak trace shows an emission. Two peak traces of the same noise differ by some dB."""
+    reference_dbm, _ = without_transmitter_dbm(bench, piece)
+    above_db = piece.level_dbm - reference_dbm
+    is_in_reference = above_db < MIN_SNR_DB
+    return (above_db >= CLEAR_SNR_DB) | (prominence(bench, piece).possible & ~is_in_reference)
+
+
+def _unseen(hidden: list[Span], mask: Mask) -> Assumption:
+    return Assumption(
+        "mask-unseen",
+        f"Nothing exceeds the mask in {mask.limits[0].unit} in {', '.join(map(str, hidden))}, "
+        "where the noise floor, an ambient or a lack of data hides it.",
+        "Measure there with a lower noise floor, or attest `mask-unseen`.",
+    )
+
+
+def _why_undecided(spectrum: Spectrum, undecided: list[Span]) -> str:
+    reason = f"an upper bound, such as the peak pre-scan, shows an emission over the mask in {listed(undecided)}"
+    causes = [gap.reason for gap in spectrum.gaps if gap.span.overlap(undecided[0])]
+    causes += [why for piece in spectrum.within(undecided[0]).pieces for why in piece.reads_high]
+    return f"{reason}: {causes[0]}"

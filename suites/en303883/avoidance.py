@@ -15,10 +15,12 @@ from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.points import RANK, worst_point
 from pytest_uwb.verdicts.results import Line, Result, overall
 
-from . import duty, low_duty, on_times, other_emissions, victims
-from .peak_density import peak_density
+from . import duty, low_duty, on_times, victims
+from .emissions import other_emissions
+from .emissions.mean_density import choose_method, mean_density
+from .emissions.peak_density import peak_density
+from .emissions.transmitter import Transmitter
 from .requirements import DaaRange
-from .transmitter import Transmitter
 
 POINTS, PLOTTED = 3000, 120  # of a timing trace
 LDC_LOOK_S = 2.0
@@ -53,13 +55,13 @@ class Avoidance:
         )
         self.point = victims.watched(transmitter, span, self.victim_hz, column.bandwidth_hz / 8)
         near = self.point.widened(2 * MHz)
-        self.full, at = transmitter.best_density(near, Mask()).within(near).whole().highest()
+        self.full, at = mean_density(transmitter, near, Mask()).within(near).whole().highest()
         peak_dbm = float(bench.measure_one(self.point, self._look(3 * self.period_s)).level_dbm[0])
         self.offset_db = float(self.full.level_dbm[at]) - peak_dbm
-        top, at = transmitter.best_density(span, Mask()).within(span).whole().highest()
+        top, at = mean_density(transmitter, span, Mask()).within(span).whole().highest()
         self.full_dbm = float(top.level_dbm[at])
         # Table 5 limits the peak too, and that falls with the mean.
-        peak, at = peak_density(bench, span, transmitter.mode).whole().highest()
+        peak, at = peak_density(transmitter.on(bench), span).whole().highest()
         by_peak_dbm = round(self.full_dbm + column.peak_dbm - float(peak.level_dbm[at]), 2)
         self.unseen = [*top.reads_low, *peak.reads_low]  # why full power may be higher than that
         self.nim_dbm = min(column.zones[0].max_dbm, by_peak_dbm)
@@ -221,7 +223,7 @@ class Avoidance:
 
         def once(judge: Judge) -> None:
             swept = victims.swept(judge.bench, inside, trial).each(self._as_density).each(without_victim)
-            own, _ = other_emissions.split(self.transmitter.bench, swept, Mask((limit,)))
+            own, _ = other_emissions.split(self.transmitter, swept, Mask((limit,)))
             pieces.extend(own.pieces)
             for piece in own.pieces:
                 _judge_level(judge, piece, limit, quantity="avoidance bandwidth", range_hz=range_hz)
@@ -234,7 +236,7 @@ class Avoidance:
 
     def mean_density(self, plan: Plan, method: str) -> None:
         """Once in the RMS detector, since the peak traces hold only for a waveform that stays the same."""
-        window_s = self.period_s if self.transmitter.method == "5.3.2.5" else ms
+        window_s = self.period_s if choose_method(self.transmitter) == "5.3.2.5" else ms
         look = ZeroSpan(
             detector="rms",
             rbw_hz=MHz,

@@ -20,8 +20,8 @@ from pytest_uwb.verdicts import plots
 from pytest_uwb.verdicts.results import Line, Result
 
 from . import on_times
+from .emissions.transmitter import Transmitter
 from .on_times import PART_S, Timing
-from .transmitter import Transmitter
 
 TIME_UNCERTAINTY = 0.02  # table A.1
 RESOLVED_RBWS = 50  # a burst this many times 1/RBW long is not stretched by more than that

@@ -14,11 +14,13 @@ from pytest_uwb.procedures.silence import ADVICE
 from pytest_uwb.span import seconds
 from pytest_uwb.verdicts.masks import Mask
 
-from . import duty, other_emissions, victims
+from . import duty, victims
 from .avoidance import Script, too_slow
+from .emissions import other_emissions
+from .emissions.mean_density import mean_density
+from .emissions.transmitter import Transmitter
 from .on_times import THRESHOLD_DB
 from .requirements import LbtBand
-from .transmitter import Transmitter
 
 PULSES = 5  # of a radar's train
 OFF_DB, OVER_FLOOR_DB = 20.0, 3.0  # the device is off this far under its level, if the floor allows
@@ -42,7 +44,7 @@ class Listening:
     def _room_db(self) -> float:
         """Note 1: the threshold rises by as much as the device stays under its limit."""
         mask = Mask.of(self.transmitter.limits.mean_psd, self.judge.mitigations.claimed).within(self.span)
-        pieces = self.transmitter.best_density(self.span, mask).within(self.span).whole().pieces
+        pieces = mean_density(self.transmitter, self.span, mask).within(self.span).whole().pieces
         room_db = min(float((mask.at(piece.frequency_hz) - piece.level_dbm).min()) for piece in pieces)
         return round(room_db, 1) if 0 < room_db < np.inf else 0.0
 
@@ -142,7 +144,7 @@ class Listening:
         script: Script = ((0.0, "victim on"), (0.0, "device on"), (self.transmitter.device.start_up_s, "look"))
         bench = self.judge.bench
         found = victims.swept(bench, self.span, Trial(look=look, script=script, victim=self._victim(pulse_s)))
-        own, _ = other_emissions.split(bench, found, self.plain)
+        own, _ = other_emissions.split(self.transmitter.on(bench), found, self.plain)
         own = own.each(lambda piece: piece.doubting(victims.stimulus_doubts(bench)))
         scratch = replace(self.judge, results=[])
         scratch.failures(

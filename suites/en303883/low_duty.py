@@ -5,9 +5,9 @@ from typing import Any
 from pytest_uwb.measurands.bursts import worst_mean_off_s
 
 from . import duty, rare_bursts
+from .emissions.transmitter import Transmitter
 from .on_times import HOUR_S, Timing
 from .requirements import LowDutyCycle
-from .transmitter import Transmitter
 from .weak_bursts import elsewhere, with_weaker
 
 LDC = "LDC"

@@ -12,8 +12,9 @@ from pytest_uwb.methods.density import repetition_time_s as declared_period_s
 from pytest_uwb.procedures.silence import ADVICE, SEEN_DB
 from pytest_uwb.span import hertz, seconds
 
-from . import other_emissions
-from .transmitter import Transmitter
+from .emissions import other_emissions
+from .emissions.mean_density import sweep_mean_density
+from .emissions.transmitter import Transmitter
 
 ANALYSER, SCOPE, DIODE, PULSE, LEVELS, TWO_ANALYSERS = METHODS = (
     "5.11.2.1",
@@ -172,8 +173,8 @@ def _together(overview: Timing, close: Timing) -> Timing:
 
 def own_density(transmitter: Transmitter, span: Span) -> Spectrum:
     """The mean density without other emissions, on which no trial must be centred."""
-    spectrum = transmitter.mean_density(transmitter.window.hull(span)).within(span).whole()
-    own, _ = other_emissions.split(transmitter.bench, spectrum, transmitter.judge.mask_of(transmitter.limits.mean_psd))
+    spectrum = sweep_mean_density(transmitter, transmitter.window.hull(span)).within(span).whole()
+    own, _ = other_emissions.split(transmitter, spectrum, transmitter.judge.mask_of(transmitter.limits.mean_psd))
     return own if own.pieces else spectrum
 
 

@@ -11,8 +11,8 @@ from pytest_uwb.measurands.bursts import Bursts, in_a_row, worst_on_time_s
 from pytest_uwb.span import seconds
 
 from . import on_times, steadiness, weak_bursts
+from .emissions.transmitter import Transmitter
 from .on_times import HOUR_S, PART_S, Timing
-from .transmitter import Transmitter
 
 WATCH_S = 100.0  # of a signal that repeats, unless its hour is observed
 STEPS_IN_BURST, STEPS_IN_WINDOW = 5, 1000  # at least: in the longest burst that is allowed, or else in the window

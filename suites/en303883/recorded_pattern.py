@@ -14,9 +14,10 @@ from pytest_uwb.readers.tables.pattern import read_pattern
 from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Mask
 
+from .emissions.mean_density import mean_density
+from .emissions.transmitter import Transmitter
 from .scan import Pattern, resolved
 from .scan_bounds import Aim
-from .transmitter import Transmitter
 
 
 class Recorded:
@@ -47,7 +48,7 @@ class Recorded:
         if self.read.unit == "dBm/MHz":
             piece, sphere = self._as_recorded(), self.sphere
         else:
-            piece, at = self.transmitter.best_density(span, Mask()).within(span).whole().highest()
+            piece, at = mean_density(self.transmitter, span, Mask()).within(span).whole().highest()
             piece = replace(piece, frequency_hz=piece.frequency_hz[at : at + 1], reading=piece.reading[at : at + 1])
             piece = piece.noting(warning=f"{self.name} gives the shape; its top is set to the highest mean density")
             sphere = replace(self.sphere, power=self.sphere.power * from_db(piece.level_dbm[0]) / self.read.power.max())

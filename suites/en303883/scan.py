@@ -21,10 +21,11 @@ from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.points import CLEAR_OF_FLOOR_DB
 from pytest_uwb.verdicts.results import Line
 
-from .reliance import unneeded
+from .applicability import why_not_applicable
+from .emissions.mean_density import mean_density
+from .emissions.transmitter import Transmitter
 from .requirements import Region
 from .scan_bounds import CLOSE_DB, Aim, Bounds, Direction
-from .transmitter import Transmitter
 
 POLARISATIONS: tuple[Literal["vertical", "horizontal"], ...] = ("vertical", "horizontal")
 AXES = ("turntable", "elevation", "mast")
@@ -68,7 +69,7 @@ def total_limits(transmitter: Transmitter) -> tuple[Limit, ...]:
 
 def regions(transmitter: Transmitter) -> list[tuple[Region, Limit]]:
     limits = transmitter.limits
-    if not limits.indirect or unneeded(transmitter, "exterior-limit"):
+    if not limits.indirect or why_not_applicable(transmitter, "exterior-limit"):
         return []
     return [
         (region, limit)
@@ -179,7 +180,7 @@ class Scan:
         side, ring, azimuth = direction
         azimuth *= bool(abs(self.grid.elevation_deg[ring]) != 90)
         bench = self.transmitter.bench.at(self._position(side, ring, azimuth))
-        return self.transmitter.best_density(span, Mask(), bench).within(span).whole()
+        return mean_density(self.transmitter.on(bench), span, Mask()).within(span).whole()
 
     def _turning_db(self, added_db: float) -> float:
         """A.4.3. A constant pattern only turns, which changes no total. Its bursts add only what their share tells."""

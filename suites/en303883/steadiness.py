@@ -11,8 +11,8 @@ from pytest_uwb.measurands.bursts import worst_on_time_s
 from pytest_uwb.span import seconds
 
 from . import on_times
+from .emissions.transmitter import Transmitter
 from .on_times import Timing
-from .transmitter import Transmitter
 
 STEPS = 50  # in an observation period
 STEADY = 1.1  # one burst of 5 ms adds as much to a second that is on for 5 %

@@ -8,9 +8,9 @@ from pytest_uwb.procedures.silence import ADVICE
 
 from . import victims
 from .avoidance import LDC_LOOK_S, SOURCE, Avoidance, Plan, Script
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 from .requirements import Zone
-from .transmitter import Transmitter
 
 EARLY_S = 1.0  # the victim comes this long after the check time starts, or before it ends
 STRONGER_DB = 10.0  # 5.9.3.2.4 f)
@@ -20,7 +20,7 @@ STRONGER_DB = 10.0  # 5.9.3.2.4 f)
 @pytest.mark.daa
 def test_detect_and_avoid(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """Three start-up tests and the in-operation test, for each range, service and threshold of table 4."""
-    transmitter = Transmitter(device, mode, limits, judge)
+    transmitter = Transmitter.of(judge, limits)
     if "daa" not in device.mitigations:
         judge.not_applicable("the device file does not declare daa under mitigations:")
         return

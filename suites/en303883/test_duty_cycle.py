@@ -4,12 +4,12 @@ from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Span
 from pytest_uwb.span import seconds
 
 from . import duty, low_duty, on_times, rare_bursts
+from .applicability import raises_a_limit, why_not_applicable
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 from .low_duty import LDC
 from .on_times import Timing
-from .reliance import raising, unneeded
 from .requirements import DutyLimit, LowDutyCycle
-from .transmitter import Transmitter
 from .weak_bursts import elsewhere, with_weaker
 
 LONGEST_TRACED_S = 10.0  # of an observation period
@@ -19,11 +19,11 @@ LONGEST_TRACED_S = 10.0  # of an observation period
 @pytest.mark.duty_cycle
 def test_duty_cycle(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """The on time in the worst observation period, of the whole signal and within each band that has a limit."""
-    transmitter = Transmitter(device, mode, limits, judge)
+    transmitter = Transmitter.of(judge, limits)
     method = on_times.chosen_method(transmitter)
-    if limits.ldc and not unneeded(transmitter, "ldc"):
+    if limits.ldc and not why_not_applicable(transmitter, "ldc"):
         _low_duty_cycle(transmitter, method, limits.ldc)
-    elif raising(limits, "ldc") and not unneeded(transmitter, "ldc"):
+    elif raises_a_limit(limits, "ldc") and not why_not_applicable(transmitter, "ldc"):
         judge.not_measured("the limits raise a level for ldc, but lack the key ldc", quantity=LDC)
     for limit in limits.duty_cycle:
         if span := limit.range.overlap(transmitter.operating_range()):

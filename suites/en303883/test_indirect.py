@@ -8,22 +8,22 @@ from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.results import Line
 
 from . import scan
+from .applicability import why_not_applicable
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 from .recorded_pattern import Recorded
-from .reliance import unneeded
 from .requirements import Region
 from .scan_bounds import Aim
-from .transmitter import Transmitter
 
 
 @pytest.mark.clause(id="5.7", needs=("band",))
 @pytest.mark.indirect
 def test_indirect_emissions(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """The highest mean density that leaves the scenario, towards each region that has a limit."""
-    transmitter = Transmitter(device, mode, limits, judge)
+    transmitter = Transmitter.of(judge, limits)
     regions = scan.regions(transmitter)
     if not regions:
-        why = limits.indirect and unneeded(transmitter, "exterior-limit")
+        why = limits.indirect and why_not_applicable(transmitter, "exterior-limit")
         judge.not_applicable(why or "the limits set no indirect emissions for this mode")
         return
     source = Recorded(transmitter, mode.pattern) if mode.pattern else scan.Scan(transmitter)

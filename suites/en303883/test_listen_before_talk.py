@@ -3,9 +3,9 @@ import pytest
 from pytest_uwb.api import Device, Judge, Mode, NotMeasured, ms, us
 
 from . import victims
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 from .listening import Listening
-from .transmitter import Transmitter
 
 # Tables 9 and 10: the pulses' length and their repetition time.
 PATTERNS = {"pattern 1": (0.4 * us, 0.8 * ms), "pattern 2": (90 * us, 1.5 * ms)}
@@ -15,7 +15,7 @@ PATTERNS = {"pattern 1": (0.4 * us, 0.8 * ms), "pattern 2": (90 * us, 1.5 * ms)}
 @pytest.mark.lbt
 def test_listen_before_talk(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """In each band of table 6 the device listens first, and gives way to a carrier or to five radar pulses."""
-    transmitter = Transmitter(device, mode, limits, judge)
+    transmitter = Transmitter.of(judge, limits)
     if "lbt" not in device.mitigations:
         judge.not_applicable("the device file does not declare lbt under mitigations:")
         return

@@ -6,18 +6,19 @@ from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Piece, State
 from pytest_uwb.procedures.silence import ADVICE, SEEN_DB
 from pytest_uwb.verdicts.masks import Mask
 
+from .applicability import raises_a_limit, why_not_applicable
+from .emissions.mean_density import mean_density
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
-from .reliance import raising, unneeded
-from .transmitter import Transmitter
 
 
 @pytest.mark.clause(id="5.8", needs=("band",))
 @pytest.mark.tpc
 def test_power_control(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """The highest mean density at full power, less that at the lowest power."""
-    transmitter = Transmitter(device, mode, limits, judge)
-    why = unneeded(transmitter, "tpc")
-    if not why and limits.tpc_range_db is None and raising(limits, "tpc"):
+    transmitter = Transmitter.of(judge, limits)
+    why = why_not_applicable(transmitter, "tpc")
+    if not why and limits.tpc_range_db is None and raises_a_limit(limits, "tpc"):
         raise NotMeasured("the limits raise a level for tpc, but lack the key tpc_range")
     if why or limits.tpc_range_db is None:
         judge.not_applicable(why or "the limits state no tpc_range")
@@ -46,7 +47,7 @@ def test_power_control(device: Device, mode: Mode, limits: UwbLimits, judge: Jud
 
 
 def _highest(transmitter: Transmitter, state: State) -> tuple[Piece, int]:
-    spectrum = transmitter.best_density(transmitter.band, Mask(), transmitter.bench.with_device(state))
+    spectrum = mean_density(transmitter.on(transmitter.bench.with_device(state)), transmitter.band, Mask())
     if gaps := spectrum.within(transmitter.band).gaps:
         raise NotMeasured(f"with the device in the state {state}: {gaps[0].reason}")
     return spectrum.within(transmitter.band).highest()

@@ -9,8 +9,8 @@ from pytest_uwb.procedures.checks import REPETITION_TIME
 from pytest_uwb.span import seconds
 
 from . import duty, on_times
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
-from .transmitter import Transmitter
 
 PATIENCE = 15
 
@@ -19,7 +19,7 @@ PATIENCE = 15
 @pytest.mark.duty_cycle
 def test_repetition_time(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """T_rep as measured, against the declared one, by which every sweep is timed."""
-    transmitter, declared_s = Transmitter(device, mode, limits, judge), mode.repetition_time_s
+    transmitter, declared_s = Transmitter.of(judge, limits), mode.repetition_time_s
     try:
         if not (judge.bench.has("analyser") or mode.recordings):
             raise NotMeasured("that takes a live analyser, or a zero-span recording")

@@ -8,17 +8,17 @@ from pytest_uwb.arrays import from_db, to_db
 from pytest_uwb.verdicts.masks import Mask
 
 from . import scan
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 from .recorded_pattern import Recorded
 from .scan_bounds import Aim
-from .transmitter import Transmitter
 
 
 @pytest.mark.clause(id="5.6", needs=("band",))
 @pytest.mark.trp
 def test_total_radiated_power(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
     """The mean density of both polarisations, integrated over the sphere, at the frequency where that is highest."""
-    transmitter = Transmitter(device, mode, limits, judge)
+    transmitter = Transmitter.of(judge, limits)
     totals = scan.total_limits(transmitter)
     if not totals:
         _for_information(transmitter)

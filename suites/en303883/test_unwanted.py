@@ -1,45 +1,44 @@
+"""Clause 5.5. The settings and steps of 5.5.3 are in emissions/unwanted.py."""
+
+from dataclasses import replace
+
 import pytest
 
-from pytest_uwb.api import Device, Judge, MHz, Mode, Span, Spectrum
-from pytest_uwb.methods import two_step
-from pytest_uwb.span import merged
-from pytest_uwb.verdicts.masks import Mask
+from pytest_uwb.api import Judge, Mask, Span, Spectrum
 
-from . import domains
+from .emissions import domains, unwanted
+from .emissions.outside_range import judge_density_masks
+from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
-from .outside_mask import judge_outside
-from .transmitter import Transmitter
 
 
 @pytest.mark.clause(id="5.5", needs=("band",))
 @pytest.mark.unwanted
-def test_unwanted_emissions(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
+def test_unwanted_emissions(limits: UwbLimits, judge: Judge) -> None:
     """Out-of-band and spurious emissions, from F_LOWER to F_UPPER, against table 2 or the limits that replace it."""
-    transmitter, bench = Transmitter(device, mode, limits, judge), judge.bench
+    transmitter = Transmitter.of(judge, limits)
     ofr = transmitter.operating_range()
-    transmitter.note_x_db()
-    domain, near = domains.measured_domain(ofr.high), domains.out_of_band_domain(ofr, limits.x_txue)
-    spurious = judge.mask_of(limits.unwanted).within(*domain.without([near.hull(ofr)]))
-    out_of_band = judge.mask_of(limits.out_of_band or limits.unwanted).within(
-        *(near.overlap(domain) or ofr).without([ofr])
-    )
-    mask = Mask(tuple(sorted(spurious.limits + out_of_band.limits, key=lambda limit: limit.span)))
+    transmitter.warn_if_x_is_unconfirmed()
+    domain = domains.measured_domain(ofr.high)  # table 3
+    mask = _unwanted_mask(transmitter, ofr, domain)
 
-    peaks = Spectrum()
-    for rbw_hz in sorted({limit.per_hz or MHz for limit in mask.limits}):
-        for span in merged(limit.span for limit in mask.limits if limit.per_hz == rbw_hz):
-            peaks += two_step.prescan(bench, span, mode, rbw_hz).within(span).noting(method="5.5.3.2")
-    spectrum = Spectrum()
-    for limit in mask.limits:
-        rbw_hz = limit.per_hz or MHz
-        spectrum += two_step.settled(bench, peaks.within(limit.span), mode, limit.dbm, rbw_hz, "5.5.3.3")
-    filters = [(limit.span, limit.per_hz or MHz) for limit in mask.limits]
-    spectrum += two_step.recorded_bounds(bench, mode, filters).noting(method="5.5.3.3")
+    peaks = unwanted.prescan(transmitter, mask)  # step 1
+    levels = Spectrum.join(unwanted.measure_rms_where_over_limit(transmitter, peaks, limit) for limit in mask.limits)
 
     if limits.scope == "operating-range":
-        judge_outside(transmitter, peaks, domain)
-    judged = len(judge.results)
-    judge.mask(spectrum, mask, "Unwanted emissions")
-    for result in judge.results[judged:]:
-        result.quantity = "out-of-band" if result.range_hz and near.holds(Span(*result.range_hz)) else "spurious"
-    assert judge
+        judge_density_masks(transmitter, peaks, domain)  # ours: the EU's masks run over all frequencies
+    assert judge.mask(levels, mask, "Unwanted emissions")
+
+
+def _unwanted_mask(transmitter: Transmitter, ofr: Span, domain: Span) -> Mask:
+    """Return the limits of the out-of-band domain (formulas 15 and 16) and of the spurious domain beyond it."""
+    judge, limits = transmitter.judge, transmitter.limits
+    near = domains.out_of_band_domain(ofr, limits.x_txue)
+    out_of_band = (near.overlap(domain) or ofr).without([ofr])
+    spurious = domain.without([near.hull(ofr)])
+    parts = {
+        "out-of-band": judge.mask_of(limits.out_of_band or limits.unwanted).within(*out_of_band),
+        "spurious": judge.mask_of(limits.unwanted).within(*spurious),
+    }
+    named = [replace(limit, quantity=quantity) for quantity, mask in parts.items() for limit in mask.limits]
+    return Mask(tuple(sorted(named, key=lambda limit: limit.span)))

@@ -12,8 +12,8 @@ from pytest_uwb.bench.requests.victim import Trial
 from pytest_uwb.calibration.path import CalibratedFeed
 from pytest_uwb.calibration.propagation import free_space_loss_db
 
+from .emissions.transmitter import Transmitter
 from .on_times import own_density
-from .transmitter import Transmitter
 
 NEAR_THE_TOP_DB = 3.0
 

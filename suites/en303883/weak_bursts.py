@@ -10,9 +10,10 @@ from pytest_uwb.methods.density import period_sweep
 from pytest_uwb.procedures.silence import SEEN_DB
 from pytest_uwb.verdicts.masks import Limit, Mask
 
-from . import on_times, other_emissions
+from . import on_times
+from .emissions import other_emissions
+from .emissions.transmitter import Transmitter
 from .on_times import NOISE_CREST_DB, SUB_BAND, THRESHOLD_DB, TWO_ANALYSERS, Timing
-from .transmitter import Transmitter
 
 BUSIER_DB = 3.0
 
@@ -66,7 +67,7 @@ def elsewhere(transmitter: Transmitter, span: Span, timing: Timing) -> list[Timi
     frequency_hz, level_dbm = spectrum.stitched()
     is_seen = np.abs(frequency_hz - request.span.centre) <= (timing.piece.settings.rbw_hz or 0.0) / 2
     busier_dbm = float(level_dbm[is_seen].max(initial=-math.inf)) + BUSIER_DB
-    own, _ = other_emissions.split(bench, spectrum, Mask((Limit(span, busier_dbm),)))
+    own, _ = other_emissions.split(transmitter.on(bench), spectrum, Mask((Limit(span, busier_dbm),)))
     piece, at = own.highest() if own.pieces else (None, 0)
     if piece is None or piece.level_dbm[at] <= busier_dbm:
         return []

@@ -32,7 +32,7 @@ def zero_span(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rms", "floor", "verdict"), [(True, True, "fail"), (True, False, "inconclusive"), (False, True, "not_measured")]
+    ("rms", "floor", "verdict"), [(True, True, "fail"), (True, False, "fail"), (False, True, "not_measured")]
 )
 def test_a_harmonic_far_over_the_eu_mask_is_no_pass(recorded, scan, rms, floor, verdict):
     files = [

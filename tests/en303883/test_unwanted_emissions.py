@@ -1,7 +1,7 @@
 """Clause 5.5 on the virtual bench."""
 
 import pytest
-from pytest_uwb.suites.en303883 import domains
+from pytest_uwb.suites.en303883.emissions import domains
 
 from pytest_uwb.api import GHz, MHz, Span
 
@@ -68,7 +68,7 @@ def test_only_the_transmitters_own_emission_fails_the_eu_mask_outside_the_range(
     assert run.code == code
     failed = run.results(verdict="fail", quantity="mean density")
     assert [(result["limit"], round(result["value"])) for result in failed] == [(-85, -45)] * code
-    assert any("hides the density masks" in warning for warning in run.results()[-1]["warnings"])
+    assert "mask-unseen" in run.results()[-1]["assumptions"]
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from pytest_uwb.instruments.connections import Instruments
 from pytest_uwb.instruments.roles import Analyser
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.timing import burst_power_dbm, worst_window_dbm
-from pytest_uwb.span import Span, hertz, seconds
+from pytest_uwb.span import MHz, Span, hertz, seconds
 
 ROUNDING = 1.005  # instruments and their exports round a setting by this much
 LONGEST_SWEEP_S = 300.0  # a longer one is split, so that an interruption loses little
@@ -210,3 +210,8 @@ class ZeroSpan(Sweep):
         points = math.ceil(self.duration_s / self.dwell_s) if self.dwell_s else 1001
         points = min(max(points, analyser.min_points), analyser.max_points)
         return replace(wanted, points=points, sweep_time_s=self.duration_s)
+
+
+def any_sweep(detector: Detector) -> Sweep:
+    """Return the request that every sweep with this detector suits. It is for traces at hand, not for an analyser."""
+    return Sweep(detector=detector, rbw_hz=1 * MHz, rbw_range_hz=(1.0, math.inf), any_trace_mode=True)

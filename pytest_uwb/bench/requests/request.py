@@ -82,4 +82,7 @@ class Source(Protocol):
     on_file: bool  # it cannot measure anew, so a repeat or a closer look adds nothing
 
     def answer(self, request: Request, measure: bool = True) -> Answer:
-        """Without `measure`, only from what is at hand already."""
+        """Answer a request. Without `measure`, answer only from what is at hand already."""
+
+    def by_settings(self, request: Request) -> Answer:
+        """Answer with every analyser trace at hand whose settings suit a request, whatever it was taken for."""

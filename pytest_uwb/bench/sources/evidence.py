@@ -35,6 +35,14 @@ class Entry:
         return self.notes.get("failure")
 
     @property
+    def settings(self) -> Settings:
+        """The settings that were in force for its trace."""
+        stored: dict[str, Any] = {
+            key: math.inf if value == "inf" else value for key, value in self.notes["settings"].items()
+        }
+        return Settings(Span(*stored.pop("span")), **stored)
+
+    @property
     def cause(self) -> type[NotMeasured]:
         """The kind of the failure. Evidence that does not state it has only its text."""
         if self.notes.get("cause") == NoRmsDetector.__name__ or self.failure == _UNSTATED_NO_RMS_DETECTOR:
@@ -77,6 +85,11 @@ class Evidence:
             return [entry for entries in self._entries.values() for entry in entries]
         return self._entries.get(json.dumps(_key(request), sort_keys=True), [])
 
+    def traces_like(self, request: Request) -> list[Entry]:
+        """Return the traces of a request's kind, scene and path, whatever their settings and their trial."""
+        wanted = _place(_key(request))
+        return [entry for entry in self.entries() if not entry.failure and _place(entry.notes["request"]) == wanted]
+
     def add(self, request: Request, span: Span, trace: Trace | None, notes: dict[str, Any]) -> Entry:
         name = self._next()
         notes = {"format": FORMAT, "request": _key(request), "covers_hz": [span.low, span.high], **notes}
@@ -98,13 +111,10 @@ class Evidence:
         array, notes = np.load(self.folder / f"{entry.name}.npy", allow_pickle=False), entry.notes
         capture = Capture(array, **notes["capture"]) if "capture" in notes else None
         x, level, *reference = np.empty((2, 0)) if capture else array
-        stored: dict[str, Any] = {
-            key: math.inf if value == "inf" else value for key, value in notes["settings"].items()
-        }
         return Trace(
             x,
             level,
-            Settings(Span(*stored.pop("span")), **stored),
+            entry.settings,
             notes["unit"],
             reference[0] if reference else None,
             notes["overloaded"],
@@ -144,6 +154,10 @@ def _key(request: Request) -> dict[str, Any]:
         name: _plain(value)
         for name, value in (key | ({} if request.method.divisible else {"span": request.span})).items()
     }
+
+
+def _place(key: dict[str, Any]) -> tuple[Any, ...]:
+    return key["kind"], key["path"], key["scene"] | {"trial": 0}
 
 
 def _plain(value: Any) -> Any:

@@ -39,6 +39,14 @@ class LiveSource:
         answer.gaps += [Gap(span, f"the replayed run has no trace with {request.method.needs(span)}") for span in left]
         return answer
 
+    def by_settings(self, request: Request) -> Answer:
+        """Answer with every stored sweep or zero span of the request's scene whose settings suit it."""
+        answer = Answer()
+        for entry in self.evidence.traces_like(request):
+            if request.span.overlap(entry.span) and not request.method.unmet(entry.settings):
+                self._use(entry, [request.span], answer)
+        return answer
+
     def _use(self, entry: Entry, wanted: list[Span], answer: Answer) -> list[Span]:
         """Add an entry to the answer, and return what is still wanted."""
         for part in wanted:

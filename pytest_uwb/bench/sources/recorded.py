@@ -142,6 +142,11 @@ class RecordedSource:
     on_file: bool = True
     used: set[Path] = field(default_factory=set)
 
+    def by_settings(self, request: Request) -> Answer:
+        """Answer from the exported traces alone. A waveform would have to be filtered first."""
+        exports = [one for one in self.placed if isinstance(one.held, HeldTrace)]
+        return replace(self, placed=exports).answer(request)
+
     def answer(self, request: Request, measure: bool = True) -> Answer:
         answer, refusals, scene = Answer(), list[tuple[int, Span, str]](), request.scene
         for one in self.placed:

@@ -68,6 +68,10 @@ class ScopeSource:
         left = request.span.without(one.span for one in taken)
         return Answer(taken, [Gap(span, f"needs {request.method.needs(span)}; {lack}") for span in left])
 
+    def by_settings(self, request: Request) -> Answer:
+        """A scope leaves no analyser traces."""
+        return Answer()
+
     def _acquisition(self, request: Request) -> Request:
         bandwidth_hz, period_s = self.declared.bandwidth_hz, self.repetition_times_s[request.scene.mode]
         if bandwidth_hz is None:

@@ -310,17 +310,17 @@ class TestSharedLimits:
         run = recorded([trace("rms.csv", -50)], limits=self.LIMITS | {"line_rwb": "10 kHz"}, standards=self.BOTH)
         assert (run.code, "line_rwb: unknown key" in run.output) == (4, True)
 
-    @pytest.mark.parametrize("verdict", ["fail", "inconclusive"], ids=["clear of the floor", "no floor known"])
-    def test_an_emission_outside_the_operating_range(self, on_file, trace, hump, verdict):
+    @pytest.mark.parametrize("has_floor", [True, False], ids=["clear of the floor", "no floor known"])
+    def test_an_emission_outside_the_operating_range(self, on_file, trace, hump, has_floor):
         recordings = [
             trace("rms.csv", lambda hz: hump(-43, -80)(hz) + 15 * (hz == 8e9)),
             trace("peak.csv", lambda hz: hump(-3, -50)(hz) + 15 * (hz == 8e9), detector="peak", rbw="50 MHz"),
         ]
-        if verdict == "fail":
+        if has_floor:
             recordings.append(trace("off.csv", -80, state="unpowered"))
             recordings.append(trace("off-peak.csv", -50, state="unpowered", detector="peak", rbw="50 MHz"))
         limits = self.LIMITS | table("peak_psd", "7.5 GHz", "8.5 GHz", "-45 dBm/50 MHz")
-        found = on_file(recordings, "-m mean_psd or peak_psd", limits=limits).results(verdict=verdict)
+        found = on_file(recordings, "-m mean_psd or peak_psd", limits=limits).results(verdict="fail")
         assert [(result["value"], result["frequency_hz"]) for result in found] == [(-65, 8e9), (-35, 8e9)]
 
 
