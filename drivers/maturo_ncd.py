@@ -11,6 +11,7 @@ class MaturoNcd(Axis):
 
     @classmethod
     def identify(cls, link: Link) -> Identity:
+        link.reply_endings = b"\n\0"  # on LAN a reply ends in NUL, and on GPIB in LF
         link.query("BU")  # no device is selected yet, so any answer will do
         return Identity("maturo", "NCD")
 

@@ -1,7 +1,7 @@
 """The connections to a bench's instruments. Each is opened when it is first needed."""
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -53,6 +53,7 @@ class Instruments:
     connected: dict[str, Driver] = field(default_factory=dict)
     lost: dict[str, str] = field(default_factory=dict)  # roles that are given up, and why
     _connecting: str | None = None
+    _timeout_factor: float = 1.0
 
     @cached_property
     def resources(self) -> Mapping[str, str]:
@@ -76,7 +77,8 @@ class Instruments:
         if "control" in self.resources:
             self._connect_to_simulator(self.resources["control"])
         self._connecting, resource = role, self.resources.get(role, declared.resource)
-        link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line), declared.timeout_s)
+        timeout_s = declared.timeout_s * self._timeout_factor
+        link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line), timeout_s)
         if declared.driver == "operator":
             link = OperatorLink(self.operator, role)
         try:
@@ -103,6 +105,20 @@ class Instruments:
             link = Link(resource, log=lambda line: self.log("simulator", line), timeout_s=SIMULATOR_TIMEOUT_S)
             link.open()
             self.simulator, self.clock = link, VirtualClock(link)
+
+    @contextlib.contextmanager
+    def waiting_longer(self, factor: float) -> Iterator[None]:
+        """Meanwhile give each instrument `factor` times its timeout. One that aligns itself answers nothing."""
+        self._set_timeouts(factor)
+        try:
+            yield
+        finally:
+            self._set_timeouts(1.0)
+
+    def _set_timeouts(self, factor: float) -> None:
+        for driver in self.connected.values():
+            driver.link.timeout_s *= factor / self._timeout_factor
+        self._timeout_factor = factor
 
     def reconnect(self) -> None:
         """Open every link again and set each instrument up again, because a late reply may wait on any link."""

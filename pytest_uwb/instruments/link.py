@@ -1,22 +1,16 @@
 """The connection to one instrument."""
 
-import select
 import socket
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, cast
 
 from pytest_uwb.errors import InstrumentError
+from pytest_uwb.instruments.replies import Replies, switch_nagle_off
 
 if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
 
-CHUNK_BYTES = 2**20
-MIN_BYTES_PER_S = 100e3
-MAX_PREFIX_BYTES = 1024  # some scopes put text before a block
-TRAILER_WAIT_S = 0.25  # for the LF after a block
-SELECT_STEP_S = 0.1  # Ctrl-C cannot interrupt a select() on Windows, so it is called in short steps
 MAX_LOGGED_CHARACTERS = 2000
 
 
@@ -29,7 +23,8 @@ class Link:
 
     `resource` is a VISA resource name, and `visa_library` is pyvisa's name of the back end. `log` gets one line for
     each message that is sent or received. `timeout_s` is the time in seconds for connecting and for a plain reply.
-    `termination` ends each command, and is LF until a driver changes it.
+    `termination` ends each command, and each byte of `reply_endings` ends a reply. Both are LF until a driver
+    changes them. Every read has a deadline.
 
     After a timeout or any other interruption the link closes itself and raises `LinkError`, so that a late reply
     cannot answer a later query.
@@ -43,11 +38,11 @@ class Link:
         timeout_s: float = 5.0,
     ) -> None:
         self.resource, self.visa_library, self.timeout_s = resource, visa_library, timeout_s
-        self.termination = "\n"  # of commands. A reply ends in LF, with or without CR
+        self.termination = "\n"
+        self.reply_endings = b"\n"  # a CR before it is dropped
         self._log = log or (lambda line: None)
         self._session: MessageBasedResource | None = None
-        self._trailer_missed = False  # this instrument has left a block unterminated
-        self._trailer_due = False  # the terminator of the last block may still come
+        self._replies: Replies | None = None
 
     @property
     def is_open(self) -> bool:
@@ -59,7 +54,6 @@ class Link:
         import pyvisa
 
         self.close()
-        self._trailer_missed = self._trailer_due = False
         try:
             # pyvisa shares one manager among all links, so it is never closed here.
             manager = pyvisa.ResourceManager(self.visa_library)
@@ -68,10 +62,11 @@ class Link:
         with self._closing_on_error("connecting"):
             opened = manager.open_resource(self.resource, open_timeout=round(self.timeout_s * 1e3))
             self._session = session = cast("MessageBasedResource", opened)
+            self._replies = Replies(session, self.resource)
             session.read_termination = "\n"
             session.timeout = self.timeout_s * 1e3
             if self.resource.upper().endswith("::SOCKET"):
-                _switch_nagle_off(session)
+                switch_nagle_off(session)
             else:
                 # A bus keeps an abandoned reply for the next reader. A new socket has none, and clear() can hang on it.
                 with suppress(pyvisa.VisaIOError, NotImplementedError):
@@ -91,16 +86,13 @@ class Link:
         session = self._open_session()
         self._log(f"> {command}")
         with self._closing_on_error(f"sending {_shorten(command)}"):
+            session.timeout = self.timeout_s * 1e3
             session.write_raw((command + self.termination).encode("ascii"))
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
         """Send a query, and return its reply without the terminator. `timeout_s` replaces the link's, in seconds."""
-        with self._reply_to(command, timeout_s) as session:
-            line = session.read_raw()
-            if self._trailer_due and not line.strip():
-                line = session.read_raw()
-            self._trailer_due = False
-        reply = line.decode("latin-1").strip()
+        with self._reply_to(command) as replies:
+            reply = replies.line(self.reply_endings, timeout_s or self.timeout_s).decode("latin-1")
         self._log(f"< {_shorten(reply, MAX_LOGGED_CHARACTERS)}")
         return reply
 
@@ -110,38 +102,12 @@ class Link:
         `timeout_s` is the time in seconds until the block starts. `size` is the payload's length in bytes, and is
         used only if the header (#0) states none.
         """
-        with self._reply_to(command, timeout_s) as session:
-            session.read_termination = None  # the payload holds LF bytes
-            length = _read_block_header(session, size)
-            chunk = max(1, min(length, CHUNK_BYTES))
-            session.timeout = (self.timeout_s + chunk / MIN_BYTES_PER_S) * 1e3
-            payload = session.read_bytes(length, chunk_size=chunk)
-            self._read_trailer(session)
-            session.read_termination = "\n"
+        with self._reply_to(command) as replies:
+            payload = replies.block(size, timeout_s or self.timeout_s, self.timeout_s)
         self._log(f"< block of {len(payload)} bytes")
         if not payload:
             raise InstrumentError(f"{self.resource}: the reply to {command} is an empty block")
         return payload
-
-    def _read_trailer(self, session: "MessageBasedResource") -> None:
-        """Read the LF after a block. An instrument that sends none costs one short wait."""
-        import pyvisa
-
-        self._trailer_due = True
-        if self._trailer_missed:
-            return
-        session.timeout = TRAILER_WAIT_S * 1e3
-        try:
-            while (byte := session.read_bytes(1)) == b"\r":
-                pass
-        except pyvisa.VisaIOError as error:
-            if not _is_timeout(error):
-                raise
-            self._trailer_missed = True
-            return
-        if byte != b"\n":
-            raise ValueError("more data follows the block than its header announced")
-        self._trailer_due = False
 
     def _open_session(self) -> "MessageBasedResource":
         if self._session is None:
@@ -149,14 +115,11 @@ class Link:
         return self._session
 
     @contextmanager
-    def _reply_to(self, command: str, timeout_s: float | None) -> Iterator["MessageBasedResource"]:
+    def _reply_to(self, command: str) -> Iterator[Replies]:
         self.write(command)
-        session = self._open_session()
+        assert self._replies is not None
         with self._closing_on_error(f"waiting for the reply to {_shorten(command)}"):
-            session.timeout = (timeout_s or self.timeout_s) * 1e3
-            _await_reply(session)
-            yield session
-            session.timeout = self.timeout_s * 1e3
+            yield self._replies
 
     @contextmanager
     def _closing_on_error(self, doing: str) -> Iterator[None]:
@@ -171,62 +134,6 @@ class Link:
             problem = f"{_explain(error)} (while {doing})"
             self._log(f"! {problem}")
             raise LinkError(f"{self.resource}: {problem}") from error
-
-
-def _read_block_header(session: "MessageBasedResource", size: int | None) -> int:
-    """Read the header of a block (IEEE 488.2, 8.7.9), and return the length of its payload in bytes."""
-    _skip_to_block(session)
-    digits = session.read_bytes(1)
-    if digits == b"0":
-        if size is None:
-            raise ValueError("the block does not announce its length (#0); switch streaming off")
-        return size
-    length = b""
-    if digits == b"(":  # R&S writes #(length) from 1 GB up
-        while (byte := session.read_bytes(1)).isdigit():
-            length += byte
-    elif digits in b"123456789ABCDEF":  # Tektronix counts the digits in hexadecimal
-        length = session.read_bytes(int(digits, 16))
-    if not length.isdigit():
-        raise ValueError("the block's header is malformed")
-    return int(length)
-
-
-def _skip_to_block(session: "MessageBasedResource") -> None:
-    """Read up to and including the # that starts a block."""
-    prefix = b""
-    while (byte := session.read_bytes(1)) != b"#":
-        prefix += byte
-        if (byte == b"\n" and prefix.strip()) or len(prefix) > MAX_PREFIX_BYTES:
-            raise ValueError(f"expected a binary block, not {prefix[:40].decode('latin-1').strip()!r}")
-
-
-def _switch_nagle_off(session: "MessageBasedResource") -> None:
-    """Without TCP_NODELAY, a query that follows a write waits 40 ms for the instrument's delayed ACK."""
-    from pyvisa.constants import VI_TRUE, ResourceAttribute
-
-    with suppress(Exception):  # only speed depends on it
-        if raw := _socket_of(session):  # pyvisa-py does not pass the attribute on to it
-            raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        else:
-            session.set_visa_attribute(ResourceAttribute.tcpip_nodelay, VI_TRUE)
-
-
-def _await_reply(session: "MessageBasedResource") -> None:
-    """Wait for the first byte on a raw socket. pyvisa-py would take a closed socket for a slow one."""
-    if raw := _socket_of(session):
-        deadline_s = time.monotonic() + session.timeout / 1e3
-        while not select.select([raw], [], [], SELECT_STEP_S)[0]:
-            if time.monotonic() > deadline_s:
-                raise TimeoutError
-        if not raw.recv(1, socket.MSG_PEEK):
-            raise ConnectionResetError
-
-
-def _socket_of(session: "MessageBasedResource") -> socket.socket | None:
-    """Return pyvisa-py's socket of a ::SOCKET resource, or None. A vendor's VISA does not show its socket."""
-    raw = getattr(getattr(session.visalib, "sessions", {}).get(session.session), "interface", None)
-    return raw if isinstance(raw, socket.socket) else None
 
 
 def _is_timeout(error: Exception) -> bool:

@@ -12,15 +12,15 @@ from pydantic import Field
 
 from pytest_uwb.declare.bench import Role
 from pytest_uwb.declare.model import Model
-from pytest_uwb.declare.quantities import Word
+from pytest_uwb.declare.quantities import Duration, Word
 from pytest_uwb.simulator.instruments.analyser import SweptAnalyser
 from pytest_uwb.simulator.instruments.positioners import Positioner
 from pytest_uwb.simulator.instruments.scpi import VirtualInstrument
 from pytest_uwb.simulator.server import Server
 
-LinkKind = Literal["closed", "silent", "late", "trickle", "exponent-integers"]
+LinkKind = Literal["closed", "silent", "late", "trickle", "exponent-integers", "nul"]
 BlockKind = Literal["cut-block", "empty-block", "no-trailer", "open-length", "bracket-length", "prefix", "overrange"]
-InstrumentKind = Literal["early-completion", "changed-setting", "overload", "stuck"]
+InstrumentKind = Literal["early-completion", "changed-setting", "overload", "alignment", "stuck"]
 
 _TRICKLE_PIECES, _TRICKLE_PAUSE_S = 4, 0.002
 _BLOCK = re.compile(rb"#([1-9])(\d+)")
@@ -33,6 +33,7 @@ class Fault(Model):
     # Counted in the occasions that the type has: replies, binary blocks, sweeps or moves.
     after: Annotated[int, Field(ge=0)] = 0
     times: Annotated[int, Field(ge=1)] | None = None  # None: from then on
+    duration_s: Duration = Field(20.0, alias="duration")  # of an alignment, in real time
 
 
 class Faults:
@@ -40,6 +41,7 @@ class Faults:
 
     def __init__(self, faults: Sequence[Fault]) -> None:
         self._faults, self._seen = faults, [0] * len(faults)
+        self.silent_until_s = 0.0  # on the computer's clock
 
     def occurs(self, kind: str) -> bool:
         """Count one occasion for this kind of fault, and return whether the fault occurs on it."""
@@ -49,6 +51,11 @@ class Faults:
                 self._seen[n] += 1
                 is_due |= 0 < self._seen[n] - fault.after <= (fault.times or np.inf)
         return is_due
+
+    def align(self) -> None:
+        """Start an alignment, during which the instrument answers nothing."""
+        duration_s = max(fault.duration_s for fault in self._faults if fault.type == "alignment")
+        self.silent_until_s = time.monotonic() + duration_s
 
 
 def faulty_answer(instrument: VirtualInstrument, faults: Faults) -> Callable[[str], bytes]:
@@ -71,6 +78,8 @@ def faulty_answer(instrument: VirtualInstrument, faults: Faults) -> Callable[[st
         reply = instrument.answer(line)
         if faults.occurs("overload"):
             instrument.set_status(True, False, False)
+        if faults.occurs("alignment"):
+            faults.align()
         if faults.occurs("early-completion"):
             instrument.busy_until_s = instrument.timeline.now_s
         return reply
@@ -88,21 +97,30 @@ class FaultyServer(Server):
         self._withheld: dict[socket.socket, bytes] = {}
         super().__init__(faulty_answer(instrument, self._faults), port, lock)
 
-    def send(self, client: socket.socket, line: str, reply: bytes) -> None:
+    def as_sent(self, client: socket.socket, reply: bytes) -> bytes:
         occurs = self._faults.occurs
         if not reply or occurs("silent"):
-            return
+            return b""
         if occurs("closed"):
             raise ConnectionError
         if occurs("late"):  # it comes as the answer to the next query on this connection
             self._withheld[client] = reply
-            return
+            return b""
         if block := _BLOCK.match(reply):
             reply = self._faulty_block(client, reply[2 + int(block[1]) : -1])
         elif occurs("exponent-integers"):
             reply = re.sub(rb"(?<![^;])\+?(\d{1,9})(?=[;\n])", lambda found: b"%.8E" % int(found[1]), reply)
-        reply = self._withheld.pop(client, b"") + reply
-        if not occurs("trickle"):
+        if occurs("nul"):
+            reply = reply.removesuffix(b"\n") + b"\0"
+        return self._withheld.pop(client, b"") + reply
+
+    def busy_s(self) -> float:
+        return max(0.0, self._faults.silent_until_s - time.monotonic())
+
+    def send(self, client: socket.socket, reply: bytes) -> None:
+        time.sleep(self.busy_s())
+        reply = self.as_sent(client, reply)
+        if not (reply and self._faults.occurs("trickle")):
             client.sendall(reply)
             return
         for piece in np.array_split(np.frombuffer(reply, np.uint8), _TRICKLE_PIECES):

@@ -20,7 +20,7 @@ class Server:
     def __init__(
         self, answer: Callable[[str], bytes], port: int, lock: threading.Lock, before: Callable[[], None] | None = None
     ) -> None:
-        self._answer, self._lock, self._before = answer, lock, before
+        self.answer, self.lock, self._before = answer, lock, before
         self._listener = socket.create_server((HOST, port))
         self.port: int = self._listener.getsockname()[1]
         self._clients: set[socket.socket] = set()
@@ -57,10 +57,31 @@ class Server:
             with contextlib.suppress(OSError):
                 client.shutdown(socket.SHUT_RDWR)
 
-    def send(self, client: socket.socket, line: str, reply: bytes) -> None:
-        """Send the reply to a line. A command has none."""
-        if reply:
-            client.sendall(reply)
+    def as_sent(self, client: socket.socket, reply: bytes) -> bytes:
+        """Return a reply as the link delivers it. A command has none."""
+        return reply
+
+    def busy_s(self) -> float:
+        """Return the real time in seconds for which the instrument holds its replies back."""
+        return 0.0
+
+    def send(self, client: socket.socket, reply: bytes) -> None:
+        """Send a reply over the plain socket."""
+        client.sendall(self.as_sent(client, reply))
+
+    def converse(self, client: socket.socket) -> None:
+        """Answer one client until it goes."""
+        pending = ""
+        while len(pending) < _MAX_LINE_CHARACTERS and client.recv(1, socket.MSG_PEEK):
+            if self._before:
+                self._before()
+            with self.lock:
+                *lines, pending = re.split(r"[\r\n]", pending + client.recv(65536).decode("latin-1"))
+                if hasattr(socket, "TCP_QUICKACK"):  # or Nagle's algorithm holds a client's next command for 40 ms
+                    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+                replies = [self.answer(line) for line in lines if line.strip()]
+            for reply in filter(None, replies):
+                self.send(client, reply)
 
     def _accept(self) -> None:
         while not self._stopping:
@@ -72,17 +93,7 @@ class Server:
     def _serve(self, client: socket.socket) -> None:
         try:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            pending = ""
-            while len(pending) < _MAX_LINE_CHARACTERS and client.recv(1, socket.MSG_PEEK):
-                if self._before:
-                    self._before()
-                with self._lock:
-                    *lines, pending = re.split(r"[\r\n]", pending + client.recv(65536).decode("latin-1"))
-                    if hasattr(socket, "TCP_QUICKACK"):  # or Nagle's algorithm holds a client's next command for 40 ms
-                        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
-                    replies = [(line, self._answer(line)) for line in lines if line.strip()]
-                for line, reply in replies:
-                    self.send(client, line, reply)
+            self.converse(client)
         except OSError:
             pass  # the client has gone
         finally:

@@ -3,11 +3,13 @@
 import threading
 import time
 from pathlib import Path
+from typing import Annotated, Literal
 
 from pytest_uwb.declare.bench import BenchFile, Instrument
 from pytest_uwb.declare.device import Device
 from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.model import KeyProblem, M, suggestion, validate
+from pytest_uwb.declare.quantities import Word
 from pytest_uwb.errors import InputError
 from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.simulator.device import DeviceSimulation
@@ -22,6 +24,7 @@ from pytest_uwb.simulator.instruments.rohde_schwarz import Esw, Fsv, Fsw
 from pytest_uwb.simulator.instruments.scopes import Dpo4000, Infiniium, Rtp, Tektronix
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument, VirtualInstrument
 from pytest_uwb.simulator.instruments.supplies import E36312A, Hmp
+from pytest_uwb.simulator.protocols import HislipServer, Vxi11Server
 from pytest_uwb.simulator.server import HOST, Server
 from pytest_uwb.simulator.world import BenchSimulation, World
 
@@ -48,9 +51,11 @@ MODELS: dict[str, type[VirtualInstrument]] = {
     "espec": Espec,
     "watlow-f4t": WatlowF4T,
 }
+PROTOCOLS = {"vxi-11": Vxi11Server, "hislip": HislipServer}
 
 
 class Reality(BenchSimulation):
+    protocol: Annotated[Literal["socket", "vxi-11", "hislip"], Word] = "socket"  # of the SCPI instruments
     faults: tuple[Fault, ...] = ()
 
 
@@ -82,7 +87,7 @@ class VirtualBench:
                 _check(name, models, f"virtual {role}", bench_document, "instruments", role, "resource")
                 self.instruments[role] = MODELS[name](world, role, declared)
         self.instruments["control"] = ScpiInstrument(world, "control", Instrument.model_construct(resource=PREFIX))
-        self._faults = reality.faults
+        self._faults, self._protocol = reality.faults, PROTOCOLS.get(reality.protocol)
         self._lock = threading.Lock()  # the instruments share one world
         self._servers: list[Server] = []
 
@@ -101,6 +106,11 @@ class VirtualBench:
             self._servers.pop().stop()
 
     def _serve(self, instrument: VirtualInstrument, port: int) -> Server:
+        if self._protocol and isinstance(instrument, ScpiInstrument) and instrument.role != "control":
+            return self._protocol(self._serve_socket(instrument, 0), port, instrument.queue_error)
+        return self._serve_socket(instrument, port)
+
+    def _serve_socket(self, instrument: VirtualInstrument, port: int) -> Server:
         if faults := [fault for fault in self._faults if fault.role == instrument.role]:
             return FaultyServer(instrument, port, self._lock, faults)
         return Server(instrument.answer, port, self._lock, self._catch_up if instrument.role == "control" else None)

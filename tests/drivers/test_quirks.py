@@ -145,3 +145,8 @@ def test_a_record_that_reaches_the_edge_of_an_rtp_screen_is_clipped(instrument):
 )
 def test_it_is_recognised_and_keeps_its_contract(instrument, role, model):
     assert_contract(instrument(model, role=role))
+
+
+def test_a_maturo_controller_on_lan_ends_its_replies_with_nul(drive):  # noqa: F811
+    bench = "simulation: {faults: [{type: nul, role: turntable}]}"
+    assert drive("turntable", "", "turntable: maturo-ncd", driver="maturo-ncd", bench=bench).turn_to(60) == 60

@@ -134,11 +134,11 @@ def test_a_closed_port_is_named():
     ("raised", "seen"), [(RPCError("wrong xid"), LinkError), (KeyboardInterrupt(), KeyboardInterrupt)]
 )
 def test_any_interruption_ends_the_link(serve, monkeypatch, raised, seen):
-    def read_raw(*args):
+    def receive(*args):
         raise raised
 
     link = serve(lambda line, connection: "1")
-    monkeypatch.setattr("pyvisa.resources.MessageBasedResource.read_raw", read_raw)
+    monkeypatch.setattr("pytest_uwb.instruments.replies.Replies._receive", receive)
     with pytest.raises(seen):
         link.query("*OPC?")
     assert not link.is_open
@@ -173,3 +173,26 @@ def test_a_socket_sends_at_once(serve):
 def test_pyvisa_is_imported_only_to_connect():
     code = "import sys, pytest_uwb.instruments.link; sys.exit('pyvisa' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("start", [b"", b"#3400"])
+def test_a_reply_that_trickles_for_ever_has_a_deadline(serve, start):
+    def trickle(line, connection):
+        connection.sendall(start)
+        for _ in range(400):
+            connection.sendall(b"1")
+            time.sleep(0.02)
+
+    link = serve(trickle, SHORT_S)
+    with pytest.raises(LinkError, match="timed out"):
+        link.query_block("DATA?") if start else link.query("DATA?")
+
+
+@pytest.mark.parametrize("ending", [b"\0", b"\r\n", b"\n\0"])
+@pytest.mark.parametrize("shows_its_socket", [True, False], ids=["pyvisa-py", "as a vendor's VISA"])
+def test_a_driver_can_allow_several_reply_endings(serve, monkeypatch, ending, shows_its_socket):
+    if not shows_its_socket:
+        monkeypatch.setattr("pytest_uwb.instruments.replies.socket_of", lambda session: None)
+    link = serve(lambda line, connection: line.encode() + ending)
+    link.reply_endings = b"\n\0"
+    assert [link.query(text) for text in ("12.5", "0")] == ["12.5", "0"]

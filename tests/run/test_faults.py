@@ -104,3 +104,14 @@ def test_random_faults_never_let_a_failing_device_pass(with_faults, seed):
     assert "the test was cut short" not in run.output, faults
     assert main(["verify", str(run.folder)]) == 0
     assert all((run.folder / "evidence" / name).is_file() for result in run.results() for name in result["evidence"])
+
+
+@pytest.mark.parametrize("protocol", ["socket", "vxi-11", "hislip"])
+def test_an_alignment_that_outlasts_three_timeouts_is_waited_for(uwb, eut, small_bench, protocol):
+    alignment = {"type": "alignment", "after": 1, "times": 1, "duration": "2 s"}
+    bench = small_bench(simulation={"protocol": protocol, "faults": [alignment]})
+    bench["instruments"]["analyser"]["timeout"] = "0.4 s"
+    run = uwb(eut(), "-mmean_psd", bench=bench)
+    assert (run.code, run.one()["value"]) == (0, pytest.approx(-45, abs=0.2)), run.output
+    log = next(run.folder.glob("evidence/*/traffic.log")).read_text(encoding="utf-8")
+    assert "timed out" in log

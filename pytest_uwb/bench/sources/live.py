@@ -12,7 +12,8 @@ from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.span import Span
 
-TRIES = 3
+TIMEOUT_FACTORS = (1, 4, 12)  # each try waits longer, as an analyser that aligns itself answers nothing
+TRIES = len(TIMEOUT_FACTORS)
 TUNING_HZ = 10.0  # instruments round the frequencies that they are given
 
 
@@ -94,13 +95,14 @@ class LiveSource:
         instruments, role = stage.instruments, request.method.role
         for attempt in range(1, TRIES + 1):
             try:
-                if attempt > 1:
-                    instruments.reconnect()
-                    stage.forget()
-                self._check_same(role, instruments.get(role, Driver))
-                started_s = instruments.clock.now_s()
-                stage.set(request.scene, request.path, request.method.substitutes)
-                trace = stage.checked(request.method.take(stage, request))
+                with instruments.waiting_longer(TIMEOUT_FACTORS[attempt - 1]):
+                    if attempt > 1:
+                        instruments.reconnect()
+                        stage.forget()
+                    self._check_same(role, instruments.get(role, Driver))
+                    started_s = instruments.clock.now_s()
+                    stage.set(request.scene, request.path, request.method.substitutes)
+                    trace = stage.checked(request.method.take(stage, request))
                 if not (trace.doubts or request.method.unmet(trace.settings)) or attempt == TRIES:
                     return trace, instruments.clock.now_s() - started_s
                 instruments.log(role, f"! {'; '.join([*trace.doubts, *request.method.unmet(trace.settings)])}")

@@ -167,6 +167,10 @@ class ScpiInstrument(VirtualInstrument):
         text = re.sub(r"[^ -~]", "?", f"{error};{command[:80]}").replace('"', "'")
         self._errors.append(f'{error.code},"{text}"')
 
+    def queue_error(self, code: int) -> None:
+        """Queue an error that no command has caused."""
+        self._queue(ScpiError(code), "")
+
     def clear_status(self) -> None:
         self._errors, self._events, self._reports_completion = [], 0, False
 

@@ -21,6 +21,8 @@ _TEXTS = {
     -241: "Hardware missing",
     -256: "File name not found",
     -350: "Queue overflow",
+    -410: "Query INTERRUPTED",
+    -420: "Query UNTERMINATED",
 }
 
 
