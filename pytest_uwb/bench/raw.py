@@ -90,6 +90,13 @@ class RawBench(ABC):
         """Return the same bench for a repeat. Requests with different trial numbers never share a trace."""
         return replace(self, scene=replace(self.scene, trial=trial))
 
+    def with_setting(self, name: str) -> Self:
+        """Return the same bench after the test itself has changed the device, such as its transmit power.
+
+        The name says what is set now. Nothing that was measured under another name is used again.
+        """
+        return replace(self, scene=replace(self.scene, setting=f"{self.scene.setting}/{name}"), findings={})
+
     def on(self, *paths: CalibratedPath) -> Self:
         """Return the same bench with only these paths."""
         return replace(self, chosen=paths)

@@ -44,3 +44,4 @@ class Scene:
     condition: Condition = Condition()
     position: Position = Position()
     trial: int = 0  # another number makes a repeat a new measurement
+    setting: str = ""  # names what a test may have changed on the device. Scenes with other words share no trace

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_uwb.bench.requests.analyser import Sweep
-from pytest_uwb.bench.scene import Condition
+from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.spectrum import Piece
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
 from pytest_uwb.run.extensions import Extensions
@@ -28,7 +28,7 @@ def export_traces(starter: Path, extensions: Extensions) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder:
         station = Station(setup, Path(folder))
         try:
-            bench = station.bench(mode, Condition())
+            bench = station.bench(mode, Scene(mode.name))
             spectra = {
                 "rms": max_hold_until_stable(bench, permitted, mean),
                 "floor": max_hold_until_stable(bench.with_device("unpowered"), permitted, mean),

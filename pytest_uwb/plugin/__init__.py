@@ -1,8 +1,8 @@
-"""The pytest plugin. Without --eut it adds its options and hooks, and imports nothing else."""
+"""The pytest plugin. Without --eut it adds its options, hooks and markers, and imports nothing else."""
 
 import pytest
 
-from pytest_uwb.plugin import hookspecs
+from pytest_uwb.plugin import hookspecs, markers
 
 
 def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -55,3 +55,10 @@ def pytest_configure(config: pytest.Config) -> None:
         start(config)
     elif config.option.uwb_resume or config.option.uwb_replay or config.option.uwb_clauses:
         raise pytest.UsageError("name the device too: --eut=device.yaml")
+    else:
+        markers.register_without_suites(config)
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    if not config.option.uwb_euts:
+        markers.skip_clause_tests(items)

@@ -24,6 +24,7 @@ class Clause:
     needs: tuple[str, ...] = ()  # keys of the mode without which the run does not start
     extremes: bool = False  # also at the suite's extreme conditions
     once: bool = False  # for the device, not for each mode
+    shares_traces: bool = False  # the test changes nothing on the device, so it may use the traces of other tests
 
     @property
     def rank(self) -> list[int]:
@@ -50,6 +51,14 @@ class Case:
     condition: Condition
     required: bool  # False where only a recording names the condition
     rank: tuple[int, ...]  # its place in the record
+    parameters: str = ""  # those that the user's parametrisation adds, in words
+    parameters_rank: int = 0  # the same words have the same rank
+    own_traces: str = ""  # names a test that may have changed the device, and so shares no trace with another
+
+    @property
+    def setting(self) -> str:
+        """The `setting` of this case's scene. Cases share a trace only where this is the same."""
+        return " ".join(filter(None, (self.own_traces, self.parameters)))
 
     @property
     def id(self) -> str:
@@ -67,7 +76,11 @@ class Case:
             "standard": self.suite.key,
             "clause": self.clause.id,
             "measurand": self.measurand,
+            "parameters": self.parameters,
         }
+
+
+CASE = pytest.StashKey[Case]()
 
 
 def id_safe(name: str) -> str:
@@ -77,5 +90,4 @@ def id_safe(name: str) -> str:
 
 def case_of(item: pytest.Item) -> Case | None:
     """Return the case of a clause test, or None for any other test."""
-    case = item.callspec.params.get("uwb_case") if hasattr(item, "callspec") else None
-    return case if isinstance(case, Case) else None
+    return item.stash.get(CASE, None)

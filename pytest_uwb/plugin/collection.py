@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import re
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -13,17 +14,16 @@ import pytest
 
 from pytest_uwb.declare.device import NORMAL, Mode
 from pytest_uwb.errors import InputError
-from pytest_uwb.plugin.cases import Case, Clause, case_of
+from pytest_uwb.plugin import markers
+from pytest_uwb.plugin.cases import CASE, Case, Clause, case_of
 from pytest_uwb.plugin.order import bench_order
+from pytest_uwb.plugin.parameters import ParameterNames
+from pytest_uwb.run import inputs
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.suite import Suite
 
 _MISSPELLING_SIMILARITY = 0.8  # difflib's ratio, from which a word is taken for one of our markers
-_MARKERS = (
-    "clause(id, standard='', needs=(), extremes=False, once=False): a test of a standard's clause",
-    "extreme: a test at an extreme condition",
-)
 
 
 class SuiteModule(pytest.Module):
@@ -53,10 +53,10 @@ class Collection:
         self._paths_given = config.args_source == pytest.Config.ArgsSource.ARGS
         if not self._paths_given:
             config.args = []
-        markers = [f"{key}: the tests of {suite.title}" for key, suite in self.suites.items()]
-        measurands = dict.fromkeys(name for suite in self.suites.values() for name in suite.measurands)
-        for line in (*_MARKERS, *markers, *(f"{name}: the tests of this measurand" for name in measurands)):
-            config.addinivalue_line("markers", line)
+        markers.register(config, self.suites, (name for suite in self.suites.values() for name in suite.measurands))
+        self._folders = {_folder(suite): suite for suite in self.suites.values()}
+        self._parameter_names = ParameterNames()
+        self._parameter_ranks = {"": 0}
 
     def check_options(self) -> None:
         """Refuse a clause or a marker that does not exist, which would otherwise give an empty run."""
@@ -100,7 +100,7 @@ class Collection:
         if marker is None:
             return
         clause = Clause(*marker.args, **marker.kwargs)
-        suite = self.suites.get(clause.standard) or self._suite_at(metafunc.definition.path)
+        suite = self.suites.get(clause.standard) or self.suite_at(metafunc.definition.path)
         if suite is None:
             raise pytest.UsageError(f"{metafunc.definition.nodeid}: give its clause marker a known standard=")
         names = [mark.name for mark in metafunc.definition.iter_markers()]
@@ -115,11 +115,21 @@ class Collection:
             metafunc.fixturenames.append("uwb_case")
         metafunc.parametrize("uwb_case", params)
 
-    def _suite_at(self, path: Path) -> Suite | None:
-        folders = {
-            Path(str(importlib.import_module(s.package).__file__)).resolve().parent: s for s in self.suites.values()
-        }
-        return folders.get(path.resolve().parent)
+    def suite_at(self, path: Path) -> Suite | None:
+        """Return the suite whose package holds a test file, if there is one."""
+        return self._folders.get(path.resolve().parent)
+
+    def pytest_itemcollected(self, item: pytest.Item) -> None:
+        """Give a clause test its case, with what tells it from the other tests of that device, mode and condition."""
+        params = dict(item.callspec.params) if hasattr(item, "callspec") else {}
+        case = params.pop("uwb_case", None)
+        if not isinstance(case, Case):
+            return
+        parameters = self._parameter_names.text(params)
+        rank = self._parameter_ranks.setdefault(parameters, len(self._parameter_ranks))
+        changes_nothing = case.clause.shares_traces or inputs.is_bundled(item.path.resolve())
+        own_traces = "" if changes_nothing else item.nodeid
+        item.stash[CASE] = replace(case, parameters=parameters, parameters_rank=rank, own_traces=own_traces)
 
     def _cases_of(self, suite: Suite, clause: Clause, measurand: str) -> Iterator[Case]:
         for n, setup in enumerate(self.setups):
@@ -151,7 +161,7 @@ class Collection:
         items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
         self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
         self.selected_measurands = {self._cases[test].measurand for test in self._selected}
-        self.lacking = next(filter(None, (_missing_key(self._cases[test]) for test in self._selected)), None)
+        self.lacking = _missing_key([self._cases[test] for test in self._selected])
         if self.lacking and not hasattr(self.config, "workerinput"):  # a worker reports it with its first test
             raise pytest.UsageError(str(self.lacking))
 
@@ -169,10 +179,15 @@ class Collection:
         not_selected: dict[str, dict[str, list[str]]] = {}
         for test, case in sorted(self._cases.items(), key=lambda pair: pair[1].rank):
             if test not in selected:
-                where = "" if case.clause.once else f" ({case.mode.name}, {case.condition.name})"
+                parts = [] if case.clause.once else [case.mode.name, case.condition.name]
+                where = ", ".join(filter(None, [*parts, case.parameters]))
                 left = not_selected.setdefault(case.setup.name, {}).setdefault(case.suite.key, [])
-                left.append(f"{case.clause.id} {case.measurand}{where}")
+                left.append(f"{case.clause.id} {case.measurand}" + (f" ({where})" if where else ""))
         return {"selected": selected, "not_selected": not_selected}
+
+
+def _folder(suite: Suite) -> Path:
+    return Path(str(importlib.import_module(suite.package).__file__)).resolve().parent
 
 
 def _modules(suite: Suite) -> list[ModuleType]:
@@ -188,12 +203,16 @@ def marked_tests(suite: Suite) -> Iterator[tuple[Clause, Any]]:
             yield from ((Clause(*mark.args, **mark.kwargs), test) for mark in marks if mark.name == "clause")
 
 
-def _missing_key(case: Case) -> InputError | None:
-    """Return the error for the first key that the clause needs and the mode does not state."""
-    stated = {info.alias or name: getattr(case.mode, name) for name, info in Mode.model_fields.items()}
-    for key in case.clause.needs:
-        if stated[key] is None:
-            at = ("modes", case.setup.device.modes.index(case.mode), key)
-            cause = f"this key is missing, and clause {case.clause.id} of {case.suite.key} needs it"
-            return case.setup.device_document.error(at, cause)
+def _missing_key(cases: Sequence[Case]) -> InputError | None:
+    """Return the error for the first key that a selected clause needs and its mode does not state.
+
+    It names no clause, because whether a clause applies is known only when its test runs.
+    """
+    fields = {info.alias or name: name for name, info in Mode.model_fields.items()}
+    for case in cases:
+        for key in case.clause.needs:
+            if getattr(case.mode, fields[key]) is None:
+                at = ("modes", case.setup.device.modes.index(case.mode), key)
+                cause = f"this key is missing, and the selected tests of {case.suite.key} need it"
+                return case.setup.device_document.error(at, cause)
     return None

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -74,7 +75,7 @@ class Distribution:
 
         class ByBench(LoadScopeScheduling):  # type: ignore[misc]
             def _split_scope(self, nodeid: str) -> str:
-                return groups.get(nodeid.partition("[")[2].removesuffix("]").partition(",")[0], nodeid)
+                return _group_of(nodeid, groups)
 
         return ByBench(config, log)
 
@@ -88,6 +89,16 @@ def _groups(setups: Sequence[Setup]) -> dict[str, str]:
         groups.update({member: members[0] for member, group in groups.items() if group in joined})
         groups.update(dict.fromkeys(members, members[0]))
     return groups
+
+
+def _group_of(test: str, groups: dict[str, str]) -> str:
+    """Return a test's group. In its id, hyphens join the user's own parameters to the device's name on either side."""
+    for part in test.partition("[")[2].removesuffix("]").split(","):
+        words = part.split("-")
+        names = ("-".join(words[start:stop]) for start, stop in combinations(range(len(words) + 1), 2))
+        if known := [name for name in names if name in groups]:
+            return groups[max(known, key=len)]
+    return test
 
 
 def receive(config: pytest.Config) -> WorkerInput:

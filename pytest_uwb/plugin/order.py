@@ -6,7 +6,7 @@ from pytest_uwb.verdicts.results import SITE
 
 
 def bench_order(case: Case) -> tuple[float, ...]:
-    """One device at a time, one temperature at a time, one mode at a time.
+    """One device at a time, one temperature at a time, one mode and one set of parameters at a time.
 
     A mitigation is proven before it counts. The site comes last, when it is known which of its paths were used.
     """
@@ -19,6 +19,7 @@ def bench_order(case: Case) -> tuple[float, ...]:
         *temperature,
         mode,
         condition,
+        case.parameters_rank,
         case.measurand not in [one.measurand for one in case.setup.extensions.mitigations.values()],
         case.measurand in case.suite.runs_last,
         *in_record,

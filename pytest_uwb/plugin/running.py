@@ -8,12 +8,15 @@ from typing import Any
 
 import pytest
 
+from pytest_uwb.bench.scene import Scene
 from pytest_uwb.errors import InputError, NotMeasured
 from pytest_uwb.instruments.operator import Operator
 from pytest_uwb.plugin import distribution, outcomes
+from pytest_uwb.plugin.arguments import JUDGE, STATION
 from pytest_uwb.plugin.cases import Case, Clause, case_of
 from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.console import Progress, prompt
+from pytest_uwb.report.files import read_record
 from pytest_uwb.run import entries
 from pytest_uwb.run.folder import evidence_of
 from pytest_uwb.run.station import Station
@@ -22,8 +25,7 @@ from pytest_uwb.verdicts.judge import Judge
 from pytest_uwb.verdicts.results import Result
 from pytest_uwb.verdicts.rules import Rules
 
-JUDGE = pytest.StashKey[Judge]()
-STATION = pytest.StashKey[Station]()
+_SAME_RECORDINGS = "this result comes from the mode's recordings, which are the same whatever the test's parameters"
 
 
 def _restore_sigterm(handler: Any) -> None:
@@ -31,6 +33,8 @@ def _restore_sigterm(handler: Any) -> None:
 
 
 class Running:
+    """The part of the plugin that gives each clause test its bench and its judge, and takes its results."""
+
     def __init__(
         self, config: pytest.Config, collection: Collection, folder: Path, ship_evidence: bool = False
     ) -> None:
@@ -39,6 +43,8 @@ class Running:
         self.progress = Progress(config)
         self.station: Station | None = None
         self.unsafe: list[str] = []
+        replayed = config.option.uwb_replay
+        self.replays_first_version = bool(replayed) and read_record(Path(replayed)).assumptions is None
         self._plan_sent = not hasattr(config, "workerinput")
         config.add_cleanup(self._leave)
         if threading.current_thread() is threading.main_thread():
@@ -70,7 +76,14 @@ class Running:
             station = item.stash[STATION] = self._enter(case)
             rules = Rules(case.suite.rule, self.config.option.uwb_decision_rule == "guarded")
             measurands = self.collection.selected_measurands
-            item.stash[JUDGE] = station.judge(case.labels, rules, case.mode, case.condition, measurands)
+            scene = Scene(case.mode.name, condition=case.condition, setting=self._setting(case))
+            judge = item.stash[JUDGE] = station.judge(case.labels, rules, case.mode, scene, measurands)
+            if case.parameters and case.mode.recordings:
+                judge.warn(_SAME_RECORDINGS)
+
+    def _setting(self, case: Case) -> str:
+        """Version 0.1.0 stored no setting with a trace. In its evidence, only parameters show that cases differ."""
+        return case.parameters if self.replays_first_version else case.setting
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(

@@ -9,6 +9,7 @@ import pytest
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.plugin import distribution, hooks
+from pytest_uwb.plugin.arguments import DirectArguments
 from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.outputs import Outputs
 from pytest_uwb.plugin.running import Running
@@ -53,9 +54,14 @@ def _start_worker(config: pytest.Config, extensions: Extensions) -> None:
     worker_input = distribution.receive(config)
     setups = load_setups(worker_input.devices, worker_input.choice, extensions, worker_input.today)
     collection = Collection(config, extensions, setups)
-    config.pluginmanager.register(collection, "uwb-collection")
+    _register_collection(config, collection)
     running = Running(config, collection, worker_input.folder, ship_evidence=worker_input.is_remote)
     config.pluginmanager.register(running, "uwb-running")
+
+
+def _register_collection(config: pytest.Config, collection: Collection) -> None:
+    config.pluginmanager.register(collection, "uwb-collection")
+    config.pluginmanager.register(DirectArguments(collection), "uwb-arguments")
 
 
 class _Folders(NamedTuple):
@@ -86,7 +92,7 @@ def _start_controller(config: pytest.Config, extensions: Extensions) -> None:
 
     collection = Collection(config, extensions, setups)
     collection.check_options()
-    config.pluginmanager.register(collection, "uwb-collection")
+    _register_collection(config, collection)
     if _runs_no_test(config):
         return
     recorder.folder = _open_run_folder(folders, config.invocation_params.dir, setups)

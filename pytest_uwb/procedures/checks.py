@@ -1,7 +1,7 @@
 """The measurements that every clause gets without asking, when a verdict depends on them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.bench import Bench
@@ -27,7 +27,7 @@ class BenchChecks:
 
     def near_limit(self, spectrum: Spectrum, limit_dbm: float) -> Spectrum:
         """Return the spectrum with the readings near a limit substituted (TS 103 052 4.6)."""
-        return substitution.near_limit(self.bench, spectrum, limit_dbm)
+        return substitution.near_limit(self._bench_of(spectrum), spectrum, limit_dbm)
 
     def before_pass(self, spectrum: Spectrum, mask: Mask) -> tuple[list[str], list[str]]:
         """Return the reasons why readings under a mask are no pass, and the warnings for a pass."""
@@ -35,7 +35,7 @@ class BenchChecks:
         doubts, warnings = [], []
         if mode.band:
             in_band_dbm = max((limit.dbm for limit in mask.within(mode.band).limits), default=None)
-            if why := silence(self.bench, mode, spectrum, in_band_dbm):
+            if why := silence(self._bench_of(spectrum), mode, spectrum, in_band_dbm):
                 doubts.append(why)
             if mode.recordings and not is_recorded(self.bench, mode, spectrum):
                 warnings.append(f"no recording covers {mode.band}, so none shows that the device was transmitting")
@@ -44,3 +44,10 @@ class BenchChecks:
                 "the signal repeats more slowly than repetition_time declares, so the sweeps may have missed it"
             )
         return doubts, warnings
+
+    def _bench_of(self, spectrum: Spectrum) -> Bench:
+        """Return the bench with the device's setting of a spectrum, which `with_setting` may have changed."""
+        settings = [piece.request.scene.setting for piece in spectrum.pieces]
+        if not settings or settings[0] == self.bench.scene.setting:
+            return self.bench
+        return replace(self.bench, scene=replace(self.bench.scene, setting=settings[0]), findings={})

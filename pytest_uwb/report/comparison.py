@@ -63,7 +63,8 @@ def compare_runs(before: Record, after: Record) -> list[Change]:
     by_name = any(len(devices) > 1 for devices in runs)
 
     def kind(r: Result) -> tuple[str, ...]:
-        return r.eut if by_name else "", r.standard, r.clause, r.measurand, r.quantity, r.mode, r.condition
+        device = r.eut if by_name else ""
+        return device, r.standard, r.clause, r.measurand, r.quantity, r.mode, r.condition, r.parameters
 
     old, new = (group_results((result for device in devices for result in device.results), kind) for devices in runs)
     return [

@@ -108,8 +108,8 @@ def range_text(result: Result) -> str:
 
 
 def mode_text(result: Result) -> str:
-    """Return the mode, and the condition unless it is the normal one."""
-    return join_parts(result.mode, result.condition if result.condition != "normal" else "")
+    """Return the mode, the condition unless it is the normal one, and the test's parameters."""
+    return join_parts(result.mode, result.condition if result.condition != "normal" else "", result.parameters)
 
 
 def measurand_text(result: Result) -> str:

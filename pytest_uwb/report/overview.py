@@ -181,7 +181,8 @@ def clause_table(device: DeviceResults, position: int) -> Table:
 def power_blocks(record: Record, device: DeviceResults) -> list[Block]:
     """Return, for each mode, how far its transmit power must fall or may rise."""
     rows = []
-    for mode, results in group_results(device.results, lambda result: result.mode).items():
+    modes = group_results(device.results, lambda result: formatting.join_parts(result.mode, result.parameters))
+    for mode, results in modes.items():
         if room := headroom(device.eut, results, partial=record.interrupted or is_partial(device.eut)):
             limit = (
                 f"{formatting.limit_text(room.binding)}: {formatting.result_label(room.binding)}"

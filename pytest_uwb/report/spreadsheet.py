@@ -15,7 +15,7 @@ _COLUMNS = (
     *("eut", "mode", "condition", "standard", "clause", "measurand", "quantity", "range_low_hz", "range_high_hz"),
     *("frequency_hz", "f_low_hz", "f_high_hz", "bound", "value", "unit", "limit_side", "limit", "margin"),
     *("uncertainty", "probability", "verdict", "reason", "method", "decision_rule", "limit_source", "unconfirmed"),
-    *("warnings", "simulated", "assumptions", "open_assumptions", "attested"),
+    *("warnings", "simulated", "assumptions", "open_assumptions", "attested", "parameters"),
 )
 # Where a spreadsheet would start a formula. One set up for decimal commas starts a new cell at each semicolon.
 _FORMULA = re.compile(r'^(?=[\s"]*[=+\-@])|(?<=;)(?="*[=+\-@])')

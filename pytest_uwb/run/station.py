@@ -9,7 +9,7 @@ from pathlib import Path
 from pytest_uwb import checksums
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.request import Source
-from pytest_uwb.bench.scene import Condition, Scene
+from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.sources.evidence import Evidence
 from pytest_uwb.bench.sources.live import LiveSource
 from pytest_uwb.bench.sources.recorded import RecordedSource
@@ -75,7 +75,8 @@ class Station:
         periods_s = {mode.name: mode.repetition_time_s for mode in self.setup.device.modes}
         return ScopeSource(self.live, declared["scope"], periods_s, self._progress)
 
-    def bench(self, mode: Mode, condition: Condition) -> Bench:
+    def bench(self, mode: Mode, scene: Scene) -> Bench:
+        """Return the bench of a scene: the mode's recordings if it has any, and else the instruments."""
         setup = self.setup
         if mode.recordings and mode.name not in self.recorded:
             names = inputs.names(setup.files)
@@ -83,15 +84,16 @@ class Station:
             self.recorded[mode.name] = RecordedSource(setup.read_recordings(mode), evidence, self._progress)
         source = self.recorded[mode.name] if mode.recordings else self._measuring
         device = setup.device.model_copy(update={"simulation": None})
-        return Bench(setup.bench, setup.paths, self.validity, source, Scene(mode.name, condition=condition), device)
+        return Bench(setup.bench, setup.paths, self.validity, source, scene, device)
 
     def judge(
-        self, labels: dict[str, str], rules: Rules, mode: Mode, condition: Condition, measurands: Collection[str]
+        self, labels: dict[str, str], rules: Rules, mode: Mode, scene: Scene, measurands: Collection[str]
     ) -> Judge:
         """Return the judge of one test. `measurands` are those of all the selected tests."""
         setup = self.setup
-        bench = self.bench(mode, condition)
-        earlier = [result for result in self.results if result.mode == mode.name]
+        bench = self.bench(mode, scene)
+        case = (mode.name, labels.get("parameters", ""))
+        earlier = [result for result in self.results if (result.mode, result.parameters) == case]
         mitigations = Mitigations(setup.extensions.mitigations, setup.device.mitigations, earlier)
         run = Run(tuple(self.results), setup.limits, measurands, self._used_paths, self._store)
         return Judge(labels, rules, bench, mode, mitigations, BenchChecks(bench, earlier), run)

@@ -49,6 +49,8 @@ class Result(Entry):
     eut: str = ""
     mode: str = ""
     condition: str = ""
+    parameters: str = ""
+    """Those of a parametrised test, as in "power=3, channel=5"."""
     standard: str = ""
     clause: str = ""
     measurand: str = ""

@@ -35,7 +35,7 @@ def refused(run, *parts):
         ("1 ms", "1 MHz", ["device.yaml:7", "not a unit of time"]),
         ("    band: [6.24 GHz, 6.74 GHz]", "    band: [6.74 GHz, 6.24 GHz]", ["device.yaml:6", "reversed"]),
         ("    band: [6.24 GHz, 6.74 GHz]", '    band: ["6,240 GHz", 6.74 GHz]', ["6240 or 6.240"]),
-        ("    band: [6.24 GHz, 6.74 GHz]\n", "", ["device.yaml:5", "modes[0].band", "needs it"]),
+        ("    band: [6.24 GHz, 6.74 GHz]\n", "", ["device.yaml:5", "modes[0].band", "tests of en303883 need it"]),
         ("en303883", "en30388", ["device.yaml:3", "did you mean en303883"]),
         ("eu-generic", "eu-genric", ["device.yaml:3", "did you mean eu-generic"]),
         ("1 ms\n", "1 ms\n    methods: [5.3.9]\n", ["device.yaml:8", "5.3.2.4"]),

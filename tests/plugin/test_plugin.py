@@ -10,6 +10,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import pytest
+from pytest_uwb.suites import pytest_uwb_suites
 
 ROOT = Path(__file__).parent.parent.parent
 OFDM = {"type": "ofdm", "band": ["6.4 GHz", "6.6 GHz"], "density": "-45 dBm/MHz"}
@@ -29,6 +30,26 @@ def test_without_a_device_it_imports_nothing_and_adds_no_fixture(pytester):
     )
     pytester.runpytest_subprocess("-p", "no:hypothesispytest").assert_outcomes(passed=1)
     assert not (pytester.path / "uwb-results").exists()
+
+
+def test_without_a_device_the_markers_are_known_and_clause_tests_are_skipped(pytester):
+    markers = [name for suite in pytest_uwb_suites() for name in (suite.key, *suite.measurands)]
+    pytester.makepyfile(
+        f"""
+        import pytest
+
+        pytestmark = [getattr(pytest.mark, name) for name in {[*markers, "extreme"]}]
+
+        @pytest.mark.clause(id="1", standard="en303883")
+        def test_ours(bench, judge): ...
+
+        @pytest.mark.clause("of a contract")
+        def test_another_projects(): ...
+        """
+    )
+    run = pytester.runpytest("--strict-markers", "-rs")
+    run.assert_outcomes(passed=1, skipped=1)
+    run.stdout.fnmatch_lines(["*a clause test needs a device: give --eut=device.yaml"])
 
 
 def test_the_wheel_runs_an_example_in_any_folder(tmp_path):

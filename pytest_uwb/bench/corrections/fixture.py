@@ -83,7 +83,7 @@ def coupling(bench: RawBench, path: CalibratedPath, asked: Method | None = None)
 
 
 def _at_normal(bench: RawBench, mode: str) -> RawBench:
-    return replace(bench, scene=Scene(mode), chosen=(), in_beam=True)
+    return replace(bench, scene=Scene(mode, setting=bench.scene.setting), chosen=(), in_beam=True)
 
 
 def _band(bench: RawBench, path: CalibratedPath) -> Span:
