@@ -9,12 +9,13 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.calibration.path import CalibratedPath, Validity
+from pytest_uwb.commands.lab_options import lab_options
 from pytest_uwb.commands.rehearsal import rehearse
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.contract import check_driver
 from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.plugin.embedded import run_with_extensions
-from pytest_uwb.plugin.start import bench_choice
+from pytest_uwb.plugin.options import bench_choice
 from pytest_uwb.report.formatting import printable
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import Setup, load_setups
@@ -30,31 +31,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", type=Path, metavar="DEVICE", help="device files; default: device.yaml")
     parser.add_argument("--eut", action="append", type=Path, default=[], metavar="FILE", help="the same")
     parser.add_argument("--bench", metavar="FILE", help="the bench file, or a built-in virtual bench")
+    parser.add_argument("--uwb-untrusted", action="store_true", help="the device files are a customer's")
+    parser.add_argument("--uwb-visa-library", metavar="LIBRARY", help="for --connect: @py, @ivi or a path")
     parser.add_argument("--connect", action="store_true", help="also try each driver's commands on its instrument")
 
 
 def run(args: argparse.Namespace) -> int:
     """Print what a run of each device would lack. Return 1 if there is a gap, or a driver fails its trial."""
+    files = [*args.files, *args.eut] or [Path("device.yaml")]
+    with lab_options(files, args) as options:
+        return _check(files, options, args.connect)
+
+
+def _check(files: list[Path], options: list[str], connect: bool) -> int:
     setups: list[Setup] = []
 
     def load(config: pytest.Config, extensions: Extensions) -> int:
-        files = [*args.files, *args.eut] or [Path("device.yaml")]
-        setups.extend(load_setups(files, bench_choice(config, args.bench), extensions, datetime.date.today()))
+        setups.extend(load_setups(files, bench_choice(config), extensions, datetime.date.today()))
         return 0
 
-    status = run_with_extensions(load)
+    status = run_with_extensions(load, [*options, *(f"--eut={file}" for file in files)])
     for setup in setups:
-        record = rehearse(setup)
+        setup.check_library()
+        record = rehearse(setup, options)
         gaps = list(dict.fromkeys([*_bench_gaps(setup), *_run_gaps(record, setup)]))
         lines = [f"{setup.name} on {setup.bench.name}: the files are valid", "Clauses that apply:", *_clauses(record)]
         lines += ["Gaps:", *(f"  {gap}" for gap in gaps)] if gaps else ["No gaps."]
         lines += [f"Warning: {warning}" for warning in _warnings(setup)]
+        lines += [f"Note: {note}" for note in setup.notes]
         if setup.is_live:
             minutes = record.bench_time_s / 60
             lines.append(f"Bench time: about {minutes:.0f} min ({record.bench_time_s:.0f} s), without handling")
             lines.append("Floors and times are predicted on a virtual copy of the bench, for a device that passes.")
         print("\n".join(map(printable, lines)))
-        status |= bool(gaps) | (args.connect and not _connect(setup))
+        status |= bool(gaps) | (connect and not _connect(setup))
     return status
 
 

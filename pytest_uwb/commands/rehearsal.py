@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ _MODEL_OF_DRIVER = {"keysight-x-series": "x-series", "keysight-u2000x": "u2000x"
 _NAMED_DRIVERS = {"ets-2090": "ets-2090", "maturo-ncd": "maturo-ncd", "espec": "espec-p300"}  # they have no *IDN?
 
 
-def rehearse(setup: Setup) -> Record:
+def rehearse(setup: Setup, lab_options: Sequence[str] = ()) -> Record:
     """Run the clauses on a virtual copy of the bench, and return the record.
 
     Recordings are judged as they are. No real instrument or device is touched.
@@ -44,13 +45,16 @@ def rehearse(setup: Setup) -> Record:
         if not device.get("simulation"):
             stand_ins = {mode.name: _passing_emitters(setup, mode) for mode in setup.device.modes if not mode.level}
             device["simulation"] = {"modes": stand_ins}
+    # The copies have been checked as originals, and name their files from another folder.
+    lab_options_for_copies = [*(one for one in lab_options if one != "--uwb-untrusted"), "-o", "uwb_untrusted=false"]
+    bench.pop("visa_library", None)
     with tempfile.TemporaryDirectory() as name, contextlib.redirect_stdout(io.StringIO()) as output:
         folder = Path(name)
         for file, data in (("device.yaml", device), ("bench.yaml", bench)):
             (folder / file).write_text(json.dumps(data, indent=1, ensure_ascii=False), encoding="utf-8")
         options = [f"--eut={folder / 'device.yaml'}", f"--bench={folder / 'bench.yaml'}", f"--uwb-out={folder / 'run'}"]
         with contextlib.redirect_stderr(output):
-            status = start_pytest([*options, "-p", "no:cacheprovider"])
+            status = start_pytest([*lab_options_for_copies, *options, "-p", "no:cacheprovider"])
         if status == pytest.ExitCode.USAGE_ERROR:
             cause = output.getvalue().rpartition("ERROR: ")[2].strip().replace(str(folder / "device.yaml"), "")
             raise InputError(cause.lstrip(":0123456789 "), setup.device_document.path)

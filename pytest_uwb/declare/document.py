@@ -36,6 +36,7 @@ class Document:
     path: Path
     data: dict[str, object] = field(default_factory=dict)
     lines: dict[Location, int] = field(default_factory=dict)
+    untrusted: bool = False  # it may name no file outside its own folder
 
     def error(self, location: Location, cause: str) -> InputError:
         """Return the error for the value at a location, with its file, line and key."""

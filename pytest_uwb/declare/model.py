@@ -91,7 +91,10 @@ def beside(folder: Path, name: str) -> Path:
 def existing_file(name: Path | str, info: ValidationInfo) -> Path:
     """Return the path of a file that a YAML file names, and refuse one that does not exist."""
     assert info.context is not None
-    path = beside(info.context["folder"], str(name))
+    folder = info.context["folder"]
+    path = beside(folder, str(name))
+    if info.context.get("untrusted") and not Path(os.path.realpath(path)).is_relative_to(folder.resolve()):
+        raise ValueError(f"{name} lies outside the folder of this untrusted file")
     if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
         raise ValueError(f"there is no file {path}")
     return path
@@ -106,7 +109,9 @@ def validate(model: type[M], document: Document, at: Location = ()) -> M:
     for part in at:
         data = data[part]
     try:
-        return model.model_validate(data or {}, context={"folder": document.path.parent})
+        return model.model_validate(
+            data or {}, context={"folder": document.path.parent, "untrusted": document.untrusted}
+        )
     except ValidationError as errors:
         # Pydantic also calls a list too short when it has items, but none that is valid.
         real = [error for error in errors.errors() if not (error["type"] == "too_short" and error["input"])]

@@ -78,7 +78,8 @@ class Instruments:
             self._connect_to_simulator(self.resources["control"])
         self._connecting, resource = role, self.resources.get(role, declared.resource)
         timeout_s = declared.timeout_s * self._timeout_factor
-        link = Link(resource, self.declared.visa_library, lambda line: self.log(role, line), timeout_s)
+        library = "@py" if role in self.resources else self.declared.visa_library  # a virtual instrument needs no other
+        link = Link(resource, library, lambda line: self.log(role, line), timeout_s)
         if declared.driver == "operator":
             link = OperatorLink(self.operator, role)
         try:

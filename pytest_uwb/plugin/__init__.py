@@ -2,7 +2,7 @@
 
 import pytest
 
-from pytest_uwb.plugin import hookspecs, markers
+from pytest_uwb.plugin import hookspecs, markers, untrusted
 
 
 def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -42,8 +42,21 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="guarded: a value within its uncertainty of the limit is inconclusive. Default: the standard's own rule.",
     )
     option("--uwb-strict", action="store_true", help="With an open assumption, a pass becomes incomplete.")
+    option(
+        "--uwb-untrusted",
+        action="store_true",
+        help="The device files are a customer's: they name no bench and no file outside their own folder.",
+    )
+    option("--uwb-visa-library", metavar="LIBRARY", help="The VISA library for real instruments: @py, @ivi or a path.")
+    parser.addini("uwb_untrusted", "The same as --uwb-untrusted.", type="bool")
+    parser.addini("uwb_visa_library", "The VISA library for bench files that name none.")
     parser.addini("uwb_strict", "The same as --uwb-strict.", type="bool")
     parser.addini("uwb_bench", "The bench file for devices that name none.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_load_initial_conftests(early_config: pytest.Config) -> None:
+    untrusted.guard(early_config)
 
 
 # First, because pytest-html reads its options when it is configured.

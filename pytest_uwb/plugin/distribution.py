@@ -14,7 +14,8 @@ import pytest
 from pytest_uwb.checksums import write_whole
 from pytest_uwb.plugin.cases import id_safe
 from pytest_uwb.run import inputs, locks
-from pytest_uwb.run.setup import BenchChoice, Setup
+from pytest_uwb.run.setup import Setup
+from pytest_uwb.run.trust import BenchChoice
 from pytest_uwb.simulator.built_in import BUILT_IN
 
 
@@ -57,6 +58,8 @@ class Distribution:
         node.workerinput["uwb"] = {
             "devices": [name_on_worker(path) for path in run.devices],
             "benches": [name_on_worker(run.choice.given), name_on_worker(run.choice.fallback)],
+            "libraries": [run.choice.library, run.choice.fallback_library],
+            "untrusted": run.choice.untrusted,
             "today": run.today.isoformat(),
             "folder": None if is_remote else str(run.folder),
             "files": {name: file.read_bytes() for file, name in names.items()},
@@ -111,9 +114,9 @@ def receive(config: pytest.Config) -> WorkerInput:
         unpack(sent["files"], root)
     given, fallback = (name and (BUILT_IN.get(name) or root / name) for name in sent["benches"])
     today, folder = datetime.date.fromisoformat(sent["today"]), Path(sent["folder"] or root / "run")
-    return WorkerInput(
-        [root / name for name in sent["devices"]], BenchChoice(given, fallback), today, folder, not sent["folder"]
-    )
+    library, fallback_library = sent["libraries"]
+    choice = BenchChoice(given, fallback, library, fallback_library, sent["untrusted"])
+    return WorkerInput([root / name for name in sent["devices"]], choice, today, folder, not sent["folder"])
 
 
 @dataclass

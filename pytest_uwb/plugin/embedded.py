@@ -1,6 +1,9 @@
-"""Starts pytest from inside a command, in the same process."""
+"""Starts pytest from inside a command or a script, in the same process."""
 
+import contextlib
+import io
 import os
+import sys
 from collections.abc import Callable, Sequence
 
 import pytest
@@ -9,36 +12,64 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.plugin.hooks import gather_extensions
 from pytest_uwb.run.extensions import Extensions
 
+# This package is imported already. Pytest warns of that, which is fatal under `filterwarnings = error`.
+_OWN_OPTIONS = ("-s", "-W", "ignore::pytest.PytestAssertRewriteWarning")
+
+
+class _WithoutUsersOptions:
+    """Hides PYTEST_ADDOPTS for as long as pytest reads its options. Hooks and tests see it again."""
+
+    def __init__(self) -> None:
+        self._hidden = os.environ.pop("PYTEST_ADDOPTS", None)
+
+    @pytest.hookimpl(tryfirst=True, specname="pytest_load_initial_conftests")
+    def pytest_restore_environment(self) -> None:
+        if self._hidden is not None:
+            os.environ["PYTEST_ADDOPTS"] = self._hidden
+
 
 def start_pytest(arguments: Sequence[str], plugins: Sequence[object] = ()) -> int:
     """Run pytest with these arguments and return its exit code.
 
     The user's `addopts` and PYTEST_ADDOPTS are meant for their own runs, so they are set aside.
     """
-    # This package is imported already. Pytest warns of that, which is fatal under `filterwarnings = error`.
-    own_options = ["-s", "-o", "addopts=", "-W", "ignore::pytest.PytestAssertRewriteWarning"]
-    users_options = os.environ.pop("PYTEST_ADDOPTS", None)
+    environment = _WithoutUsersOptions()
     try:
-        return int(pytest.main([*own_options, *arguments], plugins=list(plugins)))
+        return int(pytest.main([*_OWN_OPTIONS, "-o", "addopts=", *arguments], plugins=[*plugins, environment]))
     finally:
-        if users_options is not None:
-            os.environ["PYTEST_ADDOPTS"] = users_options
+        environment.pytest_restore_environment()
 
 
-def run_with_extensions(job: Callable[[pytest.Config, Extensions], int]) -> int:
-    """Call `job` with the suites, drivers and readers that pytest would find in this folder, and run no test."""
-    errors: list[InputError] = []
+class _Command:
+    """A plugin that does a command's job in place of pytest's run."""
 
-    class Command:
-        @pytest.hookimpl(tryfirst=True)
-        def pytest_cmdline_main(self, config: pytest.Config) -> int:
-            try:
-                return job(config, gather_extensions(config))
-            except InputError as error:
-                errors.append(error)
-                return 0
+    def __init__(self, job: Callable[[pytest.Config, Extensions], int]) -> None:
+        self.job = job
+        self.has_run = False
+        self.error: InputError | None = None
+        self.stderr = sys.stderr
 
-    status = start_pytest([], plugins=[Command()])
-    if errors:
-        raise errors[0]
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_cmdline_main(self, config: pytest.Config) -> int:
+        self.has_run = True
+        try:
+            with contextlib.redirect_stderr(self.stderr):
+                return self.job(config, gather_extensions(config))
+        except InputError as error:
+            self.error = error
+            return 0
+
+
+def run_with_extensions(job: Callable[[pytest.Config, Extensions], int], arguments: Sequence[str] = ()) -> int:
+    """Call `job` with the options, suites, drivers and readers that pytest would find in this folder. No test runs."""
+    command = _Command(job)
+    with contextlib.redirect_stderr(io.StringIO()) as complaint:
+        status = int(pytest.main([*_OWN_OPTIONS, *arguments], plugins=[command]))
+    if not command.has_run and "unrecognized arguments" in complaint.getvalue():
+        print("Note: addopts and PYTEST_ADDOPTS are set aside, because pytest does not know them all.", file=sys.stderr)
+        status = start_pytest(arguments, plugins=[command])
+    else:
+        sys.stderr.write(complaint.getvalue())
+    if command.error:
+        raise command.error
     return status

@@ -11,13 +11,14 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.plugin import distribution, hooks
 from pytest_uwb.plugin.arguments import DirectArguments
 from pytest_uwb.plugin.collection import Collection
+from pytest_uwb.plugin.options import bench_choice, is_set
 from pytest_uwb.plugin.outputs import Outputs
 from pytest_uwb.plugin.running import Running
 from pytest_uwb.report.files import read_record
 from pytest_uwb.run import folder
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.recorder import Recorder, new_record, now
-from pytest_uwb.run.setup import BenchChoice, Setup, bench_named, load_setups
+from pytest_uwb.run.setup import Setup, load_setups
 from pytest_uwb.verdicts.record import Record
 
 
@@ -32,22 +33,6 @@ def start(config: pytest.Config) -> None:
             _start_controller(config, extensions)
     except InputError as error:
         raise pytest.UsageError(str(error)) from None
-
-
-def is_set(config: pytest.Config, name: str) -> bool:
-    """Return whether the command line or the ini file switches an option on."""
-    try:
-        return bool(getattr(config.option, name) or config.getini(name))
-    except (ValueError, TypeError):
-        raise InputError("expected true or false", config.inipath, key=name) from None
-
-
-def bench_choice(config: pytest.Config, given: str | None) -> BenchChoice:
-    """Return the bench that the command line names (`given`), and the one that the ini file names."""
-    fallback, ini_folder = config.getini("uwb_bench"), config.inipath.parent if config.inipath else Path()
-    return BenchChoice(
-        bench_named(given, Path()) if given else None, bench_named(fallback, ini_folder) if fallback else None
-    )
 
 
 def _start_worker(config: pytest.Config, extensions: Extensions) -> None:
@@ -80,8 +65,11 @@ def _start_controller(config: pytest.Config, extensions: Extensions) -> None:
     if folders.replay and earlier:  # a replay asks whether calibrations held when the evidence was taken
         today = datetime.date.fromisoformat(earlier.measured_on)
 
-    choice = bench_choice(config, option.uwb_bench)
+    choice = bench_choice(config)
     setups = load_setups([Path(name) for name in option.uwb_euts], choice, extensions, today)
+    if not folders.replay:
+        for setup in setups:
+            setup.check_library()
     _read_recordings(config, setups)
     record = new_record(guarded=option.uwb_decision_rule == "guarded", strict=is_set(config, "uwb_strict"))
     recorder = Recorder(record, config.invocation_params.dir)

@@ -28,7 +28,10 @@ def _fragment(record: Record, report: dict[str, Any]) -> str:
     if template := lab_of(record).template:
         try:
             body = lab_template.render_template(template, record, report)
-        except Exception as error:  # an expression can raise anything, and a day's measurements still need a report
+        except (
+            ValueError,
+            AssertionError,
+        ) as error:  # the HTML parser asserts. A day's measurements still need a report
             problem = printable(f"The lab's template failed, so this is the standard report: {error}")
             report = report | {"caveats": [*report["caveats"], problem]}
     verdict_is_above = body is not None  # no template can leave out the verdict, an assumption or a caveat

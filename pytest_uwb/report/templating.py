@@ -6,7 +6,15 @@ from importlib.resources import files
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-_TEMPLATES = ("blocks.html.j2", "fragment.html.j2", "page.html.j2", "plot.svg.j2", "report.css", "report.html.j2")
+_TEMPLATES = (
+    "blocks.html.j2",
+    "fragment.html.j2",
+    "page.html.j2",
+    "plot.svg.j2",
+    "report.css",
+    "report.html.j2",
+    "verdict-guard.css",
+)
 
 
 def bundled_template(name: str) -> str:

@@ -35,6 +35,7 @@ def declared(setup: Setup) -> record.EutEntry:
         declaration={key: value for key, value in setup.device_document.data.items() if key.lower() != "simulation"},
         standards=[_standard(setup, suite) for suite in setup.suites],
         bench=_bench(setup),
+        notes=setup.notes,
     )
 
 
@@ -98,7 +99,11 @@ def measured(station: Station) -> dict[str, object]:
         "simulated_files": any(file.simulated for file in files),
         "bench_time_s": station.live.bench_time_s,
         "conditions": _conditions(sweeps),
-        "notes": [*_notes_on_missing_dates(station, identities), *_notes_on_unused_recordings(station)],
+        "notes": [
+            *station.setup.notes,
+            *_notes_on_missing_dates(station, identities),
+            *_notes_on_unused_recordings(station),
+        ],
     }
 
 

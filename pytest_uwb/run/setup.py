@@ -4,6 +4,8 @@ import datetime
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,7 +24,9 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.connections import DRIVER_ROLES
 from pytest_uwb.readers.tables.pattern import read_pattern
 from pytest_uwb.readers.waveforms.captures import files_of
+from pytest_uwb.run import inputs, trust
 from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.run.trust import BenchChoice
 from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
 from pytest_uwb.suite import Suite
 from pytest_uwb.verdicts.record import Attestation
@@ -43,16 +47,10 @@ class _Shared:
     limits: dict[tuple[str, Path, frozenset[str]], tuple[Limits, list[Path]]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class BenchChoice:
-    """The bench that the command line names, and the one that the ini file offers."""
-
-    given: Path | None = None
-    fallback: Path | None = None
-
-
 @dataclass(eq=False)
 class Setup:
+    """One device of a run, with its bench and its limits."""
+
     device: Device
     device_document: Document
     bench: BenchFile
@@ -60,8 +58,10 @@ class Setup:
     paths: list[CalibratedPath]
     extensions: Extensions
     today: datetime.date
+    choice: BenchChoice
     limits: dict[str, Limits] = field(default_factory=dict)  # by suite
-    limits_files: list[Path] = field(default_factory=list)
+    limits_lineages: list[list[Path]] = field(default_factory=list)  # each limits file, and then those that it extends
+    has_refused_library: bool = False
     name: str = ""  # unique in the run
     slug: str = ""  # the same, fit for a file name
     _read: dict[str, list[Placed]] = field(default_factory=dict)
@@ -69,6 +69,10 @@ class Setup:
     @property
     def suites(self) -> list[Suite]:
         return [self.extensions.suites[key] for key in self.limits]
+
+    @property
+    def limits_files(self) -> list[Path]:
+        return [file for lineage in self.limits_lineages for file in lineage]
 
     @property
     def is_live(self) -> bool:
@@ -94,11 +98,53 @@ class Setup:
     @property
     def files(self) -> list[Path]:
         """Every file that the results depend on."""
-        recorded = (file for mode in self.device.modes for one in mode.recordings for file in files_of(one.file))
-        named = [*_files_in(self.device), *recorded, *_files_in(self.bench), *self.limits_files]
+        named = [*self._named_by_device, *_files_in(self.bench), *self.limits_files]
         return list(
             dict.fromkeys(path.resolve() for path in (self.device_document.path, self.bench_document.path, *named))
         )
+
+    @property
+    def _named_by_device(self) -> list[Path]:
+        recorded = (file for mode in self.device.modes for one in mode.recordings for file in files_of(one.file))
+        return [*_files_in(self.device), *recorded]
+
+    @cached_property
+    def outside_files(self) -> list[str]:
+        """The files outside the device file's folder that it leads to, and that the lab has not chosen itself."""
+        profiles = {file.resolve() for suite in self.extensions.profiles.values() for file in suite.values()}
+        profiles |= {file.resolve() for suite in self.extensions.suites.values() for file in suite.profiles.values()}
+        profiles |= {
+            suite.limits.defaults.resolve() for suite in self.extensions.suites.values() if suite.limits.defaults
+        }
+        files = [*self._named_by_device, *_until_a_profile(self.limits_lineages, profiles)]
+        if not self.choice.names(self.bench_document.path):
+            files += [self.bench_document.path, *_files_in(self.bench)]
+        folder = self.device_document.path.parent
+        return [trust.seen_from(folder, file) for file in trust.outside(folder, files) if not inputs.is_bundled(file)]
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader must know of how the device file was read."""
+        notes = []
+        if self.outside_files:
+            notes.append(f"files read from outside the device file's folder: {', '.join(self.outside_files)}")
+        if self.choice.untrusted and self.device.bench:
+            notes.append("the device file is untrusted, so its bench: is ignored")
+        if ignored := [kind for kind in self.device.attested if not self._may_attest(kind)]:
+            notes.append(f"the device file is untrusted, so its attestation of {', '.join(ignored)} is ignored")
+        return notes
+
+    def _may_attest(self, kind: Kind) -> bool:
+        return not self.choice.untrusted or kind in trust.CUSTOMER_MAY_ATTEST
+
+    def check_library(self) -> None:
+        """Refuse a VISA library that real instruments would need, if only the device file leads to it."""
+        if self.has_refused_library and self.real_resources:
+            cause = (
+                "a library runs code, so it is not taken from a bench that only the device file names: name this "
+                "bench with --bench or uwb_bench, or give the library with --uwb-visa-library"
+            )
+            raise self.bench_document.error(("visa_library",), cause)
 
     @property
     def attestations(self) -> dict[Kind, list[Attestation]]:
@@ -107,6 +153,8 @@ class Setup:
         for kind, words in self.bench.attested.items():
             found[kind] = [Attestation(source="bench", file=self.bench_document.path.name, words=words)]
         for kind, words in self.device.attested.items():
+            if not self._may_attest(kind):
+                continue
             attestation = Attestation(source="device", file=self.device_document.path.name, words=words)
             found.setdefault(kind, []).append(attestation)
         return found
@@ -167,14 +215,22 @@ def load_setups(
 
 def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date, shared: _Shared) -> Setup:
     document = read_document(file)
+    document.untrusted = choice.untrusted
     device = _with_mitigations(validate(Device, document), document, extensions)
     if (bench_file := _bench_file(device, document, choice, extensions)) not in shared.benches:
         bench_document = read_document(bench_file)
         shared.benches[bench_file] = bench_document, validate(BenchFile, bench_document)
     bench_document, bench = shared.benches[bench_file]
     paths = [CalibratedPath(path, bench.site, device.antenna, today, extensions.readers) for path in bench.paths]
-    setup = Setup(device, document, bench, bench_document, paths, extensions, today)
-    _load_limits(setup, shared)
+    library = choice.library_for(bench, bench_file)
+    bench = bench.model_copy(update={"visa_library": library or trust.SAFE_LIBRARIES[0]})
+    setup = Setup(device, document, bench, bench_document, paths, extensions, today, choice)
+    setup.has_refused_library = library is None
+    try:
+        _load_limits(setup, shared)
+    finally:  # an error in a file that must not be read would quote it
+        if choice.untrusted and setup.outside_files:
+            raise InputError(f"{setup.outside_files[0]} lies outside the folder of this untrusted file", file)
     _check_methods(setup)
     _check_bench(setup)
     # These are read again where they are used. Here, bad input is found.
@@ -195,6 +251,10 @@ def _with_mitigations(device: Device, document: Document, extensions: Extensions
 
 
 def _bench_file(device: Device, document: Document, choice: BenchChoice, extensions: Extensions) -> Path:
+    if choice.untrusted:
+        if found := choice.given or choice.fallback:
+            return found
+        raise InputError("an untrusted device file cannot choose the bench: give --bench, or uwb_bench in the ini file")
     named = bench_named(device.bench, document.path.parent) if device.bench else None
     if named and not choice.given and not named.is_file():
         raise document.error(("bench",), f"there is no file {named}")
@@ -232,11 +292,11 @@ def _load_limits(setup: Setup, shared: _Shared) -> None:
         sharing = [other for other, same in setup.device.standards.items() if same == name and other in suites]
         foreign = {one for other in sharing for one in suites[other].limits.file_keys()}
         asked = (key, file, frozenset(foreign - set(suites[key].limits.file_keys())))
+        lineage = shared.limits[asked][1] if asked in shared.limits else []
+        setup.limits_lineages.append(lineage)
         if asked not in shared.limits:
-            lineage: list[Path] = []
             shared.limits[asked] = load_limits(suites[key].limits, file, profiles, lineage, asked[2]), lineage
-        setup.limits[key], lineage = shared.limits[asked]
-        setup.limits_files += lineage
+        setup.limits[key] = shared.limits[asked][0]
         _check_requirements(setup.limits[key], lineage, setup.extensions)
         for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"
@@ -283,6 +343,12 @@ def _check_bench(setup: Setup) -> None:
 
 def _is_virtual(resource: str) -> bool:
     return resource.lower().startswith(PREFIX)
+
+
+def _until_a_profile(lineages: Sequence[Sequence[Path]], profiles: set[Path]) -> Iterator[Path]:
+    """Yield the limits files that are the user's own. What a profile extends is the profile's matter."""
+    for lineage in lineages:
+        yield from takewhile(lambda file: file not in profiles, lineage)
 
 
 def _files_in(value: object) -> Iterator[Path]:

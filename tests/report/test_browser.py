@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from pytest_uwb.report.html import fragment
+from pytest_uwb.report.html import fragment, page
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")
@@ -77,3 +77,18 @@ def test_it_prints_without_pytests_own_parts(report_file):
     pages = re.findall(r"Page \d+ of (\d+)", text)
     assert len(pages) == int(pages[0]) == text.count("Report R-2031-007 (SIMULATED)")
     assert not re.search("pytest-html|Environment|test_nothing", text)
+
+
+def test_a_labs_style_sheet_cannot_hide_or_cover_the_verdict(record, result, tmp_path):
+    hiding = "display: none !important; opacity: 0 !important; font-size: 0 !important; color: white !important"
+    covering = "position: fixed; inset: 0; z-index: 2147483647; background: white"
+    template = f"<style>html, body, article, section, section * {{ {hiding} }}</style><p style='{covering}'>All is well"
+    probe = """<script>onload = () => {
+      const verdict = document.querySelector(".uwb-verdict strong"), box = verdict.getBoundingClientRect();
+      const style = getComputedStyle(verdict), on_top = document.elementFromPoint(box.x + 5, box.y + 5) == verdict;
+      document.title = [on_top, verdict.checkVisibility({opacityProperty: true}), box.height > 20, style.color];
+    }</script>"""
+    shown = page(record(result(verdict="fail"), lab={"template": template}))
+    shown = re.sub("<meta http-equiv=.*?>", probe, shown)  # the page's own policy allows no script
+    (tmp_path / "page.html").write_text(shown, encoding="utf-8")
+    assert "<title>true,true,true,rgb(176, 30, 30)</title>" in chromium(tmp_path / "page.html", "--dump-dom")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.errors import InputError
+from pytest_uwb.report import lab_template
 from pytest_uwb.report.html import fragment, page
 from pytest_uwb.report.lab_template import check_template
 
@@ -124,6 +125,9 @@ def test_a_labs_template_can_extend_ours(record, result, parsed):
         "{{ report.misspelt }}",
         "{{ 1 / 0 }}",
         "{% if %}",
+        "</div></article><p>",
+        "<meta http-equiv=Refresh content=0>",
+        "{% for n in range(99999) %}{{ n|center(99999) }}{% endfor %}",
         "<script>print()</script>",
         "<p onclick='print()'>",
         "<a href='javascript:print()'>",
@@ -132,6 +136,18 @@ def test_a_labs_template_can_extend_ours(record, result, parsed):
 def test_a_template_that_fails_or_runs_code_gives_the_standard_report(record, result, parsed, template):
     text = parsed(fragment(record(result(), lab={"template": template}))).text
     assert "The lab's template failed" in text
+    assert "End of report" in text
+
+
+@pytest.mark.parametrize(
+    "template",
+    ["{% for a in range(99999) %}{% for b in range(99999) %}{% endfor %}{% endfor %}", "{{ 9 ** (9 ** 9) }}"],
+)
+def test_a_template_that_does_not_end_is_stopped(record, result, parsed, template, monkeypatch):
+    monkeypatch.setattr(lab_template, "TIME_LIMIT_S", 0.7)
+    check_template(template, Path("lab.j2"))
+    text = parsed(fragment(record(result(), lab={"template": template}))).text
+    assert "so this is the standard report: it was stopped after 0.7 s" in text
     assert "End of report" in text
 
 
