@@ -19,6 +19,7 @@ def pytest_uwb_drivers() -> "list[type[Driver]]":
     from .keysight_x_series import KeysightXSeries
     from .maturo_ncd import MaturoNcdMast, MaturoNcdTurntable
     from .operator import OperatorChamber, OperatorMast, OperatorSupply, OperatorTurntable
+    from .operator_analyser import OperatorAnalyser
     from .rs_fsw import RsFsw
     from .rs_hmp import RsHmp
     from .rs_nrp import RsNrp, RsNrx
@@ -28,7 +29,7 @@ def pytest_uwb_drivers() -> "list[type[Driver]]":
     from .watlow_f4t import WatlowF4T
 
     return [
-        *(RsFsw, KeysightXSeries),
+        *(RsFsw, KeysightXSeries, OperatorAnalyser),
         *(RsNrp, RsNrx, KeysightU2000X),
         *(RsSmw, KeysightMxg),
         *(TektronixDpo, KeysightInfiniium, RsRto),

@@ -113,7 +113,9 @@ class KeysightXSeries(SweptAnalyser):
         except Refused as refused:
             raise self.error("it has no port for an external mixer (option EXM)") from refused
         if keyword(self.read([BAND])[BAND]) == "USB":
-            raise self.error("a USB mixer applies its own conversion loss, which would be counted twice")
+            raise self.error(
+                "a USB mixer's own conversion loss could be counted twice or not at all: use driver: operator"
+            )
         self.set_and_verify({BAND: preset})
         self.verify(self.fixed)  # any other mixer's loss is a correction table, and those are off
         return Span(low * GHz, high * GHz), {INPUT: "EMIX", BAND: preset}

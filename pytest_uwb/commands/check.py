@@ -2,18 +2,19 @@
 
 import argparse
 import datetime
+import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TextIO
 
 import pytest
 
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.commands.lab_options import lab_options
 from pytest_uwb.commands.rehearsal import rehearse
-from pytest_uwb.errors import NotMeasured
-from pytest_uwb.instruments.contract import check_driver
-from pytest_uwb.instruments.roles import Driver
+from pytest_uwb.errors import InputError
+from pytest_uwb.instruments.transcript import Trial, try_instrument
 from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.plugin.options import bench_choice
 from pytest_uwb.report.formatting import printable
@@ -34,16 +35,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--uwb-untrusted", action="store_true", help="the device files are a customer's")
     parser.add_argument("--uwb-visa-library", metavar="LIBRARY", help="for --connect: @py, @ivi or a path")
     parser.add_argument("--connect", action="store_true", help="also try each driver's commands on its instrument")
+    parser.add_argument("--transcript", type=Path, metavar="FILE", help="a new file for the messages of --connect")
 
 
 def run(args: argparse.Namespace) -> int:
     """Print what a run of each device would lack. Return 1 if there is a gap, or a driver fails its trial."""
     files = [*args.files, *args.eut] or [Path("device.yaml")]
     with lab_options(files, args) as options:
-        return _check(files, options, args.connect)
+        return _check(files, options, args.connect, args.transcript)
 
 
-def _check(files: list[Path], options: list[str], connect: bool) -> int:
+def _check(files: list[Path], options: list[str], connect: bool, transcript: Path | None) -> int:
     setups: list[Setup] = []
 
     def load(config: pytest.Config, extensions: Extensions) -> int:
@@ -64,7 +66,9 @@ def _check(files: list[Path], options: list[str], connect: bool) -> int:
             lines.append(f"Bench time: about {minutes:.0f} min ({record.bench_time_s:.0f} s), without handling")
             lines.append("Floors and times are predicted on a virtual copy of the bench, for a device that passes.")
         print("\n".join(map(printable, lines)))
-        status |= bool(gaps) | (connect and not _connect(setup))
+        status |= bool(gaps)
+    if connect and setups:
+        status |= not _connect_all(setups, transcript)
     return status
 
 
@@ -116,25 +120,40 @@ def _warnings(setup: Setup) -> list[str]:
     return list(dict.fromkeys([*expiring, *now.notes]))
 
 
-def _connect(setup: Setup) -> bool:
+def _connect(setup: Setup, transcript: TextIO) -> bool:
     """Try each driver on its instrument, and return whether all could do what their roles need."""
     is_sound = True
     with tempfile.TemporaryDirectory() as folder:
         station = Station(setup, Path(folder))
         try:
             for role in (role for role, entry in setup.bench.instruments.items() if entry.driver != "operator"):
-                try:
-                    driver = station.instruments.get(role, Driver)
-                except NotMeasured as error:
-                    print(printable(f"{role}: failed, {error}"))
-                    is_sound = False
-                    continue
-                print(printable(f"{role}: {driver.identity}, with the driver {driver.name}"))
-                for finding in check_driver(driver):
-                    print(f"  {printable(str(finding))}")
-                    is_sound &= finding.outcome != "failed"
+                trial = try_instrument(station.instruments, role, transcript)
+                print("\n".join(map(printable, _trial_lines(trial))))
+                is_sound &= all(finding.outcome != "failed" for finding in trial.findings)
         finally:
             unsafe = station.close()
     for problem in unsafe:
         print(printable(problem))
     return is_sound and not unsafe
+
+
+def _trial_lines(trial: Trial) -> list[str]:
+    if not trial.driver:
+        return [f"{trial.role}: failed, {trial.findings[0].detail}"]
+    heading = f"{trial.role}: {trial.identity}, with the driver {trial.driver}"
+    return [heading, *(f"  {finding}" for finding in trial.findings)]
+
+
+def _connect_all(setups: list[Setup], file: Path | None) -> bool:
+    """Try the instruments of each bench, and write their transcript. Return whether all are sound."""
+    if file is None:
+        folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
+        file = folder / f"transcript-{datetime.datetime.now():%Y%m%d-%H%M%S}.jsonl"
+    try:
+        transcript = file.open("x", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"the transcript cannot be written: {error.strerror}", file) from None
+    with transcript:
+        are_sound = [_connect(setup, transcript) for setup in setups]
+    print(printable(f"The transcript is in {file}. If a driver has failed, send it with your report."))
+    return all(are_sound)

@@ -73,7 +73,7 @@ class Site(Model):
 class Instrument(Model):
     """How to reach an instrument, and what it cannot tell about itself."""
 
-    resource: str = ""  # none for `driver: operator`
+    resource: str = ""  # for `driver: operator` none, or the folder into which an analyser exports
     driver: Annotated[str, Word] | None = None
     calibrated_until: Date | None = None
     timeout_s: Duration = Field(5.0, alias="timeout")  # for a plain reply; a sweep gets its own time on top
@@ -81,6 +81,8 @@ class Instrument(Model):
     frequency_accuracy: Share | None = None
     video_bandwidth_hz: Frequency | None = Field(None, alias="video_bandwidth")  # of a peak power sensor
     bandwidth_hz: Frequency | None = Field(None, alias="bandwidth")  # of a scope: analogue
+    max_points: Annotated[int, Field(ge=101)] = 1001  # of an analyser that is run by hand
+    widest_rbw_hz: Frequency = Field(3e6, alias="widest_rbw")  # the same
     rms_detector: bool = True  # false for an analyser that has none
     channel: Annotated[int, Field(ge=0)] = 1  # of a scope or supply, or a positioner's index on its controller
     heights_m: Heights | None = Field(None, alias="heights")  # a mast's travel

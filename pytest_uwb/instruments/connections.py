@@ -10,7 +10,7 @@ from pytest_uwb.declare.bench import BenchFile, Element, Instrument
 from pytest_uwb.errors import InstrumentError, NotMeasured
 from pytest_uwb.instruments.clock import Clock
 from pytest_uwb.instruments.link import Link, LinkError
-from pytest_uwb.instruments.operator import Operator, OperatorLink
+from pytest_uwb.instruments.operator import Operator, OperatorLink, ReadExport, no_exports
 from pytest_uwb.instruments.roles import Driver, Identity
 from pytest_uwb.instruments.traces import Settings
 
@@ -52,6 +52,8 @@ class Instruments:
     simulator: Link | None = None  # to the controls of a virtual bench
     connected: dict[str, Driver] = field(default_factory=dict)
     lost: dict[str, str] = field(default_factory=dict)  # roles that are given up, and why
+    read_export: ReadExport = no_exports  # for an analyser that is run by hand
+    new_link: Callable[[str, str, Callable[[str], None], float], Link] = Link
     _connecting: str | None = None
     _timeout_factor: float = 1.0
 
@@ -79,9 +81,10 @@ class Instruments:
         self._connecting, resource = role, self.resources.get(role, declared.resource)
         timeout_s = declared.timeout_s * self._timeout_factor
         library = "@py" if role in self.resources else self.declared.visa_library  # a virtual instrument needs no other
-        link = Link(resource, library, lambda line: self.log(role, line), timeout_s)
         if declared.driver == "operator":
-            link = OperatorLink(self.operator, role)
+            link: Link = OperatorLink(self.operator, role, self.read_export)
+        else:
+            link = self.new_link(resource, library, lambda line: self.log(role, line), timeout_s)
         try:
             driver = self._choose_driver(role, declared, link)
             driver.set_up()
@@ -92,11 +95,8 @@ class Instruments:
         return driver
 
     def _choose_driver(self, role: str, declared: Instrument, link: Link) -> Driver:
-        candidates = [driver for driver in self.drivers if driver.role == DRIVER_ROLES.get(role, role)]
-        named = next((driver for driver in candidates if driver.name == declared.driver), None)
         link.open()
-        identity = (named or Driver).identify(link)
-        chosen = named or _driver_that_recognises(identity, candidates, role)
+        chosen, identity = find_driver(self.drivers, role, declared, link)
         if identity.is_virtual and role in RECEIVER_ROLES:
             self._connect_to_simulator(self.resources.get(role, declared.resource))
         return chosen(link, identity, declared, self.clock)
@@ -179,6 +179,16 @@ class Instruments:
         self.connected.clear()
         self.simulator = None
         return unsafe
+
+
+def find_driver(
+    drivers: Sequence[type[Driver]], role: str, declared: Instrument, link: Link
+) -> tuple[type[Driver], Identity]:
+    """Identify the instrument on an open link. Return the driver that is named or recognises it, and its identity."""
+    candidates = [driver for driver in drivers if driver.role == DRIVER_ROLES.get(role, role)]
+    named = next((driver for driver in candidates if driver.name == declared.driver), None)
+    identity = (named or Driver).identify(link)
+    return named or _driver_that_recognises(identity, candidates, role), identity
 
 
 def _driver_that_recognises(identity: Identity, candidates: Sequence[type[Driver]], role: str) -> type[Driver]:

@@ -1,12 +1,21 @@
 """The person at the bench."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.traces import Settings, Trace
 
 # Shows a prompt and returns the reply, or None where there is no terminal.
 Prompt = Callable[[str], str | None]
+# Returns the trace in a file that was exported at these settings, or raises `NotMeasured` with the reason.
+ReadExport = Callable[[Path, Settings], Trace]
+
+
+def no_exports(file: Path, dialled: Settings) -> Trace:
+    """Refuse an export, where there is no run to keep it in."""
+    raise NotMeasured(f"{file.name} can be read only during a run")
 
 
 class Operator:
@@ -33,9 +42,9 @@ class Operator:
 class OperatorLink(Link):
     """Takes the place of a connection for a role that a person fills."""
 
-    def __init__(self, operator: Operator, role: str) -> None:
+    def __init__(self, operator: Operator, role: str, read_export: ReadExport = no_exports) -> None:
         super().__init__("operator")
-        self.operator, self.role = operator, role
+        self.operator, self.role, self.read_export = operator, role, read_export
 
     @property
     def is_open(self) -> bool:

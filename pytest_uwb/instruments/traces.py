@@ -102,7 +102,7 @@ class Trace:
     `reference` holds the levels of the reference sweep of signal identification. `overloaded` is the instrument's
     overload flag. `doubts` say why the levels cannot be trusted, for example because the instrument shows
     "uncalibrated". `events` list what the bench did during a zero-span sweep, each with its time in seconds.
-    `capture` is the record of an oscilloscope.
+    `capture` is the record of an oscilloscope. `warnings` are for the reader of the report, and change no verdict.
     """
 
     x: Floats
@@ -114,3 +114,4 @@ class Trace:
     doubts: tuple[str, ...] = ()
     events: tuple[tuple[float, str], ...] = ()
     capture: Capture | None = None
+    warnings: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ from pytest_uwb.bench.requests.request import Source
 from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.sources.evidence import Evidence
 from pytest_uwb.bench.sources.live import LiveSource
+from pytest_uwb.bench.sources.operator_exports import OperatorExports
 from pytest_uwb.bench.sources.recorded import RecordedSource
 from pytest_uwb.bench.sources.scope import ScopeSource
 from pytest_uwb.bench.stage import Stage
@@ -60,6 +61,7 @@ class Station:
         self.instruments = Instruments(
             setup.bench, setup.extensions.drivers, operator or Operator(), self._open, self._log, progress
         )
+        self.instruments.read_export = OperatorExports(setup.extensions.readers, folder).read
 
     @cached_property
     def live(self) -> LiveSource:

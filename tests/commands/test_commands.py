@@ -11,9 +11,11 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
+from pytest_uwb.drivers import pytest_uwb_drivers
 
 from pytest_uwb.cli import main
 from pytest_uwb.instruments.link import Link
+from pytest_uwb.instruments.transcript import replay
 
 
 @pytest.fixture(autouse=True)
@@ -104,6 +106,9 @@ def test_check_passes_a_good_bench_and_tries_its_drivers(capsys):
     said = capsys.readouterr().out
     assert "No gaps." in said
     assert "with the driver rs-fsw" in said
+    (transcript,) = Path().glob("transcript-*.jsonl")
+    assert f"The transcript is in {transcript}" in said
+    assert [trial.driver for trial in replay(transcript, pytest_uwb_drivers())] == ["rs-fsw"]
 
 
 @pytest.mark.parametrize("key", ["band", "name"])

@@ -84,7 +84,8 @@ class LiveSource:
             role: asdict(driver.identity) | {"driver": driver.name}
             for role, driver in stage.instruments.connected.items()
         }
-        notes = {"time": now, "bench_time_s": time_s, "instruments": instruments, "warnings": stage.warnings()}
+        warnings = [*stage.warnings(), *trace.warnings]
+        notes = {"time": now, "bench_time_s": time_s, "instruments": instruments, "warnings": warnings}
         simulated = any(driver.identity.is_virtual for driver in stage.instruments.connected.values())
         return self.evidence.add(
             request, covered, trace, notes | {"simulated": simulated, "conditions": stage.conditions()}
@@ -103,7 +104,8 @@ class LiveSource:
                     started_s = instruments.clock.now_s()
                     stage.set(request.scene, request.path, request.method.substitutes)
                     trace = stage.checked(request.method.take(stage, request))
-                if not (trace.doubts or request.method.unmet(trace.settings)) or attempt == TRIES:
+                is_last = attempt == TRIES or instruments.get(role, Driver).declared.driver == "operator"
+                if is_last or not (trace.doubts or request.method.unmet(trace.settings)):
                     return trace, instruments.clock.now_s() - started_s
                 instruments.log(role, f"! {'; '.join([*trace.doubts, *request.method.unmet(trace.settings)])}")
             except InstrumentError as error:
