@@ -83,6 +83,7 @@ def test_coverage_names_only_what_exists(suite):
             assert hasattr(importlib.import_module(module), name), number
     # No number is skipped: 5.4 is listed, or something under it is, wherever 5.5 is.
     known = {tuple(number.split(".")[:depth]) for number in [*listed, *tests] for depth in (1, 2)}
+    known = {parts for parts in known if parts[0] not in ("15", "95")}  # sections of 47 CFR, of which a few apply
     skipped = [(*parts[:-1], str(int(parts[-1]) - 1)) for parts in known if parts[-1].isdigit() and int(parts[-1]) > 1]
     assert [".".join(parts) for parts in skipped if parts not in known] == []
 

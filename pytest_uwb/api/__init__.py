@@ -6,6 +6,7 @@
 from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
+from pytest_uwb.bench.requests.peer import WithoutPeer
 from pytest_uwb.bench.requests.power_meter import Power
 from pytest_uwb.bench.requests.request import Gap
 from pytest_uwb.bench.requests.time_domain import Envelope, Synchronised
@@ -112,6 +113,7 @@ __all__ = [
     "Trial",
     "Turntable",
     "Victim",
+    "WithoutPeer",
     "ZeroSpan",
     "assert_contract",
     "channel_power",

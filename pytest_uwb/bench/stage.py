@@ -16,6 +16,7 @@ from pytest_uwb.instruments.traces import Trace
 # Each returns True if it has done the job. Otherwise the operator is asked.
 SwitchDevice = Callable[[Device, Mode, State], bool | None]
 SwitchPath = Callable[[str], bool | None]
+SwitchPeer = Callable[[Device, bool], bool | None]
 
 MOVES = 3  # that fail in a row, before a positioner is given up
 _AXES = {"azimuth": "turntable", "elevation": "elevation", "height": "mast", "polarisation": "mast"}
@@ -34,6 +35,7 @@ class Stage:
     instruments: Instruments
     switch_device: SwitchDevice = lambda device, mode, state: None
     switch_path: SwitchPath = lambda path: None
+    switch_peer: SwitchPeer = lambda device, on: None
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[tuple[str, object], str] = field(default_factory=dict)
     _failed_moves: dict[str, int] = field(default_factory=dict)
@@ -89,6 +91,25 @@ class Stage:
     def device_to(self, mode_name: str, state: State) -> None:
         mode = next(mode for mode in self.device.modes if mode.name == mode_name)
         self._change("device", state if state == "unpowered" else (mode.name, state), lambda: self._device(mode, state))
+
+    def peer_to(self, on: bool) -> bool:
+        """Switch the receiver that acknowledges the device. Return False if the operator had to do it."""
+        if self.switch_peer(self.device, on):
+            return True
+        if simulator := self.instruments.simulator:
+            if simulator.query("SIM:PEER:PRES?").strip() != "1":
+                raise NotMeasured("the virtual device has no peer: its simulation block does not state one")
+            simulator.query(f"SIM:PEER {int(on)};*OPC?")
+            return True
+        task = f"switch the peer of {self.device.name} {'on again' if on else 'off'}"
+        if refusal := self._refused.get(("peer", on)):  # nobody is asked twice
+            raise NotMeasured(refusal)
+        try:
+            self.instruments.operator.ask(task, "Press Enter at the same moment")
+        except NotMeasured as error:
+            self._refused["peer", on] = str(error)
+            raise
+        return False
 
     def _change(self, what: str, wanted: object, change: Callable[[], object]) -> None:
         if (what, wanted) in self._refused:  # nobody is asked twice

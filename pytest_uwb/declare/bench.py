@@ -66,6 +66,8 @@ class Site(Model):
     length_m: Length | None = Field(None, alias="length")
     height_m: Length | None = Field(None, alias="height")
     absorber_db: Decibels | None = Field(None, alias="absorber")  # its attenuation above 18 GHz
+    # What a ground screen would add below 1 GHz, for a site that has none.
+    ground_reflection_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="ground_reflection")
     temperature_c: Temperature | None = Field(None, alias="temperature")
     humidity: Share | None = None
 

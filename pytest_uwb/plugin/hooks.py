@@ -25,6 +25,7 @@ def gather_extensions(config: pytest.Config) -> Extensions:
         readers=[lambda path: hook.pytest_uwb_read_file(path=path)],
         switch_device=lambda device, mode, state: hook.pytest_uwb_switch_device(device=device, mode=mode, state=state),
         switch_path=lambda path: hook.pytest_uwb_switch_path(path=path),
+        switch_peer=lambda device, on: hook.pytest_uwb_switch_peer(device=device, on=on),
         profiles={
             key: {
                 name.lower(): path for found in hook.pytest_uwb_profiles(standard=key) for name, path in found.items()

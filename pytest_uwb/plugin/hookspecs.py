@@ -40,3 +40,8 @@ def pytest_uwb_switch_device(device: Device, mode: Mode, state: State) -> bool |
 @pytest.hookspec(firstresult=True)
 def pytest_uwb_switch_path(path: str) -> bool | None:
     """Connect the path of this name, and return True. Otherwise the operator is asked, if there are several."""
+
+
+@pytest.hookspec(firstresult=True)
+def pytest_uwb_switch_peer(device: Device, on: bool) -> bool | None:
+    """Switch the receiver that acknowledges the device on or off, and return True. Otherwise the operator is asked."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pytest_uwb.bench.stage import SwitchDevice, SwitchPath
+from pytest_uwb.bench.stage import SwitchDevice, SwitchPath, SwitchPeer
 from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.suite import Suite
@@ -21,6 +21,7 @@ class Extensions:
     switch_device: SwitchDevice = lambda device, mode, state: None
     switch_path: SwitchPath = lambda path: None
     profiles: Mapping[str, Mapping[str, Path]] = field(default_factory=dict)  # by suite
+    switch_peer: SwitchPeer = lambda device, on: None
 
     @property
     def mitigations(self) -> dict[str, Mitigation]:

@@ -66,7 +66,13 @@ class Station:
     @cached_property
     def live(self) -> LiveSource:
         extensions = self.setup.extensions
-        stage = Stage(self.setup.device, self.instruments, extensions.switch_device, extensions.switch_path)
+        stage = Stage(
+            self.setup.device,
+            self.instruments,
+            extensions.switch_device,
+            extensions.switch_path,
+            extensions.switch_peer,
+        )
         return LiveSource(self.evidence, None if self.replay else stage)
 
     @cached_property

@@ -12,7 +12,7 @@ from pytest_uwb.declare.quantities import Decibels, frequency_hz
 from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.emitters.declared import Chip, Signal, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter
-from pytest_uwb.simulator.listening import Listening
+from pytest_uwb.simulator.listening import Listening, Peer
 from pytest_uwb.simulator.scene import ROOM_C, Scene
 from pytest_uwb.simulator.view import View
 
@@ -42,6 +42,7 @@ class DeviceSimulation(Model):
     tpc_db: Annotated[Decibels, Field(ge=0, le=200)] = Field(0.0, alias="tpc")  # how much lower its lowest power is
     daa: Listening | None = None
     lbt: Listening | None = None
+    peer: Peer | None = None
 
     def signals_in(self, mode: Mode) -> list[Signal]:
         """Return what the device emits in a mode. One that is not listed sends its own settings at its own level.

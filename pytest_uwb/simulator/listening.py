@@ -65,6 +65,23 @@ class Listening(Model):
             yield Mute(band, gain, from_s, victim.to_s + (self.silence_s or self.check_time_s))
 
 
+class Peer(Model):
+    """The receiver that acknowledges the device, and how long the device goes on without it."""
+
+    timeout_s: Duration = Field(alias="timeout")  # after the last acknowledgement
+    first_timeout_s: Duration | None = Field(None, alias="first_timeout")  # where none ever came; else the timeout
+    retry_s: Duration | None = Field(None, alias="retry")  # the pause after which it transmits again, for good
+
+    def mutes(self, on_s: float, peer_off_s: float) -> list[Mute]:
+        """Return the silence of a device that was switched on at `on_s`, and whose peer went off at `peer_off_s`."""
+        if math.isinf(peer_off_s):
+            return []
+        stop_s = peer_off_s + self.timeout_s
+        if peer_off_s <= on_s:
+            stop_s = on_s + (self.first_timeout_s or self.timeout_s)
+        return [Mute(EVERYWHERE, linear(-200), stop_s, stop_s + (self.retry_s or math.inf))]
+
+
 def stretches(mutes: Sequence[Mute], from_s: float, to_s: float) -> list[tuple[float, float, list[Mute]]]:
     """The time in parts during which the same mutes hold."""
     changes_s = {at_s for mute in mutes for at_s in (mute.from_s, mute.to_s) if from_s < at_s < to_s}

@@ -56,6 +56,7 @@ class Scene:
     substituted: bool = False  # an antenna on the generator stands in the device's place
     diode: bool = False  # a detector is in front of the scope
     on_s: float = -math.inf  # when the transmitter was last switched on
+    peer_off_s: float = math.inf  # since when the receiver that acknowledges the device has been off
     signals: int = 0  # how many the generator has started
 
 

@@ -143,7 +143,10 @@ class World:
             response = arrival.whole()
             power_mw = float(response.on_mw if response.noise_like else response.peak_mw)
             victims[number] = Victim(number, arrival.emitter, power_mw, from_s, arrival.to_s)
-        return [mute for listener in listeners for mute in listener.mutes(scene.on_s, list(victims.values()))]
+        mutes = [mute for listener in listeners for mute in listener.mutes(scene.on_s, list(victims.values()))]
+        if peer := self.device.simulation.peer:
+            mutes += peer.mutes(scene.on_s, scene.peer_off_s)
+        return mutes
 
     def victim_signals(self, from_s: float, to_s: float) -> list[Arrival]:
         """What the generator puts into an isotropic antenna at the device, or with no distance into its connector."""

@@ -1,6 +1,6 @@
 """Recommendation ITU-R SM.1754: measurement techniques of ultra-wideband transmissions."""
 
-from pytest_uwb.api import DecisionRule, Suite, profiles_in
+from pytest_uwb.api import DecisionRule, Suite, corners, profiles_in
 
 from .limits import PROFILES, ItuLimits
 
@@ -18,6 +18,7 @@ TITLES = {
     "mean_psd": "Mean e.i.r.p. spectral density",
     "peak_psd": "Peak e.i.r.p. spectral density",
     "spectral_lines": "Spectral lines",
+    "shut_off": "Stop without an acknowledgement",
     "site": "Test site",
 }
 
@@ -34,5 +35,6 @@ SUITE = Suite(
     rule=RULE,
     limits=ItuLimits,
     profiles=profiles_in(PROFILES),
+    conditions=lambda device: corners(device, device.environment.temperature_c),
     not_implemented=("2.3 quasi-peak below 30 MHz",),
 )

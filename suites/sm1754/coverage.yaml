@@ -2,11 +2,11 @@
 "1.1": {title: Frequency domain and time domain, covered: nothing}
 "1.2": {title: Test data, covered: declaration, by: "modes"}
 "1.3": {title: The measuring system, covered: declaration, by: "paths"}
-"1.4": {title: The site, covered: declaration, by: "site"}
-"1.4.1": {title: Radiated procedure below 1 GHz, covered: function, by: "pytest_uwb.bench.corrections.directions.aimed"}
-"1.4.2": {title: Radiated procedure above 1 GHz, covered: function, by: "pytest_uwb.bench.corrections.directions.aimed"}
-"1.5": {title: Ground and wall radars, covered: declaration, by: "ground_radar"}
-"1.6": {title: Orientation of the device, covered: function, by: "pytest_uwb.bench.corrections.directions.aimed"}
+"1.4": {title: The site and its ground screen, covered: test, by: "2.3, with site.ground_reflection"}
+"1.4.1": {title: Radiated procedure below 1 GHz, covered: test, by: "2.4, as far as the bench has a turntable and a mast; otherwise an open assumption"}
+"1.4.2": {title: Radiated procedure above 1 GHz, covered: test, by: "2.4, as far as the bench has a turntable and a mast; otherwise an open assumption"}
+"1.5": {title: Ground and wall radars, covered: declaration, by: "ground_radar, which is checked against the two scenarios"}
+"1.6": {title: Orientation of the device, covered: test, by: "2.4, as far as the bench has a turntable and a mast; otherwise an open assumption"}
 "1.7": {title: Distance, covered: declaration, by: "paths"}
 "1.8": {title: Antennas, covered: declaration, by: "paths"}
 "1.9": {title: The three detectors, covered: test, by: "2.4"}

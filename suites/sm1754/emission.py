@@ -20,11 +20,13 @@ from pytest_uwb.api import (
     peak_prescan,
 )
 
-from . import ground_radar
+from . import ground_radar, ground_screen
+from .fcc.transmitter_off import without_digital_points
 from .limits import ItuLimits
 
 ALL_FREQUENCIES = Span(0.0, math.inf)
 LOWEST_HZ = 30 * MHz  # where a table that is open downwards starts
+BAND_TOLERANCE = 0.25  # of the declared width: an edge further out may be another emission
 DROP_DB = 10.0  # of f_L and f_H under f_M (2.1)
 
 
@@ -74,7 +76,11 @@ class Emission(api.Emission[ItuLimits]):
     @cached_property
     def ten_db(self) -> Edges:
         """The frequencies f_M, f_L and f_H of 2.1. The edges are searched from outside inwards."""
-        return self.search_edges(lambda span: self.as_set_up(self.peak_trace(span), False), self.window, DROP_DB)
+        edges = self.search_edges(lambda span: self.as_set_up(self.peak_trace(span), False), self.window, DROP_DB)
+        near_band = self.band.widened(BAND_TOLERANCE * self.band.width)
+        if self.limits.digital_circuitry and not near_band.holds(edges.span):  # a clock's line is no part of the band
+            return self.edges(without_digital_points(self, edges.spectrum, self.band), DROP_DB)
+        return edges
 
     def rms_sweep(self) -> Sweep:
         """Return the settings of 2.4.2. Max hold finds the worst millisecond."""
@@ -105,22 +111,22 @@ class Emission(api.Emission[ItuLimits]):
 
     def measure_under(self, mask: Mask, measure: Callable[[Span, float], Spectrum]) -> Spectrum:
         """Return the e.i.r.p. under each limit of a mask. `measure` gets a range and its highest reading in dBm."""
-        reflection_db = ground_radar.reflection_db(self.device)
+        reflection_db = ground_screen.reflection_db(self.bench)
         spectrum = Spectrum()
         for limit in mask.limits:
             rest = [limit.span]
-            if reflection_db and (reflected := limit.span.overlap(ground_radar.REFLECTED)):
+            if reflection_db and (reflected := limit.span.overlap(ground_screen.REFLECTED)):
                 spectrum += measure(reflected, limit.dbm - reflection_db)
                 rest = limit.span.without([reflected])
             spectrum += Spectrum.join(measure(span, limit.dbm) for span in rest)
-        return self.as_set_up(spectrum)
+        return ground_screen.with_unknown_reflection_assumed(self.as_set_up(spectrum), self.bench, mask)
 
     def as_set_up(self, spectrum: Spectrum, with_reflection: bool = True) -> Spectrum:
-        """Return a spectrum with what a ground radar's set-up adds to it (1.5)."""
+        """Return a spectrum with what the site (1.4) and a ground radar's set-up (1.5) add to it."""
         if self.limits.for_ground_radar and self.device.ground_radar is None:
             missing = "the device file does not state ground_radar, so direct emissions may be counted (1.5)"
             return spectrum.noting(warning=missing)
         spectrum = ground_radar.with_set_up_checked(spectrum, self.device, self.band)
         if with_reflection:
-            return ground_radar.with_reflection(spectrum, self.device)
+            return ground_screen.with_reflection(spectrum, self.bench)
         return spectrum

@@ -2,9 +2,8 @@
 
 import math
 
-from pytest_uwb.api import Device, GHz, MHz, Span, Spectrum
+from pytest_uwb.api import Device, MHz, Span, Spectrum
 
-REFLECTED = Span(0.0, 1 * GHz)  # above this, the ground's reflection does not count (1.4)
 MIN_DEPTH_M = {"sand": 0.5, "absorber": 0.6}
 HEIGHT_M = 0.8  # of the device over absorber
 HEIGHT_TOLERANCE_M = 0.005  # the text gives the height to a centimetre
@@ -26,19 +25,3 @@ def with_set_up_checked(spectrum: Spectrum, device: Device, band: Span) -> Spect
             lacking.append("ferrite tiles under a device that emits below 500 MHz")
     note = f"indirect emissions only, over {100 * set_up.depth_m:g} cm of {set_up.over} (1.5)"
     return spectrum.noting(warning=note).doubting(f"clause 1.5 asks for {what}" for what in lacking)
-
-
-def reflection_db(device: Device) -> float:
-    """Return what a ground screen would add below 1 GHz where the set-up has none, in dB."""
-    if device.ground_radar is None:
-        return 0.0
-    return device.ground_radar.ground_reflection_db or 0.0
-
-
-def with_reflection(spectrum: Spectrum, device: Device) -> Spectrum:
-    """Return a spectrum with the missing ground screen's contribution added below 1 GHz."""
-    added_db = reflection_db(device)
-    if not added_db:
-        return spectrum
-    below = spectrum.within(REFLECTED).each(lambda piece: piece.plus("the ground screen's reflection", "1.5", added_db))
-    return below + spectrum.without([REFLECTED])

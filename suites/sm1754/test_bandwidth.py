@@ -1,10 +1,14 @@
 """Clause 2.1: the −10 dB bandwidth. Its trace and its search are `Emission.peak_trace` and `Emission.ten_db`."""
 
+from dataclasses import replace
+
 import pytest
 
 from pytest_uwb.api import Edges, Judge, Limit, Mask, Span, hertz
 
 from .emission import Emission
+from .fcc.highest_emission import judge_peak_window, judge_rest_of_prescan
+from .fcc.one_time import why_not_at_one_time
 from .limits import ItuLimits
 
 
@@ -19,30 +23,29 @@ def test_bandwidth(limits: ItuLimits, judge: Judge) -> None:
     threshold = Mask((Limit(edges.span, round(edges.threshold_dbm, 2)),))
     judge.plot_spectrum("Peak in 1 MHz, and the level 10 dB under its top", edges.spectrum, threshold, "dBm/MHz")
 
+    is_normal = judge.bench.scene.condition.name == "normal"
+    if limits.f_m_is_highest_of_all and is_normal and not edges.doubts:
+        judge_rest_of_prescan(emission, edges)
     _judge_width(emission, edges)
     if permitted:
         edges.judge_within(judge, permitted, method="2.1", limit_source=limits.source or limits.name)
+    if permitted and limits.peak_window_in_range and is_normal:
+        judge_peak_window(emission, edges, permitted)
     assert judge
 
 
 def _judge_width(emission: Emission, edges: Edges) -> None:
     """Record B−10 = f_H − f_L."""
     band, limits = edges.span, emission.limits
-    emission.judge.value(
-        "width",
-        band.width,
-        "Hz",
-        least=_min_width_hz(limits, band),
-        uncertainty=sum(edges.uncertainty_hz(emission.bench, edge_hz) for edge_hz in band.edges_hz),
-        reads_high=edges.doubts,
-        reads_low=edges.doubts,
-        basis=edges.top,
+    min_width_hz = _min_width_hz(limits, band)
+    too_wide = []
+    if limits.bandwidth_at_one_time and min_width_hz and band.width >= min_width_hz and not edges.doubts:
+        too_wide = why_not_at_one_time(emission, edges, min_width_hz)
+    replace(edges, doubts=(*edges.doubts, *too_wide)).judge_width(
+        emission.judge,
+        min_width_hz,
         method="2.1",
         limit_source=limits.source or limits.name,
-        frequency_hz=edges.peak_hz,
-        range_hz=band.edges_hz,
-        f_low_hz=band.low,
-        f_high_hz=band.high,
         warnings=[
             f"f_M is {hertz(edges.peak_hz)}, f_C is {hertz(band.centre)}, "
             f"and the fractional bandwidth is {100 * band.width / band.centre:.1f} %"

@@ -18,6 +18,8 @@ from pytest_uwb.api import (
 
 from .average import average_density
 from .emission import Emission
+from .fcc.digital_circuitry import without_digital_circuitry
+from .fcc.gating import gate_of, rms_gated_on
 from .limits import ItuLimits
 from .radiometer import with_use_noted
 from .sequence import peak_first
@@ -36,7 +38,13 @@ def test_average_density(limits: ItuLimits, judge: Judge) -> None:
     judge_outside_range(emission, emission.measure_under(outside, partial(_outside_range, emission)), outside)
     band = emission.band
     judge.beside_mask(lambda: emission.as_set_up(average_density(emission, band)), mask, band, "dBm/MHz")
-    density = emission.measure_under(inside, partial(_under_limit, emission))
+    gate = gate_of(emission)
+
+    def under_limit(span: Span, limit_dbm: float) -> Spectrum:
+        density = without_digital_circuitry(emission, _under_limit(emission, span, limit_dbm), limit_dbm)
+        return rms_gated_on(emission, gate, density, limit_dbm)
+
+    density = emission.measure_under(inside, under_limit)
     assert judge.mask(density, inside, "Average e.i.r.p. spectral density")
 
 

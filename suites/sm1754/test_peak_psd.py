@@ -19,12 +19,12 @@ from pytest_uwb.api import (
 from pytest_uwb.api.formulas import exceeds, peak_scaling_db, runs
 
 from .emission import Emission, recorded_or
+from .fcc.highest_emission import RIVAL_DB, higher_emissions_hz, peak_window
 from .limits import ItuLimits
 from .rayleigh import rayleigh_test
 
 REFERENCE_HZ = 50 * MHz
 FLANK_DB = 3.0
-RIVAL_DB = 0.5  # a point this near the top of a peak trace may be f_M in the next trace
 TITLE = "Peak e.i.r.p. spectral density"
 
 
@@ -102,10 +102,16 @@ def _around_top(piece: Piece, drop_db: float) -> Piece:
 
 def _judge_at_f_m(emission: Emission, mask: Mask) -> None:
     judge = emission.judge
-    sure, likely, unsearched = _centres_around_f_m(emission)
+    if why_unknown := _why_f_m_is_unknown(emission):
+        judge.warn(f"the whole declared band is judged, since f_M is not known for sure: {why_unknown}")
+        sure, likely, unsearched = [emission.band], emission.band, [emission.window]
+    else:
+        sure, likely, unsearched = _centres_around_f_m(emission.ten_db.spectrum)
     if not mask.within(*sure).limits:  # no limit is set there, which excuses nothing in the band
         sure, likely = [emission.band], emission.band
     spectrum = peak_density(emission, *mask.within(likely).spans)
+    if not why_unknown:
+        spectrum = spectrum.noting(reads_low=_why_f_m_is_misplaced(emission))
     why = f"this counts only at f_M, which may lie here: the 1 MHz peak comes within {RIVAL_DB:g} dB of its top"
     judge.mask(spectrum.within(*sure) + spectrum.without(sure).noting(reads_high=why), mask.within(likely), TITLE)
 
@@ -115,16 +121,25 @@ def _judge_at_f_m(emission: Emission, mask: Mask) -> None:
         judge.failures(peak_density(emission, *rest.spans), rest, TITLE)
 
 
-def _centres_around_f_m(emission: Emission) -> tuple[list[Span], Span, list[Span]]:
-    """Return the filter's centres whose 50 MHz hold f_M; those that may, on a flat top; and the unsearched ranges."""
+def _why_f_m_is_misplaced(emission: Emission) -> str:
+    """Return why the peak in the band is not the one that the limits mean, or nothing if it is. 2.1 fails then."""
+    limits, edges, permitted = emission.limits, emission.ten_db, emission.permitted
+    if limits.f_m_is_highest_of_all and (higher_hz := higher_emissions_hz(emission, edges)):
+        return f"the highest emission lies at {hertz(higher_hz[0])}, outside the bandwidth"
+    if limits.peak_window_in_range and permitted and not permitted.holds(peak_window(edges, permitted)):
+        return f"the 50 MHz around f_M do not lie inside {permitted}"
+    return ""
+
+
+def _why_f_m_is_unknown(emission: Emission) -> str:
     try:
-        why = "; ".join(emission.ten_db.doubts)
+        return "; ".join(emission.ten_db.doubts)
     except NotMeasured as error:
-        why = str(error)
-    if why:
-        emission.judge.warn(f"the whole declared band is judged, since f_M is not known for sure: {why}")
-        return [emission.band], emission.band, [emission.window]
-    trace = emission.ten_db.spectrum
+        return str(error)
+
+
+def _centres_around_f_m(trace: Spectrum) -> tuple[list[Span], Span, list[Span]]:
+    """Return the filter's centres whose 50 MHz hold f_M; those that may, on a flat top; and the unsearched ranges."""
     rivals = _centres_near_top(trace, RIVAL_DB)
     return _centres_near_top(trace, 0.0), rivals[0].hull(rivals[-1]), merged(gap.span for gap in trace.gaps)
 

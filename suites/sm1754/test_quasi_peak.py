@@ -4,15 +4,18 @@ from functools import partial
 
 import pytest
 
-from pytest_uwb.api import Judge, NoRecordings, Piece, Span, Spectrum, Sweep, ZeroSpan, kHz
+from pytest_uwb.api import Judge, MHz, NoRecordings, Piece, Span, Spectrum, Sweep, ZeroSpan, kHz
 
 from .emission import Emission
+from .fcc.gating import Gate, gate_of, quasi_peak_gated_on
 from .limits import ItuLimits
 from .sequence import in_zero_span, peak_first
+from .wide_quasi_peak import highest_peaks_first
 
 CISPR_RBW_HZ = 120 * kHz  # bands C and D of CISPR 16-1-1, at 6 dB
 PEAK_RBW_HZ = 100 * kHz  # at 3 dB, so it is the wider filter
 METER_SETTLED_S = 1.0
+WIDE_HZ = 5 * MHz  # up to this, every filter width is tuned to
 
 
 @pytest.mark.clause(id="2.3", needs=("band",))
@@ -25,13 +28,15 @@ def test_quasi_peak(limits: ItuLimits, judge: Judge) -> None:
         judge.not_applicable("the limits set no quasi-peak level")
         return
 
+    gate = gate_of(emission)
+
     def under_limit(span: Span, limit_dbm: float) -> Spectrum:
-        return peak_first(emission, span, PEAK_RBW_HZ, limit_dbm, partial(_quasi_peak, emission, limit_dbm))
+        return peak_first(emission, span, PEAK_RBW_HZ, limit_dbm, partial(_quasi_peak, emission, gate, limit_dbm))
 
     assert judge.mask(emission.measure_under(mask, under_limit), mask, "Quasi-peak e.i.r.p.", quantity="quasi-peak")
 
 
-def _quasi_peak(emission: Emission, limit_dbm: float, span: Span) -> Spectrum:
+def _quasi_peak(emission: Emission, gate: Gate | None, limit_dbm: float, span: Span) -> Spectrum:
     """The meter is too slow to sweep with, so it is read one frequency at a time. A recording may be a sweep too."""
     period_s = emission.mode.repetition_time_s or 0.0
     tuned = ZeroSpan(
@@ -41,11 +46,20 @@ def _quasi_peak(emission: Emission, limit_dbm: float, span: Span) -> Spectrum:
         min_duration_s=METER_SETTLED_S,
     )
     swept = Sweep(detector="quasi-peak", rbw_hz=CISPR_RBW_HZ, max_step=1, any_trace_mode=True)
-    at_each_frequency = partial(in_zero_span, emission, method=tuned, limit_dbm=limit_dbm)
+    gated_on = partial(quasi_peak_gated_on, emission, gate)
+
+    def read(frequency: Span) -> Spectrum:
+        return emission.bench.measure(frequency, tuned).each(gated_on)
+
+    def at_each_frequency(part: Span) -> Spectrum:
+        if part.width > WIDE_HZ and (found := highest_peaks_first(emission, part, limit_dbm, read)):
+            return found
+        return in_zero_span(emission, part, tuned, limit_dbm).each(gated_on)
+
     recorded = emission.bench.recordings().measure(span, swept).within(span).each(_check_meter_settled)
     if recorded.lacks(NoRecordings):
         return at_each_frequency(span).noting(method="2.3")
-    return recorded.filled(at_each_frequency).noting(method="2.3")
+    return recorded.each(gated_on).filled(at_each_frequency).noting(method="2.3")
 
 
 def _check_meter_settled(piece: Piece) -> Piece:

@@ -20,6 +20,8 @@ from pytest_uwb.api import (
 
 from .average import by_zero_span
 from .emission import Emission
+from .fcc.digital_circuitry import without_digital_circuitry
+from .fcc.gating import gate_of, rms_gated_on
 from .limits import ItuLimits
 from .sequence import peak_first
 
@@ -38,7 +40,13 @@ def test_spectral_lines(limits: ItuLimits, judge: Judge) -> None:
     if not mask.limits:
         judge.not_applicable("the limits set no level for spectral lines")
         return
-    assert judge.mask(emission.measure_under(mask, partial(_line_power, emission)), mask, "Spectral lines")
+    gate = gate_of(emission)
+
+    def under_limit(span: Span, limit_dbm: float) -> Spectrum:
+        lines = without_digital_circuitry(emission, _line_power(emission, span, limit_dbm), limit_dbm)
+        return rms_gated_on(emission, gate, lines, limit_dbm)
+
+    assert judge.mask(emission.measure_under(mask, under_limit), mask, "Spectral lines")
 
 
 def _line_power(emission: Emission, span: Span, limit_dbm: float) -> Spectrum:

@@ -210,6 +210,9 @@ class ScpiInstrument(VirtualInstrument):
                 raise ScpiError(-224)
             return text.lower()
 
+        def switch_peer(text: str) -> None:
+            self.timeline.change(peer_off_s=float("inf") if boolean(text) else self.timeline.now_s)
+
         def scene(header: str, name: str, parse: Callable[[str], object]) -> None:
             self.command(
                 header,
@@ -222,5 +225,7 @@ class ScpiInstrument(VirtualInstrument):
         scene("SIM:PATH", "path", count(0, len(self.world.paths) - 1))
         scene("SIM:SUBStitute", "substituted", boolean)
         scene("SIM:DIODe", "diode", boolean)
+        self.command("SIM:PEER", switch_peer)
+        self.command("SIM:PEER:PRESent", query=lambda _: int(self.world.device.simulation.peer is not None))
         self.command("SIM:WAIT", lambda text: self.timeline.wait_until(self.timeline.now_s + within(0, 1e7)(text)))
         self.command("SIM:CLOCk", query=lambda _: repr(self.timeline.now_s))

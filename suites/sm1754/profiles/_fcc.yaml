@@ -2,6 +2,13 @@
 name: FCC part 15
 edges: stricter
 peak_at: highest-emission
+bandwidth_at_one_time: true
+f_m_is_highest_of_all: true
+digital_circuitry:
+  # 500 µV/m at 3 m.
+  source: 47 CFR 15.209(a), as e.i.r.p.
+  segments:
+    - {range: [960 MHz, inf], max: -41.2 dBm/MHz}
 quasi_peak:
   # 100, 150 and 200 µV/m at 3 m, with the 95.2 dB of 15.503.
   source: 47 CFR 15.209(a), as e.i.r.p.

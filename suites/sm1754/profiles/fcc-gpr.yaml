@@ -5,6 +5,7 @@ permitted_range: [9 kHz, 10600 MHz]  # the rule sets only the upper end
 min_bandwidth: 500 MHz
 min_fractional_bandwidth: 20 %
 for_ground_radar: true
+gated_on: true
 mean_psd:
   - {range: [960 MHz, 1610 MHz], max: -65.3 dBm/MHz}
   - {range: [1610 MHz, 1990 MHz], max: -53.3 dBm/MHz}

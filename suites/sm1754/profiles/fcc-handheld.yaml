@@ -4,6 +4,10 @@ extends: _fcc.yaml
 permitted_range: [3100 MHz, 10600 MHz]
 min_bandwidth: 500 MHz
 min_fractional_bandwidth: 20 %
+# 15.521(d) asks for a gated train to be measured gated on. A waiver is said to lift that, but it has not been read.
+gated_on: false
+unconfirmed: [gated_on]
+stops_within: 10 s
 mean_psd:
   - {range: [960 MHz, 1610 MHz], max: -75.3 dBm/MHz}
   - {range: [1610 MHz, 1990 MHz], max: -63.3 dBm/MHz}

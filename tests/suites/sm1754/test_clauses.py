@@ -329,6 +329,21 @@ def test_conducted_power_plus_the_antennas_gain(on_file, trace, hump):
     assert on_file([trace("rms.csv", hump(-44))], "-m mean_psd", **keys).one("mean_psd")["value"] == -41
 
 
+@pytest.mark.parametrize(
+    ("site", "verdict", "is_assumed"),
+    [({"ground_reflection": "4.7 dB"}, "fail", False), ({"type": "semi-anechoic"}, "pass", False), ({}, "pass", True)],
+)
+def test_a_ground_screen_counts_for_every_device(on_file, trace, site, verdict, is_assumed):
+    bench = {
+        "site": site,
+        "paths": [{"name": "p", "range": ["30 MHz", "9 GHz"], "method": "eirp", "uncertainty": "4 dB"}],
+    }
+    limits = table("mean_psd", "960 MHz", "1100 MHz", "-75.3 dBm/MHz")
+    run = on_file([trace("rms.csv", -78, 950e6, 1110e6, 161)], "-m mean_psd", limits=limits, bench=bench)
+    assert run.one("mean_psd", limit=-75.3)["verdict"] == verdict
+    assert any("ground screen" in one["text"] for one in run.record["assumptions"]) == is_assumed
+
+
 class TestGroundRadar:
     @pytest.fixture
     def lowest(self, on_file, trace):
