@@ -4,18 +4,21 @@ import argparse
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from pydantic import TypeAdapter
 
+from pytest_uwb.declare.waveforms import SampleRate
+from pytest_uwb.errors import InputError
 from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.readers.files import Reader, from_lab, read_file
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.settings.files import is_radar_settings, read_radar_settings
 from pytest_uwb.readers.settings.frame import Chirp, RadarFrame
 from pytest_uwb.readers.waveforms.captures import is_waveform, read_channels
-from pytest_uwb.readers.waveforms.samples import Samples
+from pytest_uwb.readers.waveforms.scope_record import VOLTS
 from pytest_uwb.readers.waveforms.waveform import Channel
 from pytest_uwb.span import MHz, Span, hertz, seconds, us
 
@@ -46,11 +49,14 @@ class _Entry:
     name: str
     summary: _Summary
     details: Details
+    warnings: tuple[str, ...]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's arguments."""
     parser.add_argument("file", type=Path, metavar="FILE", help="a trace, table, waveform or radar settings file")
+    parser.add_argument("--datatype", metavar="TYPE", help="the type of bare samples, such as cf32_le or ci16_le")
+    parser.add_argument("--sample-rate", metavar="RATE", help="of a waveform that states none, such as '998.4 MS/s'")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -62,23 +68,41 @@ def run(args: argparse.Namespace) -> int:
 def show(args: argparse.Namespace, readers: Sequence[Reader]) -> int:
     """Print what is understood of the file, and return the exit code."""
     path = Path(args.file)
+    datatype, rate = getattr(args, "datatype", None), getattr(args, "sample_rate", None)
     if is_radar_settings(path) and from_lab(path, readers) is None:
         _print_radar(path, read_radar_settings(path), args.json)
-    elif is_waveform(path) and from_lab(path, readers) is None:
-        _print_entries(path, [_channel_entry(channel, path) for channel in read_channels(path)], args.json)
+    elif datatype or rate or (is_waveform(path) and from_lab(path, readers) is None):
+        channels = [_with_rate(channel, rate) for channel in read_channels(path, datatype)]
+        _print_entries(path, [_channel_entry(channel, path) for channel in channels], args.json)
     else:
         _print_entries(path, [_series_entry(series) for series in read_file(path, readers)], args.json)
     return 0
 
 
+def _with_rate(channel: Channel, rate: str | None) -> Channel:
+    if rate is None:
+        return channel
+    if channel.sample_rate_hz:
+        raise InputError(f"the file states its sample rate, {hertz(channel.sample_rate_hz)}", key="--sample-rate")
+    try:
+        return replace(channel, sample_rate_hz=TypeAdapter(SampleRate).validate_python(rate))
+    except ValueError:
+        raise InputError(f"expected a rate such as '40 GS/s', found {rate!r}", key="--sample-rate") from None
+
+
 def _print_entries(path: Path, entries: list[_Entry], as_json: bool) -> None:
     if as_json:
-        print(json.dumps({"traces": [asdict(entry.summary) for entry in entries]}, indent=2))
+        document: dict[str, object] = {"traces": [asdict(entry.summary) for entry in entries]}
+        if warnings := [f"{entry.name}: {text}" for entry in entries for text in entry.warnings]:
+            document["warnings"] = warnings
+        print(json.dumps(document, indent=2))
         return
     print(_printable(str(path)))
     for number, entry in enumerate(entries, 1):
         print(f"\n{number}: {_printable(entry.name)}")
         _print_details(_overview(entry.summary) | entry.details)
+        for text in entry.warnings:
+            _print_details({"warning": text})
 
 
 def _print_details(details: Details) -> None:
@@ -122,7 +146,9 @@ def _series_entry(series: Series) -> _Entry:
     details["corrections"] = "; ".join(series.corrections)
     if series.simulated:
         details["simulated"] = "exported from the virtual bench"
-    return _Entry(series.name, summary, details)
+    if series.is_line_list:
+        details["kind"] = "a list of lines, which can fail a limit and never pass one"
+    return _Entry(series.name, summary, details, series.warnings)
 
 
 def _analyser_settings(series: Series) -> Details:
@@ -146,9 +172,8 @@ def _analyser_settings(series: Series) -> Details:
 
 def _channel_entry(channel: Channel, path: Path) -> _Entry:
     details = _channel_details(channel, path)
-    highest, index_of_highest = _highest_sample(channel.samples)
-    if channel.y_unit == "V":
-        highest *= channel.volts_per_unit or 1
+    highest, index_of_highest = _highest_sample(channel)
+    highest /= VOLTS.get(channel.y_unit or "", 1.0)  # back to the file's own unit
     rate_hz = channel.sample_rate_hz or 1  # without a rate, the axis counts samples
     summary = _Summary(
         points=channel.samples.count,
@@ -159,7 +184,7 @@ def _channel_entry(channel: Channel, path: Path) -> _Entry:
         y_max=highest,
         x_at_max=channel.start_s + index_of_highest / rate_hz,
     )
-    return _Entry(channel.name, summary, details)
+    return _Entry(channel.name, summary, details, channel.warnings)
 
 
 def _channel_details(channel: Channel, path: Path) -> Details:
@@ -171,6 +196,7 @@ def _channel_details(channel: Channel, path: Path) -> Details:
         details["bandwidth"] = hertz(channel.bandwidth_hz)
     is_clipped = channel.samples.check(path) or channel.overrange
     details["clipped"] = "yes" if is_clipped else "no sign of it"
+    details["corrections"] = "; ".join(channel.corrections)
     details["unusable"] = channel.flaw
     return details
 
@@ -179,11 +205,12 @@ def _hertz_if_stated(frequency_hz: float | None) -> str:
     return hertz(frequency_hz) if frequency_hz else _NOT_STATED
 
 
-def _highest_sample(samples: Samples) -> tuple[float, int]:
-    """Return the highest stored value and its index. Of complex samples, the magnitude counts."""
+def _highest_sample(channel: Channel) -> tuple[float, int]:
+    """Return the highest value, in volts if the file has a scale, and its index. Of complex samples, the magnitude counts."""
     highest, index = -math.inf, 0
+    samples, (scale, offset) = channel.samples, channel.scale_and_offset
     for start, block in samples.blocks():
-        parts = block.astype(np.float64) - samples.zero_code
+        parts = block.astype(np.float64) * scale + offset
         values = np.hypot(*parts.T) if samples.is_complex else parts[:, 0]
         if values.max() > highest:
             highest, index = float(values.max()), start + int(values.argmax())

@@ -26,7 +26,7 @@ from pytest_uwb.declare.quantities import (
 from pytest_uwb.declare.scans import RecordedPattern
 from pytest_uwb.declare.settings.chip import ChipLevel, ChipSettings, check_level
 from pytest_uwb.declare.tables import AntennaGain, FrequencyUnit, Vswr
-from pytest_uwb.declare.waveforms import FieldChain, IfOutput, SampleRate
+from pytest_uwb.declare.waveforms import Datatype, FieldChain, IfOutput, SampleRate
 
 State = Literal["transmit", "low-power", "unpowered", "tx-disabled", "receive"]
 Detector = Literal["rms", "peak", "sample", "quasi-peak"]
@@ -87,6 +87,7 @@ class Recording(Model):
     sweep_time_s: Duration | None = Field(None, alias="sweep_time")
     centre_hz: Frequency | None = Field(None, alias="centre")
     # Of a waveform.
+    datatype: Datatype | None = None  # of bare samples, as SigMF names it
     sample_rate_hz: SampleRate | None = Field(None, alias="sample_rate")
     full_scale_dbm: Power | None = Field(None, alias="full_scale")
     bandwidth_hz: Frequency | None = Field(None, alias="bandwidth")  # analogue

@@ -2,14 +2,24 @@
 
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pytest_uwb.declare.model import FileName, KeyProblem, Model
 from pytest_uwb.declare.quantities import HERTZ, Decibels, Frequency, quantity
+from pytest_uwb.readers.waveforms.raw_samples import sample_type
 
 _RATES = {unit.replace("Hz", name): power for name in ("S/s", "Sa/s", "sps", "Hz") for unit, power in HERTZ.items()}
 
 SampleRate = Annotated[float, BeforeValidator(quantity(_RATES, "sample rate", "40 GS/s")), Field(gt=0)]
+
+
+def _known_type(name: str) -> str:
+    if sample_type(name) is None:
+        raise ValueError("expected a type as SigMF names it, such as cf32_le, ci16_le or ri8")
+    return name
+
+
+Datatype = Annotated[str, AfterValidator(_known_type)]
 
 
 class FieldChain(Model):

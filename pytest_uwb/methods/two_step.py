@@ -182,7 +182,7 @@ def _from_sweep(bench: Bench, span: Span, mode: Mode, rbw_hz: float) -> list[Pie
 def recorded_bounds(bench: Bench, mode: Mode, spans: Iterable[tuple[Span, float]]) -> Spectrum:
     """Any RMS recording over the limit is a failure, whatever the pre-scan saw. Each span comes with its RBW."""
     found = Spectrum()
-    if all(is_waveform(recording.file) for recording in mode.recordings):  # its pre-scan had the very same samples
+    if all(one.datatype or is_waveform(one.file) for one in mode.recordings):  # its pre-scan had the same samples
         return found
     for span, rbw_hz in spans:
         sweep = Sweep(detector="rms", rbw_hz=rbw_hz, rbw_range_hz=(1.0, rbw_hz), min_dwell_s=STEADY / rbw_hz)

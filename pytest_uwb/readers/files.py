@@ -20,8 +20,9 @@ from pytest_uwb.readers.analysers import (
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.tables import columns, line_list, pattern, touchstone
 from pytest_uwb.readers.text import workbook
-from pytest_uwb.readers.text.decoding import read_bytes, read_head, read_text
+from pytest_uwb.readers.text.decoding import binary_cause, read_bytes, read_head, read_text
 from pytest_uwb.readers.text.rows import NoData, split_lines
+from pytest_uwb.readers.waveforms.captures import is_waveform
 
 Reader = Callable[[Path], list[Series] | None]
 
@@ -47,6 +48,8 @@ def read_file(path: Path, readers: Sequence[Reader] = ()) -> list[Series]:
     """Return every trace with data, value column or S-parameter of a file. A lab's own readers are asked first."""
     is_workbook = workbook.is_workbook(read_head(path))
     found = from_lab(path, readers)
+    if found is None and binary_cause(read_head(path), path) and is_waveform(path):
+        raise InputError("this is a waveform, but a trace or table is needed here", path)
     if found is None and is_workbook:
         found = _from_workbook(read_bytes(path), path)
     elif found is None:  # each form of a long file is let go before the next is made, which keeps the time linear

@@ -10,12 +10,15 @@ from pytest_uwb.readers.files import Reader, from_lab
 from pytest_uwb.readers.waveforms.captures import is_waveform, read_waveform
 from pytest_uwb.span import hertz
 
-_WAVEFORM_KEYS = {"sample_rate", "full_scale", "periodic", "bandwidth", "jitter", "field", "if_output"}
+_WAVEFORM_KEYS = {"datatype", "sample_rate", "full_scale", "periodic", "bandwidth", "jitter", "field", "if_output"}
 _TRACE_KEYS = {"frequency_unit", "unit", "rbw", "vbw", "detector", "trace_mode", "sweep_time"}
 
 
 def held_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -> HeldWaveform | None:
-    """None for an analyser's export. A fault of the entry raises KeyProblem, and one of the file InputError."""
+    """Return the recording as a waveform, or None if it is an analyser's export.
+
+    A fault of the entry raises KeyProblem, and a fault of the file InputError.
+    """
     stated = {Recording.model_fields[name].alias or name for name in recording.model_fields_set}
     file = recording.file
     if not stated & _WAVEFORM_KEYS and (not is_waveform(file) or from_lab(file, readers) is not None):
@@ -23,7 +26,9 @@ def held_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -
     if stated & _TRACE_KEYS and stated & _WAVEFORM_KEYS and not is_waveform(file):
         raise KeyProblem(f"{file.name} is no waveform, and this key is for one", min(stated & _WAVEFORM_KEYS))
     centre_hz = None if recording.if_output else recording.centre_hz
-    waveform = read_waveform(file, recording.column, recording.sample_rate_hz, centre_hz, recording.full_scale_dbm)
+    waveform = read_waveform(
+        file, recording.column, recording.sample_rate_hz, centre_hz, recording.full_scale_dbm, recording.datatype
+    )
     if misplaced := sorted(stated & _TRACE_KEYS):
         raise KeyProblem(f"{file.name} is a waveform, and this key is for an analyser's trace", misplaced[0])
     if recording.bandwidth_hz:

@@ -65,7 +65,9 @@ class HeldWaveform:
 
     @property
     def corrected(self) -> str:
-        return "its field: key makes it a field strength" if self.is_field_strength else ""
+        if self.is_field_strength:
+            return "its field: key makes it a field strength"
+        return ", ".join(self.waveform.corrections)
 
     @cached_property
     def _receiver(self) -> "Receiver":
@@ -107,6 +109,7 @@ class HeldWaveform:
         """`needed_s` is how long the detector must look. The floor needs no time of its own."""
         settings, duration_s, period_s = trace.settings, self.waveform.duration_s, self.repetition_time_s
         warnings, too_short = list(self.apparatus.warnings), []
+        warnings += [f"{self.name}: {text}" for text in self.waveform.warnings]
         if settings.detector == "peak" and (settings.rbw_hz or 0) >= 50 * MHz:
             warnings.append(ENVELOPE)
         if self.periodic:

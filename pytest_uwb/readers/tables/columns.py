@@ -115,7 +115,7 @@ def _named_by_section(series: list[Series], block: Block, number: int) -> list[S
 
 def _columns(sheet: Sheet, block: Block, columns: list[Heading], header: Header) -> list[Series]:
     axes = _axis_columns(block, columns)
-    written = columns[axes[0]].unit or _stated_unit(header, "units?", is_axis_unit=True)
+    written = columns[axes[0]].unit or _stated_unit(header, "(horizontal|x)?units?", is_axis_unit=True)
     x, x_unit = scaled(block.values[:, axes[0]], written)
     _check_complete(sheet, block, header, x, x_unit)
     found: list[Series | None] = []

@@ -22,17 +22,39 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HEAD_BYTES = 4096
+_LOST_BLOCK_BYTES = 64
+_UNKNOWN_BINARY = (
+    "this is a binary file of no format that is read here: export it as ASCII or CSV, "
+    "or state `datatype:` if it holds bare samples"
+)
+_OTHER_FORMATS = {
+    b"%PDF-": "a PDF document: copy its table into a CSV file",
+    b"\x89PNG\r\n": "a picture: export the trace as ASCII or CSV",
+    b"\xff\xd8\xff\xe0": "a picture: export the trace as ASCII or CSV",
+    b"\x1f\x8b\x08": "a compressed file: unpack it",
+    b"7z\xbc\xaf": "a compressed archive: unpack it",
+    b"Rar!\x1a": "a compressed archive: unpack it",
+}
+# What the name suggests of a binary file that no waveform reader knows.
+_OTHER_EXTENSIONS = {
+    ".mat": "no MAT file of version 5 to 7.3: save it again with -v7",
+    ".wfm": "no Tektronix waveform: export other makers' .wfm files as CSV",
+    ".trc": "no LeCroy waveform: export an analyser's trace as CSV",
+    ".trace": "an analyser's own format: export the trace as CSV",
+}
 _CACHED = 2**16  # characters: a long file is fetched from memory once, not once for each control
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _CONTROLS = [chr(code) for code in range(1, 32) if chr(code) not in "\t\n\f\r\x1a"]
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """The text of a file, in whichever encoding it was saved, with LF line ends."""
+    """Return the text of a file, in whichever encoding it was saved, with LF line ends."""
     return decode(read_bytes(path, max_bytes), path)
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
+    """Return the bytes of a file that is no larger than the limit."""
     with _opened(path) as file:
         if (size := path.stat().st_size) > max_bytes:
             raise InputError(f"the file is too large: {size:,} bytes, and the limit is {max_bytes:,}", path)
@@ -40,12 +62,13 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
 
 
 def read_head(path: Path) -> bytes:
+    """Return the first bytes of a file, which show its format."""
     with _opened(path) as file:
-        return file.read(4096)
+        return file.read(_HEAD_BYTES)
 
 
 def stream_lines(path: Path) -> Iterator[str]:
-    """The lines of a file of any size, with their ends. For numbers: a code page's letters are not decoded."""
+    """Yield the lines of a file of any size, with their ends. The letters of a code page are not decoded."""
     encoding = _wide_encoding(read_head(path)) or "utf-8-sig"
     with _opened(path) as file, io.TextIOWrapper(file, encoding, errors="replace") as text:
         for number, line in enumerate(iter(partial(text.readline, MAX_LINE_LENGTH + 1), ""), 1):
@@ -70,7 +93,32 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"the file cannot be read: {getattr(error, 'strerror', None) or error}", path) from None
 
 
+def binary_cause(head: bytes, path: Path) -> str | None:
+    """Return why a file that starts with these bytes cannot be read as text, or None if it may be text."""
+    for signature, kind in _OTHER_FORMATS.items():
+        if head.startswith(signature):
+            return f"this binary file is {kind}"
+    if _may_be_text(head):
+        return None
+    if kind := _OTHER_EXTENSIONS.get(path.suffix.lower(), ""):
+        return f"this is a binary file, and {kind}"
+    return _UNKNOWN_BINARY
+
+
+def _may_be_text(head: bytes) -> bool:
+    if not head.strip(b"\0"):
+        return len(head) < _LOST_BLOCK_BYTES
+    text = head.decode(_wide_encoding(head) or "utf-8", "replace")
+    if any(control in text for control in _CONTROLS):
+        return False
+    # Samples can look like letters, but not like lines of them.
+    return len(head) < _HEAD_BYTES or "\n" in text or "\r" in text or text.lstrip("\ufeff").isascii()
+
+
 def decode(data: bytes, path: Path) -> str:
+    """Return the text of a file's bytes, with LF line ends."""
+    if cause := binary_cause(data[:_HEAD_BYTES], path):
+        raise InputError(cause, path)
     text = _characters(data, path).replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
     blocks = (text[at : at + _CACHED] for at in range(0, len(text), _CACHED))
     if any(control in block for block in blocks for control in _CONTROLS):
@@ -90,7 +138,7 @@ def _characters(data: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             raise InputError(f"the file is binary, or is {encoding.upper()} text that is damaged", path) from None
     # Instruments end fields with one NUL. A run of them inside the text is a lost disk block.
-    if (hole := data.rstrip(b"\0").find(b"\0" * 64)) >= 0:
+    if (hole := data.rstrip(b"\0").find(b"\0" * _LOST_BLOCK_BYTES)) >= 0:
         raise InputError("the file is binary or damaged: a run of NUL bytes", path, data.count(b"\n", 0, hole) + 1)
     # Bytes that are not UTF-8 are taken one by one, as editors leave files that mix it with a code page.
     text = data.decode("utf-8", "surrogateescape")
@@ -102,7 +150,7 @@ def _from_code_page(match: re.Match[str]) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, from the byte-order mark or from where the zero bytes of Latin text fall."""
+    """Return UTF-16 or UTF-32, going by the byte-order mark or by where the zero bytes of Latin text fall."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -44,6 +44,12 @@ class Header:
             merged.entries = [entry for entry in merged.entries if entry.key not in keys] + layer.entries
         return merged
 
+    def extended(self, rows: Iterable[list[str]]) -> "Header":
+        """Return the header with more entries."""
+        longer = Header(rows)
+        longer.entries = self.entries + longer.entries
+        return longer
+
     def all(self, pattern: str) -> list[list[str]]:
         """Return the cells of every entry whose key fits the pattern."""
         return [entry.cells for entry in self.entries if re.fullmatch(pattern, entry.key)]

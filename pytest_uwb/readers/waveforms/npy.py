@@ -1,6 +1,7 @@
 """NumPy's .npy files. Only the header is interpreted, so no pickle can run."""
 
 import math
+import re
 import tokenize
 import warnings
 from pathlib import Path
@@ -12,10 +13,11 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.readers.waveforms.samples import Samples
 from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel
 
-MAGIC = b"\x93NUMPY"
+SIGNATURE = re.compile(rb"\x93NUMPY")
 
 
 def read(path: Path) -> list[Channel]:
+    """Return the array's channels."""
     try:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             is_first = npy_format.read_magic(file) == (1, 0)

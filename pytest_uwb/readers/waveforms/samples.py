@@ -1,10 +1,11 @@
 """Samples that stay on disk, and are fetched a block at a time."""
 
+import math
 import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +29,11 @@ class Samples:
     count: int
     dtype: np.dtype[Any]
     is_complex: bool = False
+    screen: tuple[float, float] | None = None  # the codes at the edges of a scope's screen, near which it clips
 
     @classmethod
     def of_array(cls, array: Block) -> "Samples":
+        """Return the samples of an array in memory."""
         is_complex = array.dtype.kind == "c"
         rows = np.ascontiguousarray(array).view(array.real.dtype).reshape(len(array), 1 + is_complex)
         return cls(lambda start, stop: rows[start:stop], len(rows), rows.dtype, is_complex)
@@ -39,7 +42,7 @@ class Samples:
     def of_file(
         cls, path: Path, offset: int, count: int, dtype: np.dtype[Any], is_complex: bool, channel: int, channels: int
     ) -> "Samples":
-        """One of several interleaved channels. Read rather than mapped, so that no page stays resident."""
+        """Return one of several interleaved channels. It is read, not mapped, so that no page stays in memory."""
         shape = (channels, 1 + is_complex)
 
         def fetch(start: int, stop: int) -> Block:
@@ -56,6 +59,24 @@ class Samples:
 
         return cls(fetch, count, dtype, is_complex)
 
+    @classmethod
+    def of_parts(cls, i: "Samples", q: "Samples") -> "Samples":
+        """Return complex samples whose I and Q are stored apart."""
+        return cls(lambda start, stop: np.hstack([i.fetch(start, stop), q.fetch(start, stop)]), i.count, i.dtype, True)
+
+    def in_pairs(self) -> "Samples":
+        """Return complex samples whose I and Q alternate in these real ones."""
+
+        def fetch(start: int, stop: int) -> Block:
+            return self.fetch(2 * start, 2 * stop).reshape(-1, 2)
+
+        return replace(self, fetch=fetch, count=self.count // 2, is_complex=True)
+
+    def with_screen(self, share: float) -> "Samples":
+        """Return the samples of a scope whose screen spans this share of its codes."""
+        reach = share * self.full_code
+        return replace(self, screen=(self.zero_code - reach, self.zero_code + reach))
+
     @property
     def is_integer(self) -> bool:
         return self.dtype.kind in "iu"
@@ -67,14 +88,16 @@ class Samples:
 
     @property
     def zero_code(self) -> float:
+        """The stored number in the middle of the range."""
         return self.full_code if self.dtype.kind == "u" else 0.0
 
     def blocks(self) -> Iterator[tuple[int, Block]]:
+        """Yield all samples in blocks, each with the index of its first."""
         for start in range(0, self.count, _BLOCK):
             yield start, self.fetch(start, min(start + _BLOCK, self.count))
 
     def check(self, path: Path | None) -> bool:
-        """Refuses numbers that are no measurement. Returns whether the samples are stuck at a converter's rails."""
+        """Refuse numbers that are no measurement, and return whether the samples are stuck at a converter's rails."""
         lowest = highest = self.zero_code
         for start, block in self.blocks():
             low, high = float(block.min()), float(block.max())
@@ -83,18 +106,26 @@ class Samples:
                 value = "NaN" if np.isnan(block[row, part]) else f"{block[row, part]:g}"
                 raise InputError(f"sample {start + row} is {value}, not a measured value: capture it again", path)
             lowest, highest = min(lowest, low), max(highest, high)
-        return self.is_integer and self._is_stuck(int(lowest - self.zero_code), int(highest - self.zero_code))
-
-    def _is_stuck(self, lowest: int, highest: int) -> bool:
-        """Two samples in a row on a rail, or three in all. Scaling to full range puts one or two there."""
-        # A converter may have fewer bits than the words that hold its codes.
-        ranges = (2 ** (bits - 1) for bits in _CONVERTER_BITS)
-        rail = next((size for size in ranges if -size <= lowest and highest < size), int(self.full_code)) - 1
-        if max(highest, -lowest) < rail:
+        if not self.is_integer:
             return False
-        zero, total = int(self.zero_code), 0
+        low_rail, high_rail = self._rails(lowest, highest)
+        return (lowest <= low_rail or highest >= high_rail) and self._is_stuck(low_rail, high_rail)
+
+    def _rails(self, lowest: float, highest: float) -> tuple[float, float]:
+        """Return the codes at which samples with these extremes would be clipped."""
+        if self.screen:  # the converter ends somewhere beyond the screen
+            return min(lowest, self.screen[0]), max(highest, self.screen[1])
+        # A converter may have fewer bits than the words that hold its codes.
+        zero = self.zero_code
+        sizes = (2 ** (bits - 1) for bits in _CONVERTER_BITS)
+        size = next((size for size in sizes if zero - size <= lowest and highest < zero + size), self.full_code)
+        return zero - (size - 1), zero + (size - 1)
+
+    def _is_stuck(self, low_rail: float, high_rail: float) -> bool:
+        """Return whether two samples in a row are on a rail, or three in all. Scaling to full range puts two there."""
+        total = 0
         for _, block in self.blocks():
-            for on_rail in (block >= zero + rail, block <= zero - rail):
+            for on_rail in (block >= math.ceil(high_rail), block <= math.floor(low_rail)):
                 total += int(on_rail.sum())
                 if total > 2 or (on_rail[1:] & on_rail[:-1]).any():
                     return True
@@ -111,12 +142,14 @@ class Spool:
         weakref.finalize(self, self._file.close)
 
     def write(self, start: int, values: Block) -> None:
+        """Store values from this index on."""
         data = np.ascontiguousarray(values, self.dtype).reshape(-1).view(np.uint8).data
         with self._lock:
             self._file.seek(start * self.dtype.itemsize)
             self._file.write(data)
 
     def read(self, start: int, stop: int) -> Block:
+        """Return the values between two indices. What was never written is 0."""
         values = np.zeros(stop - start, self.dtype)
         with self._lock:
             self._file.seek(start * self.dtype.itemsize)

@@ -8,22 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from pytest_uwb.errors import InputError
+from pytest_uwb.readers.analysers.scope_fft import horizontal_unit
 from pytest_uwb.readers.text.dialect import Dialect, detect
-from pytest_uwb.readers.text.header import RBW, Header, fold
+from pytest_uwb.readers.text.header import RBW, Header, fold, key_and_value
 from pytest_uwb.readers.text.rows import NO_VALUE
 from pytest_uwb.readers.text.units import axis_unit, known_unit, split_heading
+from pytest_uwb.readers.waveforms.scope_record import VOLTS
+from pytest_uwb.readers.waveforms.waveform import IQ_NAMES
 
-VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 INTERVAL = "sampleinterval|xinc|increment"
+RATE = "sampl(e|ing)(rate|freq(uency)?)"
 COUNT = "recordlength|segmentsize|points"
 
 _TIME = re.compile(r"xaxis|x|t|time\w*|seconds?|sequence|ins")
 _CHANNEL = re.compile(r"(ch|chan|channel|c)[1-8a-d]\w*|ampl|volts?|voltage\w*")
 _OVERRANGE = re.compile(r"(?i)[-+]?(inf(inity)?|∞)")
+_ANALYSER_KEYS = f"{RBW}|(start|cent(er|re))freq(uency)?|detector|xunit|xaxisunits?"
 _SLOWEST_BARE_STEP_S = 1e-7
+_MAX_MEDIAN_V = 5.0
+_SETTING_ROWS = 60
 
 
 class Column(NamedTuple):
+    """One column of samples."""
+
     cell: int
     name: str
     unit: str | None
@@ -32,6 +40,8 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """Where the samples and their times stand in a text export."""
+
     dialect: Dialect
     first_row: int  # the index of its line
     columns: list[Column]
@@ -40,23 +50,23 @@ class Layout:
 
 
 def recognise(lines: list[str], path: Path) -> Layout | None:
-    """None for anything else, such as a table or an analyser's zero-span trace."""
+    """Return the layout, or None for anything else, such as a table, a spectrum or an analyser's zero-span trace."""
     dialect = _dialect(lines, path)
     rows = [dialect.cells(line) for line in lines]
     for index, row in enumerate(rows):
         if len(row) > 4 and fold(row[0]) == "recordlength" and dialect.number(row[3]) and dialect.number(row[4]):
-            return _header_beside(dialect, rows, index)
+            return _header_beside(dialect, rows, index, path)
         if row and dialect.number(row[0]) and all(dialect.number(cell) or _is_mark(cell) for cell in row):
             # A lone number above wider rows is a title, or a time without a sample.
             following = [len(other) for other in rows[index + 1 :] if other]
             if len(row) > 1 or following.count(1) > len(following) / 2:
-                layout = _header_above(dialect, rows, index)
+                layout = _header_above(dialect, rows, index, path)
                 return layout and replace(layout, first_row=_with_damaged_rows(rows, index))
     return None
 
 
 def _with_damaged_rows(rows: list[list[str]], first: int) -> int:
-    """Moves the first row up over those that start as rows do, so that they are refused and not taken for titles."""
+    """Move the first row up over those that start as rows do, so that they are refused and not taken for titles."""
     for index in reversed(range(first)):
         if rows[index] and not _starts_as_a_row(rows[index][0]):
             break
@@ -69,6 +79,7 @@ def _starts_as_a_row(cell: str) -> bool:
 
 
 def is_overrange(cell: str) -> bool:
+    """Return whether a cell is a scope's mark for a sample beyond its range."""
     return bool(_OVERRANGE.fullmatch(cell))
 
 
@@ -86,54 +97,116 @@ def _dialect(lines: list[str], path: Path) -> Dialect:
     return detect(lines, path)
 
 
-def _header_beside(dialect: Dialect, rows: list[list[str]], first: int) -> Layout:
-    """Tektronix: for each channel, three columns of settings, then the time and the value."""
+def _header_beside(dialect: Dialect, rows: list[list[str]], first: int, path: Path) -> Layout | None:
+    """Tektronix writes three columns of settings for each channel, then the time and the value."""
     columns: list[Column] = []
     for start in (cell for cell, text in enumerate(rows[first]) if fold(text) == "recordlength"):
-        header = Header(row[start : start + 3] for row in rows[first : first + 60] if any(row[start : start + 1]))
+        header = Header(row[start : start + 3] for row in rows[first:][:_SETTING_ROWS] if any(row[start : start + 1]))
         name = (header.text("source") or f"CH{len(columns) + 1}").split()[-1]
         columns.append(Column(start + 4, name, header.text("verticalunits?"), header))
-    return Layout(dialect, first, columns, 3, 1.0)
+    scales = [_seconds_per_unit(horizontal_unit(column.header), path) for column in columns]
+    if scales[0] is None:
+        return None
+    over_time = [column for column, scale in zip(columns, scales, strict=True) if scale]
+    return Layout(dialect, first, over_time, 3, scales[0])
 
 
-def _header_above(dialect: Dialect, rows: list[list[str]], first: int) -> Layout | None:
+def _seconds_per_unit(unit: str | None, path: Path) -> float | None:
+    """Return the factor to seconds for the horizontal unit of a scope's export, or None if it is a frequency."""
+    axis = axis_unit(unit or "s")
+    if axis is None:
+        raise InputError(f"the horizontal unit is {unit!r}, which is neither a time nor a frequency", path)
+    return axis[1] if axis[0] == "s" else None
+
+
+def _header_above(dialect: Dialect, rows: list[list[str]], first: int, path: Path) -> Layout | None:
     above, width = [row for row in rows[:first] if row], len(rows[first])
-    settings = Header(row[at : at + 2] for row in above for at in range(len(row)))
-    if settings.all(f"{RBW}|(start|cent(er|re))freq(uency)?|detector|xunit|xaxisunits?"):
+    settings = Header(_keys_and_values(above))
+    if iq_layout := _i_and_q(dialect, above, first, width, path):
+        return iq_layout
+    if settings.all(_ANALYSER_KEYS):
         return None
     is_scope = bool(settings.all("sampleinterval|xinc|segmentsize|recordlength"))
-    titles = [row for row in above[-4:] if len(row) >= width and _is_time(row[0])] if width > 1 else []
+    titles = _titles(above, width, is_scope)
     if width > 1 and not titles and not is_scope:
-        return _bare(dialect, rows, first) if all(len(row) == 1 or dialect.number(row[0]) for row in above) else None
-    timed = bool(titles) or (width > 1 and not settings.all("xinc"))
-    timed = timed or (width > 1 and _step(dialect, rows[first:]) is not None)
-    if width == 1:
-        titles = [row for row in above[-1:] if len(row) == 1 and not is_scope]
-    elif titles and above[-1] is not titles[-1] and all(known_unit(cell) for cell in above[-1]):
-        titles.append(above[-1])
-    # Rigol heads two cells that no row has with Start and Increment, and puts their values beneath.
-    beneath = [list(pair) for pair in zip(*(row[width:] for row in titles[:2]), strict=False)]
-    columns: list[Column] = []
-    for cell in range(int(timed), width):
-        own = ([row[0], row[cell]] for row in above if len(row) == width > 2 and not dialect.number(row[0]))
-        header = Header.layered((row[at : at + 2] for row in above for at in range(len(row))), own, beneath)
-        name, unit = _heading(titles, cell)
-        name = name or f"Channel {len(columns) + 1}"
-        columns.append(Column(cell, name, unit or header.text("verticalunits?|yunits"), header))
+        has_no_settings = all(len(row) == 1 or dialect.number(row[0]) for row in above)
+        return _bare(dialect, rows, first) if has_no_settings else None
+    is_timed = width > 1 and bool(titles or not settings.all("xinc") or _step(dialect, rows[first:]) is not None)
+    columns = _columns(dialect, above, titles, range(int(is_timed), width))
     units = [known_unit(column.unit or "") for column in columns]
     if any(unit and (unit.startswith("dB") or axis_unit(unit)) for unit in units):
         return None
-    named = any(_CHANNEL.fullmatch(fold(_heading(titles, column.cell)[0])) for column in columns)
-    if not (is_scope or named or any(unit in VOLTS for unit in units)):
-        if width > 1:
-            return _bare(dialect, rows, first)
-        if not _could_be_volts(dialect, [row[0] for row in rows[first:] if row]):
-            return None
-    if not timed:
-        return Layout(dialect, first, columns, None, None)
-    counts = any(fold(key) == "increment" for key, *_ in beneath)
-    axis = axis_unit(_heading(titles, 0)[1] or "") or ("s", 1.0)
-    return Layout(dialect, first, columns, 0, None if counts else axis[1])
+    is_named = any(_CHANNEL.fullmatch(fold(_heading(titles, column.cell)[0])) for column in columns)
+    if not (is_scope or is_named or any(unit in VOLTS for unit in units)):
+        return _bare(dialect, rows, first) if width > 1 else _lone_column(dialect, rows, first, columns)
+    return _with_time_axis(Layout(dialect, first, columns, 0 if is_timed else None, None), titles, path)
+
+
+def _keys_and_values(above: list[list[str]]) -> list[list[str]]:
+    """Several settings may share a line, so any cell may be a key. A unit may follow the value."""
+    return [
+        row[at : at + 3] if known_unit("".join(row[at + 2 : at + 3])) else row[at : at + 2]
+        for row in above
+        for at in range(len(row))
+    ]
+
+
+def _i_and_q(dialect: Dialect, above: list[list[str]], first: int, width: int, path: Path) -> Layout | None:
+    """Return the layout of columns headed I and Q, with or without a column of times before them."""
+    if width not in (2, 3) or not above or len(above[-1]) != width:
+        return None
+    titles = above[-1:]
+    (i_name, _), (q_name, _) = (_heading(titles, cell) for cell in (width - 2, width - 1))
+    if IQ_NAMES.get(fold(i_name)) != fold(q_name) or (width == 3 and not _is_time(titles[0][0])):
+        return None
+    header = Header(key_and_value(",".join(row), row) for row in above[:-1])
+    columns = [
+        column._replace(header=header) for column in _columns(dialect, above[:-1], titles, range(width - 2, width))
+    ]
+    return _with_time_axis(Layout(dialect, first, columns, 0 if width == 3 else None, None), titles, path)
+
+
+def _titles(above: list[list[str]], width: int, is_scope: bool) -> list[list[str]]:
+    """Return the line that heads the columns, and the line of units under it if there is one."""
+    if width == 1:
+        return [row for row in above[-1:] if len(row) == 1 and not is_scope]
+    titles = [row for row in above[-4:] if len(row) >= width and _is_time(row[0])]
+    if titles and above[-1] is not titles[-1] and len(above[-1]) >= width and all(map(known_unit, above[-1])):
+        titles.append(above[-1])
+    return titles
+
+
+def _columns(dialect: Dialect, above: list[list[str]], titles: list[list[str]], cells: range) -> list[Column]:
+    # Rigol heads two cells that no row has with Start and Increment, and puts their values beneath.
+    beneath = [list(pair) for pair in zip(*(row[cells.stop :] for row in titles[:2]), strict=False)]
+    columns: list[Column] = []
+    for cell in cells:
+        # A setting may have a value for each channel.
+        own = ([row[0], row[cell]] for row in above if len(row) == cells.stop > 2 and not dialect.number(row[0]))
+        header = Header.layered(_keys_and_values(above), own, beneath)
+        name, unit = _heading(titles, cell)
+        unit = unit or header.text("verticalunits?|yunits?")
+        columns.append(Column(cell, name or f"Channel {len(columns) + 1}", unit, header))
+    return columns
+
+
+def _with_time_axis(layout: Layout, titles: list[list[str]], path: Path) -> Layout | None:
+    """Return the layout with the unit of its times, or None if the horizontal axis is a frequency."""
+    header = layout.columns[0].header
+    stated_s = _seconds_per_unit(header.text("horizontalunits?|xunits?"), path)
+    if stated_s is None:
+        return None
+    counts_samples = any(fold(cell) == "increment" for row in titles[:1] for cell in row)
+    if layout.time_cell is None or counts_samples:
+        return layout
+    in_heading = axis_unit(_heading(titles, 0)[1] or "")
+    return replace(layout, seconds_per_unit=in_heading[1] if in_heading else stated_s)
+
+
+def _lone_column(dialect: Dialect, rows: list[list[str]], first: int, columns: list[Column]) -> Layout | None:
+    if not _could_be_volts(dialect, [row[0] for row in rows[first:] if row]):
+        return None
+    return Layout(dialect, first, columns, None, None)
 
 
 def _is_time(heading: str) -> bool:
@@ -143,7 +216,7 @@ def _is_time(heading: str) -> bool:
 
 
 def _heading(titles: list[list[str]], cell: int) -> tuple[str, str | None]:
-    """The name and unit of a column, from one line or from two."""
+    """Return the name and unit of a column, from one line or from two."""
     if not titles:
         return "", None
     name, unit = split_heading(titles[0][cell])
@@ -153,7 +226,7 @@ def _heading(titles: list[list[str]], cell: int) -> tuple[str, str | None]:
 
 
 def _step(dialect: Dialect, rows: list[list[str]]) -> float | None:
-    """The step of the first column, if it rises as times do."""
+    """Return the step of the first column, if it rises as times do."""
     times = np.array([number[0] for row in rows if row and (number := dialect.number(row[0]))])
     rises = len(times) > 2 and (np.diff(times) >= 0).all() and times[-1] > times[0] and abs(times[0]) < 1
     return float(np.ptp(times)) / (len(times) - 1) if rises else None
@@ -171,11 +244,11 @@ def _bare(dialect: Dialect, rows: list[list[str]], first: int) -> Layout | None:
 def _could_be_volts(dialect: Dialect, cells: list[str]) -> bool:
     """Volts swing about zero, and levels in dB do not."""
     values = [number[0] for cell in cells if (number := dialect.number(cell))]
-    return bool(values) and bool(abs(np.median(values)) <= 5)
+    return bool(values) and bool(abs(np.median(values)) <= _MAX_MEDIAN_V)
 
 
 def setting(layout: Layout, column: Column, pattern: str, path: Path) -> float | None:
-    """A number in the header, in its base unit."""
+    """Return a number in the header, in its base unit."""
     if (text := column.header.text(pattern)) is None:
         return None
     if not (number := layout.dialect.number(text)) or not np.isfinite(number[0]):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -11,20 +12,24 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.text.decoding import stream_lines
+from pytest_uwb.readers.text.header import fold
 from pytest_uwb.readers.text.rows import NOT_A_NUMBER, check_last_number, plain
-from pytest_uwb.readers.text.units import known_unit, level_unit
 from pytest_uwb.readers.waveforms.samples import Samples, Spool
-from pytest_uwb.readers.waveforms.scope_layout import COUNT, INTERVAL, VOLTS, Column, Layout, is_overrange, setting
-from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel
+from pytest_uwb.readers.waveforms.scope_layout import COUNT, INTERVAL, RATE, Column, Layout, is_overrange, setting
+from pytest_uwb.readers.waveforms.scope_record import ScopeRecord
+from pytest_uwb.readers.waveforms.waveform import IQ_NAMES, MAX_CHANNELS, Channel
 
 _CHUNK = 20_000
 _PADDING = ' \t\n,;"\0\x1a'
 _SCPI_NAN = 9.91e37
+_MAX_STEP_ERROR = 0.45  # of a step: a lost or repeated row changes it by a whole one
+_SAME_INTERVAL = 1e-3  # by which the header's interval may differ from that of the rows
 
 Rows = list[tuple[int, str]]  # with their line numbers
 
 
 def read(layout: Layout, path: Path) -> list[Channel]:
+    """Return the file's channels. A column of I and a column of Q are one channel."""
     if len(layout.columns) > MAX_CHANNELS:
         raise InputError(f"the file has too many channels: the limit is {MAX_CHANNELS}", path)
     cells = [column.cell for column in layout.columns] + ([] if layout.time_cell is None else [layout.time_cell])
@@ -44,10 +49,19 @@ def read(layout: Layout, path: Path) -> list[Channel]:
         count += len(rows)
     if count < 2:
         raise InputError("the file is cut short: it holds fewer than two samples", path)
-    return [
-        _channel(layout, column, _spooled(spool, count), clock, marked, path)
-        for column, spool, marked in zip(layout.columns, spools, overrange, strict=True)
+    records = [
+        _record(layout, column, _spooled(spool, count), clock, path)
+        for column, spool in zip(layout.columns, spools, strict=True)
     ]
+    if len(records) == 2 and IQ_NAMES.get(fold(records[0].name)) == fold(records[1].name):
+        records, overrange = [_as_complex(records[0], records[1], path)], [any(overrange)]
+    return [replace(record.channel(path), overrange=marked) for record, marked in zip(records, overrange, strict=True)]
+
+
+def _as_complex(i: ScopeRecord, q: ScopeRecord, path: Path) -> ScopeRecord:
+    if i.y_unit != q.y_unit:
+        raise InputError(f"the columns {i.name} and {q.name} have different units", path)
+    return replace(i, name="IQ", samples=Samples.of_parts(i.samples, q.samples))
 
 
 def _spooled(spool: Spool, count: int) -> Samples:
@@ -68,7 +82,7 @@ def _chunks(layout: Layout, path: Path) -> Iterator[Rows]:
 
 
 def _numbers(rows: Rows, cells: list[int], layout: Layout, path: Path) -> Floats:
-    """The wanted cells of each row. An overrange mark becomes infinite."""
+    """Return the wanted cells of each row. An overrange mark becomes infinite."""
     dialect, texts = layout.dialect, [text for _, text in rows]
     width = max(cells) + 1
     try:
@@ -96,7 +110,7 @@ def _numbers(rows: Rows, cells: list[int], layout: Layout, path: Path) -> Floats
 
 
 def _row(number: int, text: str, cells: list[int], layout: Layout, path: Path) -> list[float]:
-    """The slow path, which knows quotes and units, and names the line of a fault."""
+    """Return the wanted cells of one row. This slow path knows quotes and units, and names the line of a fault."""
     found = layout.dialect.cells(plain(text).replace("\0", "").rstrip("\n\x1a"))
     values = []
     for cell in cells if len(found) == max(cells) + 1 else ():
@@ -122,6 +136,7 @@ class _Clock:
         self.shortest, self.longest = (math.inf, 0), (-math.inf, 0)  # steps, each with its line
 
     def add(self, times: Floats, rows: Rows, written: list[str]) -> None:
+        """Take in the next times. `written` holds some of them as the file spells them."""
         steps = np.diff(times) if self.first is None else np.diff(times, prepend=self.last)
         if len(steps):
             low, high = int(steps.argmin()), int(steps.argmax())
@@ -132,55 +147,43 @@ class _Clock:
         self.digits = max(self.digits, *map(len, mantissas))
 
     def step(self, count: int, stated: float | None, path: Path) -> float:
+        """Return the step of the times, and refuse them unless they are evenly spaced."""
         first = self.first or 0.0
         step = stated or (self.last - first) / (count - 1)
         # Times are written with few digits. Where some repeat, their steps are that much coarser.
         rounding = max(abs(first), abs(self.last)) * 10.0 ** (1 - self.digits)
-        slack = 0.45 * step + (rounding if self.shortest[0] == 0 and rounding > step else min(rounding, 0.45 * step))
+        times_repeat = self.shortest[0] == 0 and rounding > step
+        slack = _MAX_STEP_ERROR * step + (rounding if times_repeat else min(rounding, _MAX_STEP_ERROR * step))
         size, line = max(self.shortest, self.longest, key=lambda found: abs(found[0] - step))
         if step <= 0 or abs(size - step) > slack:
             cause = f"the time moves by {size:g} here, and by {step:g} on average: samples must be evenly spaced"
             raise InputError(f"{cause}, with no row lost or repeated", path, line)
-        if abs(step * (count - 1) - (self.last - first)) > 1e-3 * step * count + rounding:
+        if abs(step * (count - 1) - (self.last - first)) > _SAME_INTERVAL * step * count + rounding:
             raise InputError(f"the header's sample interval, {step:g}, is not that of the rows", path)
         return step
 
 
-def _channel(layout: Layout, column: Column, samples: Samples, clock: _Clock, overrange: bool, path: Path) -> Channel:
+def _record(layout: Layout, column: Column, samples: Samples, clock: _Clock, path: Path) -> ScopeRecord:
     segments = setting(layout, column, "segments", path) or 1
-    if segments > 1:
+    if segments > 1:  # before the times are checked, which jump between segments
         raise InputError(f"the file holds {segments:g} segments with gaps between them: save one", path)
     if (stated := setting(layout, column, COUNT, path)) not in (None, samples.count):
         why = "it is cut short or rows were removed" if samples.count < (stated or 0) else "rows were added"
         raise InputError(f"the header says {stated:.12g} samples, but the file has {samples.count}: {why}", path)
-    interval = setting(layout, column, INTERVAL, path)
-    if interval is not None and interval <= 0:
-        raise InputError(f"the header gives {interval:g} s as the sample interval", path)
+    start_s, interval_s = _time_axis(layout, column, samples.count, clock, path)
+    return ScopeRecord(column.name, samples, interval_s, start_s, y_unit=column.unit, header=column.header)
+
+
+def _time_axis(layout: Layout, column: Column, count: int, clock: _Clock, path: Path) -> tuple[float, float | None]:
+    """Return the time of the first sample and the sample interval, in seconds."""
+    interval_s = setting(layout, column, INTERVAL, path)
+    if interval_s is None and (rate_hz := column.header.quantity(RATE, "Hz", "Hz")) and not layout.seconds_per_unit:
+        interval_s = 1 / rate_hz
+    if interval_s is not None and interval_s <= 0:
+        raise InputError(f"the header gives {interval_s:g} s as the sample interval", path)
+    first = clock.first or 0.0
     if unit_s := layout.seconds_per_unit:
-        interval = clock.step(samples.count, interval and interval / unit_s, path) * unit_s
-        start = (clock.first or 0.0) * unit_s
-    else:
-        if layout.time_cell is not None:
-            clock.step(samples.count, 1.0, path)
-        start = (setting(layout, column, "start|xorg", path) or 0.0) + (clock.first or 0.0) * (interval or 0.0)
-    unit = level_unit(column.unit)
-    return Channel(
-        column.name,
-        samples,
-        sample_rate_hz=float(f"{1 / interval:.13g}") if interval else None,
-        volts_per_unit=VOLTS.get(unit or ""),
-        y_unit=unit,
-        bandwidth_hz=column.header.quantity("(max)?bandwidth", "Hz", "Hz"),
-        start_s=start,
-        overrange=overrange,
-        flaw=_flaw(column),
-    )
-
-
-def _flaw(column: Column) -> str | None:
-    if column.unit and known_unit(column.unit) not in VOLTS:
-        return f"it is in {column.unit}, not in volts"
-    mode = " ".join(cell for cells in column.header.all("source|ptfmt|pointformat|waveformtype") for cell in cells)
-    if re.search(r"(?i)glitch|peak|\benv", f"{mode} {column.name}"):
-        return "it was taken in peak-detect or envelope mode, which keeps extremes, not samples: use sample mode"
-    return None
+        return first * unit_s, clock.step(count, interval_s and interval_s / unit_s, path) * unit_s
+    if layout.time_cell is not None:  # it counts the samples
+        clock.step(count, 1.0, path)
+    return (setting(layout, column, "start|xorg", path) or 0.0) + first * (interval_s or 0.0), interval_s

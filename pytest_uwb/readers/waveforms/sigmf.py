@@ -1,7 +1,6 @@
 """SigMF recordings: a pair of files, or an archive of one pair."""
 
 import hashlib
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,22 +9,26 @@ import numpy as np
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.text.decoding import decode, read_text
+from pytest_uwb.readers.text.json_text import parse_json
 from pytest_uwb.readers.waveforms.archive import MAX_METADATA_BYTES, Member, base_name
+from pytest_uwb.readers.waveforms.raw_samples import sample_type
 from pytest_uwb.readers.waveforms.samples import Samples
 from pytest_uwb.readers.waveforms.waveform import MAX_CHANNELS, Channel, stated_count, stated_number
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 
-_DATATYPE = re.compile(r"([rc])(?:([iu])(8)(?:_[lb]e)?|(?:(f)(32|64)|([iu])(16|32))_[lb]e)")
+_LEVEL_KEY = re.compile("(?i)gain|atten|loss|scal|offset|unit|calib|overload|clip|bandwidth")
 
 Section = dict[str, Any]
 
 
 def is_metadata(head: str) -> bool:
+    """Return whether a file that starts with this text is SigMF metadata."""
     return head.lstrip().startswith("{") and bool(re.search(r'"(global|core:\w+)"\s*:', head))
 
 
 def read_pair(path: Path) -> list[Channel]:
+    """Return the channels of the recording that this metadata file describes."""
     general, captures, notes = _sections(read_text(path, MAX_METADATA_BYTES), path)
     data = path.parent / _data_name(general, path.name)
     if not data.is_file():
@@ -34,11 +37,12 @@ def read_pair(path: Path) -> list[Channel]:
 
 
 def pair(path: Path) -> list[Path]:
-    """The metadata and the data file beside it."""
+    """Return the metadata and the data file beside it."""
     return [path, path.parent / _data_name(_sections(read_text(path, MAX_METADATA_BYTES), path)[0], path.name)]
 
 
 def read_archive(members: dict[str, Member], path: Path) -> list[Channel]:
+    """Return the channels of the one recording in an archive."""
     names = [name for name in members if name.endswith(META)]
     if len(names) != 1:
         raise InputError(f"the archive holds {len(names)} recordings: unpack it and name one", path)
@@ -53,11 +57,7 @@ def _data_name(general: Section, meta_name: str) -> str:
 
 
 def _sections(text: str, path: Path) -> tuple[Section, list[Section], list[Section]]:
-    try:
-        meta = json.loads(text, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        cause = f"not valid JSON: {getattr(error, 'msg', error)}"
-        raise InputError(cause, path, getattr(error, "lineno", None)) from None
+    meta = parse_json(text, path)
     if not isinstance(meta, dict) or not isinstance(meta.get("global"), dict):
         raise InputError("SigMF metadata needs the object `global`", path)
     for key in ("captures", "annotations"):
@@ -67,60 +67,66 @@ def _sections(text: str, path: Path) -> tuple[Section, list[Section], list[Secti
     return meta["global"], meta["captures"] or [{}], meta["annotations"]
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Section:
-    section: Section = {}
-    for key, value in pairs:
-        if key in section and section[key] != value:
-            raise ValueError(f"{key} has two values")
-        section[key] = value
-    return section
+def _count(section: Section, key: str, path: Path) -> int:
+    return stated_count(section.get(f"core:{key}"), f"core:{key}", path)
 
 
 def _channels(
     general: Section, captures: list[Section], notes: list[Section], data: Member, path: Path
 ) -> list[Channel]:
-    def count_of(section: Section, key: str) -> int:
-        return stated_count(section.get(f"core:{key}"), f"core:{key}", path)
-
     dtype, is_complex = _datatype(general.get("core:datatype"), path)
     channels = stated_count(general.get("core:num_channels"), "core:num_channels", path, 1, MAX_CHANNELS)
-    skipped = count_of(captures[0], "header_bytes")
-    size = data.size - skipped - count_of(general, "trailing_bytes")
+    skipped = _count(captures[0], "header_bytes", path)
+    size = data.size - skipped - _count(general, "trailing_bytes", path)
     count, rest = divmod(size, dtype.itemsize * (1 + is_complex) * channels)
     if rest or count <= 0:
         where = "ends inside a sample" if count > 0 else "holds no samples"
         raise InputError(f"the data file is cut short: it {where}", data.path)
-    ends = [count_of(one, "sample_start") + count_of(one, "sample_count") for one in (*captures, *notes)]
-    if (described := max(ends) - count_of(general, "offset")) > count:
+    ends = [_count(one, "sample_start", path) + _count(one, "sample_count", path) for one in (*captures, *notes)]
+    if (described := max(ends) - _count(general, "offset", path)) > count:
         raise InputError(f"the data file is cut short: {described} samples are described, it holds {count}", data.path)
     _check_hash(general.get("core:sha512"), data)
-
-    centres = {stated_number(one.get("core:frequency"), "core:frequency", path) for one in captures} - {None}
-    lost = {
-        count_of(one, "global_index") - count_of(one, "sample_start")
-        for one in captures
-        if "core:global_index" in one or one is captures[0]
-    }
-    numbered = any("core:global_index" in one for one in captures[1:])
-    if len(centres) > 1 or (numbered and len(lost) > 1) or any(count_of(one, "header_bytes") for one in captures[1:]):
-        raise InputError("the recording was retuned or interrupted: save each capture as a file of its own", path)
+    centre_hz = _centre_of_one_run(captures, path)
     return [
         Channel(
             f"Channel {channel + 1}",
             Samples.of_file(data.path, data.offset + skipped, count, dtype, is_complex, channel, channels),
             sample_rate_hz=stated_number(general.get("core:sample_rate"), "core:sample_rate", path) or None,
-            centre_hz=next(iter(centres), None),
+            centre_hz=centre_hz,
+            warnings=_extension_warnings([general, *captures]),
         )
         for channel in range(channels)
     ]
 
 
+def _centre_of_one_run(captures: list[Section], path: Path) -> float | None:
+    """Return the centre frequency, and refuse captures that do not follow each other without a break."""
+    centres = {stated_number(one.get("core:frequency"), "core:frequency", path) for one in captures} - {None}
+    numbered = [captures[0], *(one for one in captures[1:] if "core:global_index" in one)]
+    lost = {_count(one, "global_index", path) - _count(one, "sample_start", path) for one in numbered}
+    if len(centres) > 1 or len(lost) > 1 or any(_count(one, "header_bytes", path) for one in captures[1:]):
+        raise InputError("the recording was retuned or interrupted: save each capture as a file of its own", path)
+    return next(iter(centres), None)
+
+
+def _extension_warnings(sections: list[Section]) -> tuple[str, ...]:
+    """Return a warning for each key of an extension that may bear on the level or the band."""
+    stated = [
+        f"{key}: {str(value)[:40]}"
+        for section in sections
+        for key, value in section.items()
+        if not key.startswith("core:") and _LEVEL_KEY.search(key.rpartition(":")[2]) and value
+    ]
+    return tuple(f"the metadata states '{text}', which is not taken into account" for text in dict.fromkeys(stated))
+
+
 def _datatype(written: object, path: Path) -> tuple[np.dtype[Any], bool]:
-    if not (match := _DATATYPE.fullmatch(str(written).strip().lower())):
+    stated = sample_type(str(written))
+    # SigMF requires the byte order of every type that has one.
+    if stated is None or not str(written).strip().lower().endswith(("_le", "_be", "8")):
         cause = f"expected a type such as cf32_le, ci16_le or ri8, found {str(written)[:40]}"
         raise InputError(cause, path, key="core:datatype")
-    form, kind, bits = filter(None, match.groups())
-    return np.dtype(f"{'>' if match[0].endswith('be') else '<'}{kind}{int(bits) // 8}"), form == "c"
+    return stated
 
 
 def _check_hash(stated: object, data: Member) -> None:
