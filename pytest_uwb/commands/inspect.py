@@ -4,16 +4,19 @@ import argparse
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from pydantic import TypeAdapter
 
+from pytest_uwb.arrays import to_db
 from pytest_uwb.declare.waveforms import SampleRate
-from pytest_uwb.errors import InputError
+from pytest_uwb.errors import InputError, NotMeasured
+from pytest_uwb.measurands.sphere import gridded
 from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.readers.files import Reader, from_lab, read_file
+from pytest_uwb.readers.patterns.pattern import Pattern
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.settings.files import is_radar_settings, read_radar_settings
 from pytest_uwb.readers.settings.frame import Chirp, RadarFrame
@@ -50,6 +53,7 @@ class _Entry:
     summary: _Summary
     details: Details
     warnings: tuple[str, ...]
+    figures: dict[str, float | None] = field(default_factory=dict)  # that only some kinds of entry add to the JSON
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,7 +96,7 @@ def _with_rate(channel: Channel, rate: str | None) -> Channel:
 
 def _print_entries(path: Path, entries: list[_Entry], as_json: bool) -> None:
     if as_json:
-        document: dict[str, object] = {"traces": [asdict(entry.summary) for entry in entries]}
+        document: dict[str, object] = {"traces": [asdict(entry.summary) | entry.figures for entry in entries]}
         if warnings := [f"{entry.name}: {text}" for entry in entries for text in entry.warnings]:
             document["warnings"] = warnings
         print(json.dumps(document, indent=2))
@@ -148,7 +152,24 @@ def _series_entry(series: Series) -> _Entry:
         details["simulated"] = "exported from the virtual bench"
     if series.is_line_list:
         details["kind"] = "a list of lines, which can fail a limit and never pass one"
-    return _Entry(series.name, summary, details, series.warnings)
+    entry = _Entry(series.name, summary, details, series.warnings)
+    return _with_directivity(entry, series.pattern) if series.pattern else entry
+
+
+def _with_directivity(entry: _Entry, pattern: Pattern) -> _Entry:
+    """Add a pattern's directivity, which a user can compare with that of the field solver or the chamber."""
+    try:
+        sphere = gridded(pattern.theta_deg, pattern.phi_deg, pattern.power)
+    except NotMeasured as reason:
+        return replace(entry, warnings=(str(reason),), figures={"frequency_hz": pattern.frequency_hz})
+    directivity_dbi = float(to_db(pattern.power.max()) - to_db(sphere.mean()))
+    details: Details = {
+        "sphere": f"{'upper half' if sphere.is_half else 'whole'}, in steps of {sphere.step_deg:g}°",
+        "polarisation": "both" if pattern.polarisations == 2 else "only one",
+        "directivity": f"{directivity_dbi:.2f} dBi",
+    }
+    figures = {"frequency_hz": pattern.frequency_hz, "directivity_dbi": directivity_dbi}
+    return replace(entry, details=details, figures=figures)
 
 
 def _analyser_settings(series: Series) -> Details:
@@ -184,7 +205,8 @@ def _channel_entry(channel: Channel, path: Path) -> _Entry:
         y_max=highest,
         x_at_max=channel.start_s + index_of_highest / rate_hz,
     )
-    return _Entry(channel.name, summary, details, channel.warnings)
+    figures = {"centre_hz": channel.centre_hz} if channel.samples.is_complex else {}
+    return _Entry(channel.name, summary, details, channel.warnings, figures)
 
 
 def _channel_details(channel: Channel, path: Path) -> Details:
@@ -206,7 +228,7 @@ def _hertz_if_stated(frequency_hz: float | None) -> str:
 
 
 def _highest_sample(channel: Channel) -> tuple[float, int]:
-    """Return the highest value, in volts if the file has a scale, and its index. Of complex samples, the magnitude counts."""
+    """Return the highest value or magnitude, in volts if the file has a scale, and its index."""
     highest, index = -math.inf, 0
     samples, (scale, offset) = channel.samples, channel.scale_and_offset
     for start, block in samples.blocks():

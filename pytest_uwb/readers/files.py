@@ -17,8 +17,9 @@ from pytest_uwb.readers.analysers import (
     siglent,
     tektronix,
 )
+from pytest_uwb.readers.patterns import files as patterns
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.tables import columns, line_list, pattern, touchstone
+from pytest_uwb.readers.tables import columns, line_list, touchstone
 from pytest_uwb.readers.text import workbook
 from pytest_uwb.readers.text.decoding import binary_cause, read_bytes, read_head, read_text
 from pytest_uwb.readers.text.rows import NoData, split_lines
@@ -29,6 +30,7 @@ Reader = Callable[[Path], list[Series] | None]
 # Each returns None for a file that is not its own.
 _LAYOUTS = (
     touchstone.read,
+    patterns.read,
     rohde_schwarz.read,
     line_list.read,
     keysight.read_emi_scan,
@@ -40,7 +42,6 @@ _LAYOUTS = (
     tektronix.read,
     anritsu.read,
     scope_fft.read,
-    pattern.read,
 )
 
 

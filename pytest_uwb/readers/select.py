@@ -63,6 +63,8 @@ def choose(series: list[Named], path: Path, column: str | None) -> Named:
 
 
 def _with_unit(series: Series, path: Path, frequency_unit: str | None) -> Series:
+    if series.pattern:
+        raise InputError("this is a pattern over directions, but values over frequency are needed here", path)
     if frequency_unit is not None:
         stated = axis_unit(frequency_unit)
         if not stated or stated[0] != "Hz":

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.readers.patterns.pattern import Pattern
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,3 +32,4 @@ class Series:
     sweeps: int | None = None  # the sweep count or average count of the header; None also for 0, which is continuous
     warnings: tuple[str, ...] = ()  # about what the file states and the reader did not understand
     is_line_list: bool = False  # single readings, such as a peak table, which say nothing of what lies between them
+    pattern: Pattern | None = None  # set where the rows are directions, not frequencies

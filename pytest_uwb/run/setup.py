@@ -22,7 +22,7 @@ from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.connections import DRIVER_ROLES
-from pytest_uwb.readers.tables.pattern import read_pattern
+from pytest_uwb.readers.patterns.files import read_pattern
 from pytest_uwb.readers.waveforms.captures import files_of
 from pytest_uwb.run import inputs, trust
 from pytest_uwb.run.extensions import Extensions
@@ -237,7 +237,7 @@ def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: dateti
     if bench.victim:
         CalibratedFeed(bench.victim, "victim", today, ())
     for pattern in (mode.pattern for mode in device.modes if mode.pattern):
-        read_pattern(pattern.file)
+        read_pattern(pattern.file, pattern.frequency_hz)
     return setup
 
 

@@ -10,7 +10,7 @@ from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.declare.scans import RecordedPattern
 from pytest_uwb.measurands.sphere import Sphere, gridded
 from pytest_uwb.methods.density import millisecond_sweep
-from pytest_uwb.readers.tables.pattern import read_pattern
+from pytest_uwb.readers.patterns.files import read_pattern
 from pytest_uwb.span import hertz
 from pytest_uwb.verdicts.masks import Mask
 
@@ -23,7 +23,7 @@ from .scan_bounds import Aim
 class Recorded:
     def __init__(self, transmitter: Transmitter, declared: RecordedPattern) -> None:
         self.transmitter, self.name = transmitter, declared.file.name
-        self.read = read_pattern(declared.file)
+        self.read = read_pattern(declared.file, declared.frequency_hz)
         frequency_hz = self.read.frequency_hz or declared.frequency_hz
         if frequency_hz is None:
             raise NotMeasured(f"{self.name} does not state its frequency: add frequency: to the mode's pattern")

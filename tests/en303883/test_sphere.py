@@ -5,7 +5,7 @@ import pytest
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.measurands.sphere import gridded, ring_weights
-from pytest_uwb.readers.tables.pattern import read_pattern
+from pytest_uwb.readers.patterns.files import read_pattern
 
 THETA, PHI = (angles.ravel() for angles in np.meshgrid(np.arange(0.0, 181, 15), np.arange(0.0, 360, 15)))
 COSINE = np.cos(np.radians(THETA))

@@ -9,7 +9,7 @@ import pytest
 from pytest_uwb.errors import InputError
 from pytest_uwb.measurands.sphere import gridded
 from pytest_uwb.readers.files import read_file
-from pytest_uwb.readers.tables.pattern import read_pattern
+from pytest_uwb.readers.patterns.files import read_pattern
 from pytest_uwb.readers.waveforms.captures import is_waveform, read_waveform
 
 FOLDER = Path(__file__).parents[2] / "../shared/files"

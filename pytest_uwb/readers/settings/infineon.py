@@ -27,6 +27,16 @@ _NOTES = (
     "The file may state only the sampled part of the sweep, so the emitted sweep may be wider.",
     "The file gives the transmit power as a code, which has no value in dB.",
 )
+_TDM_NOTE = (
+    "The file does not say whether its chirp period holds one chirp or one of each transmitter. "
+    "The longer burst is taken, unless it does not fit in the frame."
+)
+# The keys of a shape, a loop, a chirp or a delay that are read, or that concern only the receiver.
+_KNOWN_KEY = re.compile(
+    r"(start|end|lower|upper)_frequency_Hz|(chirp_|frame_)?repetition_time_s|num_(chirps_per_frame|repetitions)"
+    r"|num_samples(_per_chirp)?|sample_rate_Hz|[rt]x_(antennas|mask)|tx_power_level|mimo_mode|type|sequence|time_s"
+    r"|if_gain_dB|(hp|lp|aaf)_cutoff_Hz"
+)
 
 
 def is_settings(text: str) -> bool:
@@ -45,14 +55,25 @@ def read(text: str, path: Path) -> RadarFrame:
         raise InputError("the file has both a sequence and a single shape: keep the one that the radar uses", path)
     if "sequence" in settings.values:
         frame = _read_sequence(settings)
+        unknown = _unknown_keys(settings.elements()[0].values)
     elif "fmcw_single_shape" in settings.values:
         frame = _read_single_shape(settings.section("fmcw_single_shape"))
+        unknown = _unknown_keys(settings.values["fmcw_single_shape"])
     else:
         raise InputError("the file states no chirps: expected `fmcw_single_shape` or `sequence`", path)
     chirps = tuple(chirp for chirp in frame.chirps if chirp.transmitters)
     if not chirps:
         raise InputError("no chirp of the frame has a transmitter switched on", path)
-    return replace(frame, chirps=tuple(chirp.delayed(-chirps[0].start_s) for chirp in chirps))
+    notes = [f"The key {key[:40]} is not read, and it may change the emission." for key in dict.fromkeys(unknown)]
+    chirps = tuple(chirp.delayed(-chirps[0].start_s) for chirp in chirps)
+    return replace(frame, chirps=chirps, notes=(*frame.notes, *notes))
+
+
+def _unknown_keys(element: dict[str, Any]) -> list[str]:
+    keys = [key for key in element if not _KNOWN_KEY.fullmatch(key)]
+    if element.get("type") == "loop" and isinstance(element.get("sequence"), list):
+        keys += [key for inner in element["sequence"] if isinstance(inner, dict) for key in _unknown_keys(inner)]
+    return keys
 
 
 @dataclass(frozen=True)
@@ -115,15 +136,28 @@ class _Step:
 
 def _read_single_shape(shape: _Section) -> RadarFrame:
     mimo_mode = str(shape.values.get("mimo_mode", "off")).lower()
-    if mimo_mode == "tdm":  # each repetition has one chirp on each of the two transmitters
-        steps = [_chirp(shape, "num_samples_per_chirp", (transmitter,)) for transmitter in (1, 2)]
+    notes: tuple[str, ...] = _NOTES
+    if mimo_mode == "tdm":
+        burst = _alternating_burst(shape)
+        notes += (_TDM_NOTE,)
     elif mimo_mode == "off":
         steps = [_chirp(shape, "num_samples_per_chirp", _transmitters(shape))]
+        burst = _loop(shape, steps, "num_chirps_per_frame", "chirp_repetition_time_s")
     else:
         raise shape.error("mimo_mode", f"expected off or tdm, found {mimo_mode[:40]!r}")
-    burst = _loop(shape, steps, "num_chirps_per_frame", "chirp_repetition_time_s")
     chirps = _one_period(shape, [burst], "frame_repetition_time_s")
-    return RadarFrame("Infineon single shape", shape.positive("frame_repetition_time_s"), tuple(chirps), _NOTES)
+    return RadarFrame("Infineon single shape", shape.positive("frame_repetition_time_s"), tuple(chirps), notes)
+
+
+def _alternating_burst(shape: _Section) -> _Step:
+    """Return the chirps of two transmitters in turn, in the longer of the two timings that the file can mean."""
+    first, second = (_chirp(shape, "num_samples_per_chirp", (transmitter,)) for transmitter in (1, 2))
+    period_s = shape.positive("chirp_repetition_time_s")
+    pairs = shape.integer("num_chirps_per_frame", 1, MAX_CHIRPS // 2)
+    if not fits_in(2 * pairs * period_s, shape.positive("frame_repetition_time_s")):
+        return _loop(shape, [first, second], "num_chirps_per_frame", "chirp_repetition_time_s")
+    pair = [_one_period(shape, [step], "chirp_repetition_time_s")[0] for step in (first, second)]
+    return _Step([pair[number % 2].delayed(number * period_s) for number in range(2 * pairs)], 2 * pairs * period_s)
 
 
 def _read_sequence(settings: _Section) -> RadarFrame:

@@ -12,7 +12,7 @@ from pytest_uwb.readers.settings.ti_commands import Script
 _CHIRP_COMMANDS = "profileCfg|chirpCfg|frameCfg|advFrameCfg|subFrameCfg|contModeCfg|chirpComnCfg|chirpTimingCfg"
 _UNREAD_CHIRP_COMMANDS = ("advChirpCfg", "LUTDataCfg", "dynChirpCfg")
 # Most other commands set up the signal processing. One with such a name may change the emission.
-_MAY_CHANGE_EMISSION = re.compile(r"(?i)chirp|dither|backoff|txpower|profileswitch")
+_MAY_CHANGE_EMISSION = re.compile(r"(?i)chirp|dither|backoff|txpower|profileswitch|freqshift|contmode")
 
 
 def is_script(text: str) -> bool:

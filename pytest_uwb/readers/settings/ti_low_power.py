@@ -20,7 +20,8 @@ _FRAME = ("chirps in a burst", "chirps accumulated", "burst period", "bursts", "
 _CALIBRATION = ("save", "restore", "receive gain", "back-off")
 
 _NO_PATTERN, _TIME_DIVISION, _BINARY_PHASE = 0, 1, 4  # the MIMO patterns
-_MAX_TRANSMIT_MASK = 0b1111
+_MAX_PLAIN_MASK = 0b1111
+_MAX_MASK = 0xFF
 
 
 def read(script: Script) -> RadarFrame:
@@ -73,8 +74,7 @@ def _burst(script: Script, common: Fields, timing: Fields, frame: Fields) -> lis
 
 def _transmit_pattern(script: Script, common: Fields) -> list[tuple[int, ...]]:
     """Return the transmitters of consecutive chirps, up to where they repeat."""
-    channels = script.required("channelCfg").first_fields(_CHANNELS)
-    enabled = transmitters_in(channels.integer("transmit mask", lowest=1, highest=_MAX_TRANSMIT_MASK))
+    enabled = _enabled_transmitters(script.required("channelCfg").first_fields(_CHANNELS))
     pattern = common.integer("MIMO pattern")
     if pattern == _TIME_DIVISION:
         return [(transmitter,) for transmitter in enabled]
@@ -83,6 +83,15 @@ def _transmit_pattern(script: Script, common: Fields) -> list[tuple[int, ...]]:
             f"MIMO pattern {pattern} is not known. All enabled transmitters are taken to be on at once."
         )
     return [enabled]
+
+
+def _enabled_transmitters(channels: Fields) -> tuple[int, ...]:
+    """The xWRL6844 has two bits for each transmitter: 'channelCfg 153 255 0' enables all four."""
+    mask = channels.integer("transmit mask", lowest=1, highest=_MAX_MASK)
+    bits = transmitters_in(mask)
+    if max(mask, channels.integer("receive mask")) <= _MAX_PLAIN_MASK:
+        return bits
+    return tuple(sorted({(bit + 1) // 2 for bit in bits}))
 
 
 def _back_off_db(script: Script) -> float | None:

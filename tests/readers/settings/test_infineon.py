@@ -62,8 +62,19 @@ def test_three_layouts_give_the_same_frame(read, document):
     assert (chirp.min_ramp_s, chirp.max_ramp_s) == pytest.approx((100e-6, 500e-6))
 
 
-def test_two_chirps_in_one_period_bound_each_other(read):
+def test_alternating_transmitters_take_the_longer_burst(read):
     frame = read(shape(mimo_mode="tdm", num_chirps_per_frame=1))
+    assert windows_us(frame) == [(0, 500), (500, 1000)] and "The longer burst is taken" in frame.notes[-1]
+
+
+def test_an_unknown_key_is_noted(read):
+    assert "The key tx_boost is not read" in read(shape(tx_boost=3)).notes[-1]
+    assert "The key sweep is not read" in read({"sequence": [loop(0, 0.05, CHIRP | {"sweep": "updown"})]}).notes[-1]
+    assert not any("is not read" in note for note in read(shape()).notes)
+
+
+def test_two_chirps_in_one_period_bound_each_other(read):
+    frame = read(shape(mimo_mode="tdm", num_chirps_per_frame=1, frame_repetition_time_s=900e-6))
     assert windows_us(frame) == [(0, 400), (100, 500)]
     assert [chirp.transmitters for chirp in frame.chirps] == [(1,), (2,)]
 

@@ -157,3 +157,14 @@ def test_inspect(inspect, save):
     assert [radar[key] for key in ("f_low_hz", "f_high_hz", "frame_s", "chirps")] == [77.5e9, 79.5e9, 0.025, 16]
     assert radar["ramps"][1]["transmitters"] == [2, 3]
     assert "40 µs at 50 MHz/µs" in inspect(save(FRAMES))
+
+
+@pytest.mark.parametrize(
+    ("masks", "transmitters"),
+    [("153 255", [1, 2, 3, 4]), ("153 51", [1, 3, 1, 3]), ("153 3", [1] * 4), ("7 3", [1, 2] * 2)],
+)
+def test_the_6844_has_two_bits_for_each_transmitter(read, masks, transmitters):
+    commands = "chirpComnCfg 8 0 0 256 1 20 3\nchirpTimingCfg 5 30 0 100 58\nframeCfg 4 0 500 1 100 0\n"
+    frame = read(f"channelCfg {masks} 0\n{commands}")
+    assert [chirp.transmitters for chirp in frame.chirps] == [(number,) for number in transmitters]
+    assert (frame.f_low_hz, frame.f_high_hz) == (58e9, 60e9)
