@@ -9,7 +9,7 @@ from pytest_uwb.suites import pytest_uwb_suites
 
 from pytest_uwb.commands.schemas import schemas
 from pytest_uwb.plugin.cases import Clause
-from pytest_uwb.plugin.collection import marked_tests
+from pytest_uwb.plugin.collection import marked_tests, title_of_test
 from pytest_uwb.run.extensions import Extensions
 
 DOCS = Path(__file__).parent
@@ -35,9 +35,7 @@ def coverage():
         ]
         for clause, test in marked_tests(suite):
             markers = " ".join(f"`-m {mark.name}`" for mark in test.pytestmark if mark.name in suite.measurands)
-            rows.append(
-                (clause.id, test.__name__.removeprefix("test_").replace("_", " ").capitalize(), f"**Test**, {markers}")
-            )
+            rows.append((clause.id, clause.title or title_of_test(test.__name__), f"**Test**, {markers}"))
         lines += ["", f"## {suite.title} {suite.edition}", "", "| Clause | Subject | Covered by |", "|---|---|---|"]
         lines += [f"| {' | '.join(row)} |" for row in sorted(rows, key=lambda row: Clause(row[0]).rank)]
     return "\n".join([*lines, ""])

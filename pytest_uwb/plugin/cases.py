@@ -25,6 +25,7 @@ class Clause:
     extremes: bool = False  # also at the suite's extreme conditions
     once: bool = False  # for the device, not for each mode
     shares_traces: bool = False  # the test changes nothing on the device, so it may use the traces of other tests
+    title: str = ""  # for the report
 
     @property
     def rank(self) -> list[int]:

@@ -183,7 +183,26 @@ class Collection:
                 where = ", ".join(filter(None, [*parts, case.parameters]))
                 left = not_selected.setdefault(case.setup.name, {}).setdefault(case.suite.key, [])
                 left.append(f"{case.clause.id} {case.measurand}" + (f" ({where})" if where else ""))
-        return {"selected": selected, "not_selected": not_selected}
+        return {"selected": selected, "not_selected": not_selected, "titles": self._clause_titles()}
+
+    def _clause_titles(self) -> dict[str, dict[str, str]]:
+        """Return, by suite and number, the titles of the clauses that their measurands alone would not tell apart."""
+        clauses: dict[tuple[str, str], set[str]] = {}
+        for case in self._cases.values():
+            clauses.setdefault((case.suite.key, case.measurand), set()).add(case.clause.id)
+        titles: dict[str, dict[str, str]] = {}
+        for test, case in self._cases.items():
+            title = case.clause.title
+            if not title and (not case.measurand or len(clauses[case.suite.key, case.measurand]) > 1):
+                title = title_of_test(test.partition("[")[0].rpartition("::")[2])
+            if title:
+                titles.setdefault(case.suite.key, {}).setdefault(case.clause.id, title)
+        return titles
+
+
+def title_of_test(name: str) -> str:
+    """Return a test function's name as a title."""
+    return name.removeprefix("test_").replace("_", " ").capitalize()
 
 
 def _folder(suite: Suite) -> Path:

@@ -37,6 +37,9 @@ class Outputs:
 
     def pytest_sessionstart(self, session: pytest.Session) -> None:
         self.session = session
+        reporter = self.config.pluginmanager.getplugin("terminalreporter")
+        if reporter and self.config.option.verbose <= 0:
+            reporter.showfspath = False  # the tests run in the order of the bench, so each would start a line
 
     def pytest_report_header(self) -> list[str]:
         return [
@@ -153,7 +156,7 @@ class Outputs:
         terminalreporter.line(f"run folder: {_relative_to_here(self.recorder.folder)} (report.html, results.json)")
         for problem in self.problems:
             terminalreporter.line(problem, red=True, bold=True)
-        for text, verdict in terminal.summary_lines(self.recorder.record):
+        for text, verdict in terminal.summary_lines(self.recorder.record, self.config.option.verbose > 0):
             terminalreporter.line(text, **({_COLOURS[verdict]: True} if verdict in _COLOURS else {}))
 
 

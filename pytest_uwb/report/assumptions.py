@@ -31,6 +31,8 @@ def still_open(record: Record, eut: EutEntry | None = None) -> list[AssumptionEn
 
 def why_not_for_signing(record: Record) -> str:
     """Say why a run gives only a pre-compliance report. Return nothing for a conformance test report."""
+    if record.not_for_signing:
+        return record.not_for_signing
     if record.assumptions is None:
         return "Its record is of version 0.1.0, which did not list what a pass rests on. A replay of the run does."
     if count := len(still_open(record)):
@@ -53,10 +55,14 @@ def line(entry: AssumptionEntry) -> str:
 
 
 def lines(record: Record, entries: Sequence[AssumptionEntry]) -> list[str]:
-    """Return a line for each assumption. One that several devices share stands once."""
-    devices: dict[str, list[str]] = {}
+    """Return a line for each kind of assumption and its remedy. One that several devices share stands once."""
+    alike: dict[tuple[str, str, str], list[AssumptionEntry]] = {}
     for entry in entries:
-        devices.setdefault(line(entry), []).append(entry.eut)
+        alike.setdefault((entry.eut, entry.kind, closing_text(entry)), []).append(entry)
+    devices: dict[str, list[str]] = {}
+    for own in alike.values():
+        together = own[0].model_copy(update={"text": " ".join(entry.text for entry in own)})
+        devices.setdefault(line(together), []).append(together.eut)
     if len(record.euts) <= 1:
         return list(devices)
     return [f"{text} ({formatting.list_text(names, _MAX_DEVICES_NAMED)})" for text, names in devices.items()]

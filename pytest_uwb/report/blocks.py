@@ -94,6 +94,8 @@ class Document:
     simulated: bool
     caveats: list[str]
     answers: Facts
+    spectrum: Figure | None = None
+    """For the first screen: the spectrum that comes closest to its mask."""
     blocks: list[Block] = field(default_factory=list)
     closing: str = (
         "The results relate only to the items tested, as they were received, and to the clauses, modes and conditions "

@@ -1,13 +1,13 @@
 """Each clause's part of a report: results, plots, settings, and the sum from reading to value."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from pytest_uwb.report import formatting
 from pytest_uwb.report.blocks import Block, Facts, Figure, Heading, Paragraph, Row, Table
 from pytest_uwb.report.devices import DeviceResults, group_results, measurand_of
-from pytest_uwb.report.margins import probability_text
-from pytest_uwb.report.plot import svg
+from pytest_uwb.report.margins import probability_text, tightest_result
+from pytest_uwb.report.plot import FULL, SMALL, Size, svg
 from pytest_uwb.verdicts.record import EutEntry
 from pytest_uwb.verdicts.results import Plot, Result
 
@@ -21,9 +21,17 @@ def standard_names(eut: EutEntry) -> dict[str, str]:
     return {standard.key: standard.title for standard in eut.standards}
 
 
-def clause_title(eut: EutEntry, results: Iterable[Result]) -> str:
-    """Return the titles of the measurands in one clause's results."""
+def clause_title(eut: EutEntry, results: Sequence[Result]) -> str:
+    """Return the title of the clause of these results, or else the titles of their measurands."""
+    for standard in eut.standards:
+        if standard.key == results[0].standard and results[0].clause in standard.clause_titles:
+            return standard.clause_titles[results[0].clause]
     return formatting.list_text(measurand_of(eut, result).title for result in results)
+
+
+def applies(results: Iterable[Result]) -> bool:
+    """Return whether a clause with these results applies to the device."""
+    return any(result.verdict != "not_applicable" for result in results)
 
 
 def clause_anchor(position: int, index: int) -> str:
@@ -85,6 +93,7 @@ def clause_blocks(device: DeviceResults, position: int, plots: Mapping[str, Plot
     """Yield the part of each clause of a device. Its results are numbered through the whole report."""
     names = standard_names(device.eut)
     first = 1
+    not_applicable = []
     clauses = group_results(device.results, lambda result: (result.standard, result.clause))
     for index, ((standard, clause), results) in enumerate(clauses.items()):
         numbered = list(enumerate(results, first))
@@ -92,6 +101,10 @@ def clause_blocks(device: DeviceResults, position: int, plots: Mapping[str, Plot
         title = formatting.join_parts(
             f"{names.get(standard, standard)}, {clause}", clause_title(device.eut, results), by=": "
         )
+        if not applies(results):
+            numbers = numbers_text(number for number, _ in numbered)
+            not_applicable.append(Row([numbers, title, formatting.list_text((one.reason for one in results), by="; ")]))
+            continue
         yield Heading(title, anchor=clause_anchor(position, index))
         yield result_table(numbered)
         for key in dict.fromkeys(result.plot for result in results):
@@ -100,12 +113,27 @@ def clause_blocks(device: DeviceResults, position: int, plots: Mapping[str, Plot
         yield from _basis(numbered)
         yield from _settings(numbered)
         yield from _corrections(numbered)
+    if not_applicable:
+        yield Heading("Clauses that do not apply")
+        yield Table(["No.", "Clause", "Why it is not applicable"], "<<<", not_applicable)
 
 
-def _figure(plot: Plot, numbered: Numbered) -> Figure:
+def main_spectrum(device: DeviceResults, plots: Mapping[str, Plot]) -> Figure | None:
+    """Return a small plot of the spectrum that comes closest to its mask, or lies furthest over it."""
+    spectra = [one for one in device.results if one.plot and one.plot in plots and one.frequency_hz is not None]
+    spectra = [one for one in spectra if formatting.is_level(one.unit) and plots[str(one.plot)].x_unit == "Hz"]
+    judged = [result for result in spectra if result.limit is not None]
+    shown = tightest_result(judged) or next(iter(judged or spectra), None)
+    if shown is None:
+        return None
+    numbered = [(number, result) for number, result in enumerate(device.results, 1) if result.plot == shown.plot]
+    return _figure(plots[str(shown.plot)], numbered, SMALL)
+
+
+def _figure(plot: Plot, numbered: Numbered, size: Size = FULL) -> Figure:
     modes = formatting.list_text((formatting.mode_text(result) for _, result in numbered), by="; ")
     title = f"{plot.title} ({modes})" if modes else plot.title
-    return Figure(title, svg(plot.model_copy(update={"title": title}), numbered))
+    return Figure(title, svg(plot.model_copy(update={"title": title}), numbered, size))
 
 
 def numbers_by_text(texts: Iterable[tuple[int, str]]) -> dict[str, list[int]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pytest_uwb.report import assumptions, overview, particulars
 from pytest_uwb.report.blocks import Block, Document, Heading, Paragraph
 from pytest_uwb.report.caveats import caveats, headline, qualified_verdict
-from pytest_uwb.report.clauses import clause_blocks
+from pytest_uwb.report.clauses import clause_blocks, main_spectrum
 from pytest_uwb.report.devices import DeviceResults, by_device, is_simulated
 from pytest_uwb.report.formatting import count_text
 from pytest_uwb.verdicts.record import LabEntry, Record
@@ -61,6 +61,8 @@ def first_screen(record: Record) -> Document:
 def document(record: Record) -> Document:
     """Return the whole report as blocks."""
     report, devices = first_screen(record), by_device(record)
+    if len(devices) == 1:
+        report.spectrum = main_spectrum(devices[0], record.plots)
     if len(devices) > 1:
         report.blocks += [Heading("Devices", 1), overview.device_table(record, devices)]
         if len(devices) > MAX_DEVICES or len(record.plots) > MAX_PLOTS:
@@ -73,7 +75,7 @@ def document(record: Record) -> Document:
 
 def _sections(record: Record, device: DeviceResults, position: int, prefix: str) -> Iterator[Block]:
     yield Heading(f"{prefix}Summary", 1)
-    yield overview.clause_table(device, position) if device.results else Paragraph("Nothing was judged.")
+    yield from overview.summary_blocks(device, position)
     yield from overview.power_blocks(record, device)
     yield from assumptions.assumption_blocks(record, device.eut, prefix)
     yield Heading(f"{prefix}Device and test", 1)

@@ -30,7 +30,8 @@ def markdown(record: Record) -> str:
     if len(devices) > 1:
         parts.append(_table(overview.device_table(record, devices)))
     elif record.results:
-        parts.append(_table(overview.clause_table(devices[0], 1)))
+        for block in overview.summary_blocks(devices[0], 1):
+            parts.append(_table(block) if isinstance(block, Table) else _text(block.text))
     attested = [entry for entry in assumptions.listed(record) if entry.status == "attested"]
     if attested:
         parts += ["### Attested", _bullets(assumptions.lines(record, attested))]

@@ -9,7 +9,7 @@ from pytest_uwb.report import formatting
 from pytest_uwb.report.assumptions import still_open
 from pytest_uwb.report.blocks import Block, Facts, Heading, Paragraph, Row, Table
 from pytest_uwb.report.caveats import is_partial, qualified_verdict
-from pytest_uwb.report.clauses import clause_anchor, clause_title, standard_names
+from pytest_uwb.report.clauses import applies, clause_anchor, clause_title, standard_names
 from pytest_uwb.report.devices import DeviceResults, group_results, is_simulated, report_stem
 from pytest_uwb.report.margins import headroom, tightest_result
 from pytest_uwb.verdicts.record import EutEntry, Record, StandardEntry
@@ -155,12 +155,29 @@ def device_table(record: Record, devices: Sequence[DeviceResults]) -> Table:
     return Table(["Device", "Results", "Tightest margin", "Verdict"], "<<><", rows)
 
 
-def clause_table(device: DeviceResults, position: int) -> Table:
-    """Return a row for each clause of a device, with its tightest margin and its verdict."""
+def summary_blocks(device: DeviceResults, position: int) -> list[Table | Paragraph]:
+    """Return the table of the clauses that apply, and one line for those that do not."""
+    table = _clause_table(device, position)
+    blocks: list[Table | Paragraph] = [table if table.rows else Paragraph("Nothing was judged.")]
+    names = standard_names(device.eut)
+    left_out = []
+    for standard, own in group_results(device.results, lambda result: result.standard).items():
+        clauses = group_results(own, lambda result: result.clause)
+        if numbers := [number for number, results in clauses.items() if not applies(results)]:
+            left_out.append(f"{names.get(standard, standard)}, {formatting.list_text(numbers)}")
+    if left_out:
+        blocks.append(Paragraph(f"Not applicable: {'; '.join(left_out)}."))
+    return blocks
+
+
+def _clause_table(device: DeviceResults, position: int) -> Table:
+    """Return a row for each clause that applies, with its tightest margin and its verdict."""
     names = standard_names(device.eut)
     rows = []
     clauses = group_results(device.results, lambda result: (result.standard, result.clause))
     for index, ((standard, clause), results) in enumerate(clauses.items()):
+        if not applies(results):
+            continue
         verdicts = {result.verdict for result in results}
         verdict: str = overall(results)
         if len(verdicts) == 1:
@@ -175,7 +192,7 @@ def clause_table(device: DeviceResults, position: int) -> Table:
             formatting.verdict_word(verdict),
         ]
         rows.append(Row(cells, verdict, link=f"#{clause_anchor(position, index)}"))
-    return Table(["Clause", "Measurand", "Modes", "Tightest margin", "Verdict"], "<<<>=", rows)
+    return Table(["Clause", "Title", "Modes", "Tightest margin", "Verdict"], "<<<>=", rows)
 
 
 def power_blocks(record: Record, device: DeviceResults) -> list[Block]:

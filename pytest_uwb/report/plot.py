@@ -21,6 +21,17 @@ _EDGE_COLOUR = "#444444"
 _DRAWING_ORDER = ("floor", "trace", "limit")
 
 
+class Size(NamedTuple):
+    """The width of a drawing, and the right and bottom edges of its plot area, in pixels."""
+
+    width: int
+    right: int
+    bottom: int
+
+
+FULL, SMALL = Size(WIDTH, RIGHT, BOTTOM), Size(700, 672, 230)
+
+
 class _Mark(NamedTuple):
     """The worst point of a result, with the result's number in the report."""
 
@@ -30,26 +41,26 @@ class _Mark(NamedTuple):
     verdict: str
 
 
-def svg(plot: Plot, numbered: list[tuple[int, Result]]) -> Markup:
+def svg(plot: Plot, numbered: list[tuple[int, Result]], size: Size = FULL) -> Markup:
     """Draw a plot. `numbered` holds the results to mark in it, each with its number in the report."""
     lines = sorted(filter(_points, plot.lines), key=lambda line: _DRAWING_ORDER.index(line.kind))
     marks = _marks(plot, numbered)
     marked = [(mark.frequency_hz, mark.value) for mark in marks]
-    x = _horizontal_axis(plot, lines, marked)
+    x = _horizontal_axis(plot, lines, marked, size)
     lines = [_clip_to_axis(line, x) if line.kind == "limit" else line for line in lines]
-    y = _vertical_axis(plot, lines, marked)
+    y = _vertical_axis(plot, lines, marked, size)
     edges_px = _edges_px(plot, numbered, x)
     colours = _colours(lines)
     if edges_px:
         colours["edge", "measured edge"] = _EDGE_COLOUR
-    legend = list(_legend_positions(colours))
+    legend = list(_legend_positions(colours, size))
     template = environment().get_template("plot.svg.j2")
     text = template.render(
         title=printable(plot.title),
         y_unit=printable(plot.y_unit),
-        box={"left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM},
-        width=WIDTH,
-        height=max((key["y"] for key in legend), default=BOTTOM + 20) + 10,
+        box={"left": LEFT, "right": size.right, "top": TOP, "bottom": size.bottom},
+        width=size.width,
+        height=max((key["y"] for key in legend), default=size.bottom + 20) + 10,
         x_ticks=_ticks_px(x),
         y_ticks=_ticks_px(y),
         lines=[{"kind": line.kind, "colour": colours[_key(line)], "path": _path(line, x, y)} for line in lines],
@@ -96,11 +107,11 @@ def _edges_px(plot: Plot, numbered: list[tuple[int, Result]], x: Axis) -> list[f
     return [round(x.px(edge), 1) for edge in sorted(edges_hz) if x.holds(edge)]
 
 
-def _horizontal_axis(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
+def _horizontal_axis(plot: Plot, lines: list[Line], marked: list[tuple[float, float]], size: Size) -> Axis:
     """Return an axis that is as wide as what was measured."""
     measured = [line for line in lines if line.kind != "limit"] or lines
     xs = [x for points in (marked, *map(_points, measured)) for x, _ in points if math.isfinite(x)] or [0.0]
-    return x_axis(min(xs), max(xs), plot.x_unit, LEFT, RIGHT)
+    return x_axis(min(xs), max(xs), plot.x_unit, LEFT, size.right)
 
 
 def _clip_to_axis(limit: Line, x: Axis) -> Line:
@@ -113,12 +124,12 @@ def _clip_to_axis(limit: Line, x: Axis) -> Line:
     return limit.model_copy(update={"y": levels})
 
 
-def _vertical_axis(plot: Plot, lines: list[Line], marked: list[tuple[float, float]]) -> Axis:
+def _vertical_axis(plot: Plot, lines: list[Line], marked: list[tuple[float, float]], size: Size) -> Axis:
     """Return an axis that is high enough for every peak and limit."""
     judged = [y for line in lines if line.kind == "limit" for _, y in _points(line)] + [y for _, y in marked]
     ys = [y for line in lines for _, y in _points(line)] + judged or [0.0]
     lowest = max(min(ys), min([max(ys), *judged]) - _DEPTH_DB) if is_level(plot.y_unit) else min(ys)
-    return y_axis(lowest, max(ys), BOTTOM, TOP)
+    return y_axis(lowest, max(ys), size.bottom, TOP)
 
 
 def _path(line: Line, x: Axis, y: Axis) -> str:
@@ -137,11 +148,11 @@ def _path(line: Line, x: Axis, y: Axis) -> str:
     return " ".join(steps).replace(" -", "-")
 
 
-def _legend_positions(legend: dict[tuple[str, str], str]) -> Iterator[dict[str, Any]]:
-    left, top = LEFT, BOTTOM + 44
+def _legend_positions(legend: dict[tuple[str, str], str], size: Size) -> Iterator[dict[str, Any]]:
+    left, top = LEFT, size.bottom + 44
     for (kind, label), colour in legend.items():
         width = 50 + 7 * len(label)  # SVG cannot measure text
-        if left > LEFT and left + width > WIDTH:
+        if left > LEFT and left + width > size.width:
             left, top = LEFT, top + 18
         yield {"kind": kind, "label": label, "colour": colour, "x": left, "y": top}
         left += width

@@ -28,8 +28,8 @@ def _render(task: dict[str, Any]) -> str:
     template = environment(sandboxed=True).from_string(task["template"])
     if "report" not in task:
         return ""
-    for block in task["report"]["blocks"]:
-        if block["kind"] == "figure":
+    for block in [task["report"]["spectrum"], *task["report"]["blocks"]]:
+        if block and block["kind"] == "figure":
             block["svg"] = Markup(block["svg"])
     parts, size = [], 0
     for part in template.generate(report=task["report"], record=task["record"], verdict_is_above=True):

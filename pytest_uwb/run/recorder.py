@@ -81,6 +81,7 @@ class Recorder:
         for eut in self.record.euts:
             for standard in eut.standards:
                 standard.not_selected = plan["not_selected"].get(eut.name, {}).get(standard.key, [])
+                standard.clause_titles = plan["titles"].get(standard.key, {})
 
     def add(self, test: str, outcome: dict[str, Any]) -> None:
         """Enter what a test has found, and save the record if that is due."""

@@ -33,6 +33,8 @@ class StandardEntry(Entry):
     """Measurements that the standard prescribes and the suite does not make."""
     measurands: dict[str, MeasurandEntry] = {}
     """By marker. A record of version 0.1.0 has none."""
+    clause_titles: dict[str, str] = {}
+    """By clause number. A clause that has none is named by its measurands."""
 
 
 class InstrumentEntry(Entry):
@@ -161,6 +163,8 @@ class Record(Entry):
     decision_rule: Literal["standard", "guarded"] = "standard"
     strict: bool = False
     """With an open assumption, a device that would pass is incomplete."""
+    not_for_signing: str = ""
+    """Why the run gives only a pre-compliance report, whatever its assumptions are."""
     assumptions: list[AssumptionEntry] | None = None
     """A record of version 0.1.0 has no list, which is not the same as an empty one."""
     notes: list[str] = []

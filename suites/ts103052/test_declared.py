@@ -61,7 +61,7 @@ def _check_climate(site: Site) -> None:
         site.check(key, shortfalls=shortfalls, value=value, unit=unit)
 
 
-@pytest.mark.clause(id="6.1", once=True)
+@pytest.mark.clause(id="6.1", once=True, title="Verification and calibration dates")
 @pytest.mark.site
 def test_dates(judge: Judge) -> None:
     """The site's verification (6.1) and every calibration (6.2, 6.7) are valid on the day."""

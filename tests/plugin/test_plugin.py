@@ -186,3 +186,22 @@ def test_a_clause_that_crashes_or_judges_nothing_is_no_pass(pytester, examples):
     record = json.loads((pytester.path / "run" / "results.json").read_text(encoding="utf-8"))
     assert [result["verdict"] for result in record["results"]] == ["pass", "inconclusive", "not_measured"]
     assert record["euts"][0]["standards"][0]["not_selected"]
+
+
+def test_the_tag_example_fits_on_a_screen_and_its_report_names_each_clause(uwb, examples):
+    run = uwb(examples / "uwb-tag.yaml")
+    lines = run.output.splitlines()
+    assert len(lines) <= 50 - 1  # a user's run may have a line for the cache
+    for clause, measurand in (("5.3.2", "mean_psd"), ("5.3.4", "peak_psd"), ("5.5", "unwanted")):
+        for mode in ("ch5", "ch9"):
+            (row,) = [line for line in lines if line.split()[:2] == [clause, mode]]
+            assert f"{run.worst(measurand, mode=mode)['margin']:+.2f} dB" in row
+    assert all(entry["text"] in run.output for entry in run.record["assumptions"] if entry["status"] == "open")
+
+    summary = (run.folder / "summary.md").read_text(encoding="utf-8")
+    titles = [line.split(" | ")[1] for line in summary.splitlines() if line.startswith("| ETSI")]
+    assert len(titles) == len(set(titles)) > 8
+    assert "NOT APPLICABLE" not in summary
+    assert "Not applicable: ETSI EN 303 883-1, " in summary
+    first_screen = (run.folder / "report.html").read_text(encoding="utf-8").partition(">Summary</h2>\n<div")[0]
+    assert first_screen.count("<svg") == first_screen.count('<path class="limit"') == 1

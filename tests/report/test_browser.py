@@ -21,7 +21,8 @@ onload = () => document.body.innerText = JSON.stringify([...document.querySelect
   const page = frame.contentDocument, box = selector => page.querySelector(selector).getBoundingClientRect();
   return {
     report_top: box(".uwb").top, report_bottom: box(".uwb").bottom, answers_bottom: box(".uwb-facts").bottom,
-    plot_share: box(".uwb svg").width / box(".uwb-facts").width, width: page.documentElement.scrollWidth,
+    plot_share: box(".uwb > figure svg").width / box(".uwb-first").width,
+    spectrum_bottom: box(".uwb-first svg").bottom, width: page.documentElement.scrollWidth,
     pytest_top: box("#title").top, pytest_rows: page.querySelectorAll("#results-table .collapsible").length,
     text: page.querySelector(".uwb").innerText,
   };
@@ -63,6 +64,7 @@ def test_it_comes_first_and_reads_the_same_with_scripts_on_and_off(report_file):
         assert "FAIL (SIMULATED" in seen["text"]
         assert seen["report_top"] < 20
         assert seen["answers_bottom"] < 720
+        assert seen["spectrum_bottom"] < 720
         assert seen["plot_share"] == pytest.approx(1, abs=0.01)
         assert seen["width"] <= 1280
 

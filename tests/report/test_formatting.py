@@ -42,7 +42,7 @@ def test_differences_of_levels_are_in_db_and_others_in_their_own_unit():
 
 
 def test_the_table_has_every_result_and_reason_and_ends_with_the_verdict(full_record):
-    lines = summary_lines(full_record)
+    lines = summary_lines(full_record, verbose=True)
     rows = [(text.split()[0], verdict) for text, verdict in lines[:-1] if verdict]
     assert rows == [
         *(("5.2", "info"), ("5.3.2", "pass"), ("5.3.2", "pass"), ("5.3.2", "not_measured"), ("5.3.4", "fail")),
@@ -74,3 +74,10 @@ def test_a_result_of_an_undescribed_device_is_not_lost(record, result):
 def test_no_text_steers_the_terminal(awkward_record):
     lines = [text for text, _ in summary_lines(awkward_record)] + list(map(result_line, awkward_record.results))
     assert all(line.isprintable() for line in lines)
+
+
+def test_the_short_table_has_the_worst_pass_and_all_that_did_not_pass(record, result):
+    passing = [result(value=value) for value in (-50, -43, -45)]
+    failing = [result(mode="ch9", value=value) for value in (-50, -40, -39)]
+    lines = summary_lines(record(*passing, *failing))
+    assert [text.split()[5] for text, verdict in lines[:-1] if verdict] == ["-43.00", "-40.00", "-39.00"]

@@ -98,7 +98,7 @@ def test_sixty_plots_stay_under_five_megabytes(record, result, spectrum):
     plot = spectrum(2000)
     plot["lines"].append(plot["lines"][0])
     html = page(record(*(result(plot=str(n)) for n in range(60)), plots={str(n): plot for n in range(60)}))
-    assert html.count("<svg") == 60
+    assert html.count("<svg") == 60 + 1  # the first screen shows one of them again
     assert len(html.encode()) < 5e6
 
 

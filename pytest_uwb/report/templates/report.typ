@@ -101,6 +101,9 @@
   for caveat in report.caveats {
     block(width: 100%, fill: rgb("#f3effb"), stroke: rgb("#5b3a9b"), inset: 6pt, text(fill: rgb("#3f2673"), strong(caveat)))
   }
+  if report.spectrum != none {
+    align(center, image(bytes(report.spectrum.svg), format: "svg", width: 75%, alt: report.spectrum.title))
+  }
   facts(report.answers)
   for part in report.blocks {
     if part.kind == "heading" { heading(level: part.level, bookmarked: part.level < 3, part.text) }
