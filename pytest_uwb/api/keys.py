@@ -3,6 +3,8 @@
 from pytest_uwb.declare.model import Model
 from pytest_uwb.declare.quantities import (
     Angle,
+    Decibels,
+    Density,
     Drop,
     Duration,
     Frequency,
@@ -17,6 +19,8 @@ from pytest_uwb.declare.quantities import (
 
 __all__ = [
     "Angle",
+    "Decibels",
+    "Density",
     "Drop",
     "Duration",
     "Frequency",

@@ -1,18 +1,22 @@
 """The bench as a clause sees it: e.i.r.p. over any span, in one mode and one condition."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self
+
+import numpy as np
 
 from pytest_uwb.bench.compression import is_overdriven, overdrive_doubts
 from pytest_uwb.bench.corrections import directions, fixture, mixer_images, premises, substitution
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
-from pytest_uwb.bench.requests.request import Gap, Method
+from pytest_uwb.bench.requests.request import Gap, Method, Request
 from pytest_uwb.bench.sources.at_hand import TracesAtHand
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.calibration.path import NO_EIRP, CalibratedPath
+from pytest_uwb.calibration.path import NO_EIRP, CalibratedFeed, CalibratedPath
 from pytest_uwb.errors import NoFollowUp, NoRecordings, NotMeasured
+from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import GHz, MHz, Span
 
 
@@ -73,6 +77,28 @@ class Bench(RawBench):
         Where the bench cannot substitute, a warning names the departure. Call this before the next path is used.
         """
         return substitution.as_prescribed(self, spectrum, clause)
+
+    def stated_eirp(self, frequency_hz: float, level_dbm: float, sweep: Sweep) -> Piece:
+        """Return an e.i.r.p. that a file states, such as the top of a recorded pattern, as a reading of this sweep.
+
+        It gets no corrections. The first radiated path that covers it gives its uncertainty and its dates.
+        """
+        point = Span.at(frequency_hz)
+        path = next((path for path in self.paths if path.is_open and path.declared.range.holds(point)), None)
+        if path is None:
+            raise NotMeasured(f"no radiated path of the bench covers {point}, so the level there has no uncertainty")
+        settings = Settings(point, 1, sweep.rbw_hz, detector=sweep.detector)
+        trace = Trace(np.array([frequency_hz]), np.array([level_dbm]), settings)
+        request = Request(point, sweep, self.scene, path.name)
+        piece = Piece(point, trace.x, trace.level, (), trace, request, path, (), net_of_floor=True)
+        return piece.doubting(path.validity.doubts)
+
+    def victim_gain_db(self, frequency_hz: float) -> float:
+        """Return the gain in dB of the chain and the antenna under `victim:` in the bench file."""
+        if self.declared.victim is None:
+            raise NotMeasured("the bench file has no victim")
+        # Its calibration dates are checked with the generator's.
+        return CalibratedFeed(self.declared.victim, "victim", datetime.date.min, ()).gain_db(frequency_hz)
 
     def serving(self, method: Method) -> list[CalibratedPath]:
         """Return the paths that a method can use in this scene, in the order of the bench file."""

@@ -131,6 +131,12 @@ class Piece:
         cited = replace(self, evidence=tuple(dict.fromkeys(names)))
         return cited.assuming(*(assumption for other in others for assumption in other.assumptions))
 
+    def bounded_like(self, *others: "Piece") -> "Piece":
+        """Return the piece with the reasons why other pieces, from which it is derived, read high or low."""
+        reads_high = (reason for piece in (self, *others) for reason in piece.reads_high)
+        reads_low = (reason for piece in (self, *others) for reason in piece.reads_low)
+        return replace(self, reads_high=tuple(dict.fromkeys(reads_high)), reads_low=tuple(dict.fromkeys(reads_low)))
+
     def assuming(self, *assumptions: Assumption) -> "Piece":
         """Return the piece with more assumptions. A pass of its readings then rests on them."""
         return replace(self, assumptions=distinct((*self.assumptions, *assumptions)))

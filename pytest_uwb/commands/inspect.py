@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 from pytest_uwb.arrays import to_db
 from pytest_uwb.declare.waveforms import SampleRate
 from pytest_uwb.errors import InputError, NotMeasured
-from pytest_uwb.measurands.sphere import gridded
+from pytest_uwb.measurands.sphere import Sphere
 from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.readers.files import Reader, from_lab, read_file
 from pytest_uwb.readers.patterns.pattern import Pattern
@@ -159,7 +159,7 @@ def _series_entry(series: Series) -> _Entry:
 def _with_directivity(entry: _Entry, pattern: Pattern) -> _Entry:
     """Add a pattern's directivity, which a user can compare with that of the field solver or the chamber."""
     try:
-        sphere = gridded(pattern.theta_deg, pattern.phi_deg, pattern.power)
+        sphere = Sphere.of(pattern.theta_deg, pattern.phi_deg, pattern.power)
     except NotMeasured as reason:
         return replace(entry, warnings=(str(reason),), figures={"frequency_hz": pattern.frequency_hz})
     directivity_dbi = float(to_db(pattern.power.max()) - to_db(sphere.mean()))

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from pytest_uwb.declare.model import FileName, Model
 from pytest_uwb.declare.quantities import Frequency
+from pytest_uwb.readers.patterns.files import read_pattern
+from pytest_uwb.readers.patterns.pattern import Pattern
 
 
 class RecordedPattern(Model):
@@ -17,3 +19,7 @@ class RecordedPattern(Model):
     @classmethod
     def expand(cls, data: Any) -> Any:
         return {"file": data} if isinstance(data, str) else data
+
+    def read(self) -> Pattern:
+        """Return the file's directions and levels. Raises InputError if it holds no pattern."""
+        return read_pattern(self.file, self.frequency_hz)

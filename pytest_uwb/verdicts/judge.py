@@ -75,6 +75,11 @@ class Judge:
         """Set the plot of every result from here on."""
         self.plots.append(Plot(title=title, x_unit=x_unit, y_unit=y_unit, lines=[line for line in lines if line.x]))
 
+    @property
+    def last_plot(self) -> str | None:
+        """The key of the present plot, for the `plot` field of a result that is recorded later."""
+        return str(len(self.plots) - 1) if self.plots else None
+
     def plot_spectrum(self, title: str, spectrum: Spectrum, mask: Mask, unit: str, mask_label: str = "limit") -> None:
         """Set the plot to a spectrum with its mask, and with its floor where that is at hand."""
         pieces = [piece for piece in spectrum.pieces if piece.covers] or list(spectrum.pieces)
@@ -107,7 +112,7 @@ class Judge:
         elif result.verdict != "info" or result.value is not None:
             result = result.with_fields(rests_on=(), assumptions=[])
         if result.plot is None and self.plots and result.value is not None:
-            result = result.with_fields(plot=str(len(self.plots) - 1))
+            result = result.with_fields(plot=self.last_plot)
         self.results.append(result)
         return self
 

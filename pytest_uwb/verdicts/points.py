@@ -13,10 +13,6 @@ from pytest_uwb.verdicts.masks import Limit
 from pytest_uwb.verdicts.results import Result, Term, Verdict
 from pytest_uwb.verdicts.rules import Causes, Decision, Rules
 
-CLEAR_OF_FLOOR_DB = 3.0  # TRANSITION
-NEGLIGIBLE_FLOOR_DB = 10.0  # TRANSITION
-RANK: dict[Verdict, int] = {"fail": 0, "inconclusive": 1, "pass": 2}  # TRANSITION
-
 FLOOR_OVER_LIMIT = (
     "the noise floor, not the device, may be over the limit: "
     "lower it with a shorter range, more gain or less attenuation"

@@ -3,9 +3,9 @@
 from pytest_uwb.api import DecisionRule, GHz, Mitigation, Suite, profiles_in
 
 from .conditions import declared_profile
+from .duty_cycle.low_duty import LDC_QUANTITIES
+from .duty_cycle.methods import METHODS as DUTY_METHODS
 from .limits import PROFILES, UwbLimits
-from .low_duty import LDC_QUANTITIES
-from .on_times import METHODS as DUTY_METHODS
 
 # Clause A.8 with table A.1.
 RULE = DecisionRule(

@@ -38,7 +38,7 @@
 "5.10.1": {title: Definition of listen before talk, covered: nothing}
 "5.10.2": {title: Thresholds of table 6, covered: test, by: "5.10"}
 "5.10.3": {title: Victim signals and timing, covered: test, by: "5.10"}
-"5.10.3.2": {title: The generator's level, covered: function, by: "pytest_uwb.suites.en303883.victims.generator_dbm"}
+"5.10.3.2": {title: The generator's level, covered: function, by: "pytest_uwb.suites.en303883.mitigation.victims.generator_dbm"}
 "5.11.1": {title: Definition of duty cycle, covered: nothing}
 "5.11.2": {title: Duty cycle methods, covered: test, by: "5.11"}
 "5.11.2.1": {title: By analyser, covered: test, by: "5.11"}

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pytest_uwb.api import Limits, MHz, Table, kHz, levels_in
-from pytest_uwb.declare.quantities import Angle, Drop, Duration, Frequency, Range, Share, Word
+from pytest_uwb.api.keys import Angle, Drop, Duration, Frequency, Range, Share, Word
 
 from .requirements import DaaRange, DutyLimit, LbtBand, LowDutyCycle, Region, Threshold
 
@@ -14,6 +14,8 @@ PROFILES = Path(__file__).parent / "profiles"
 
 
 class UwbLimits(Limits):
+    """What the related standard specifies, in the order of the clauses that use it."""
+
     defaults = PROFILES / "_standard.yaml"
 
     scope: Annotated[Literal["whole", "operating-range"], Word] = "whole"

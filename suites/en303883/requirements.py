@@ -1,40 +1,49 @@
 """The parts of a limits file that are not tables of levels: times, directions, and what a device must detect."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator, TypeAdapter
+from pydantic import Field, PlainValidator, TypeAdapter, ValidationError
 
-from pytest_uwb.declare.model import Model
-from pytest_uwb.declare.quantities import (
+from pytest_uwb.api import MHz, Span
+from pytest_uwb.api.keys import (
     Angle,
+    Decibels,
+    Density,
     Duration,
     Frequency,
-    Level,
     LongTime,
+    Model,
     OpenRange,
     Power,
     Range,
     Share,
     Text,
     Word,
-    decibels,
-    density,
-    power_dbm,
 )
-from pytest_uwb.span import EVERYWHERE, MHz
+
+EVERYWHERE = Span(0.0, math.inf)
+
+
+def _read(key_type: Any, value: object) -> Any:
+    """Return a value as a key of this type reads it, or raise ValueError with that type's own message."""
+    try:
+        return TypeAdapter(key_type).validate_python(value)
+    except ValidationError as error:
+        raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
 
 
 def _per_megahertz(value: object) -> float:
-    found: Level = density(value)
+    found = _read(Density, value)
     if found.per_hz != MHz:
         raise ValueError(f"{value!r} is not in dBm/MHz")
-    return found.dbm
+    return float(found.dbm)
 
 
 def _angles(value: object) -> tuple[float, float]:
     if not isinstance(value, list) or len(value) != 2:
         raise ValueError("expected two angles, such as [0°, 90°]")
-    low, high = (TypeAdapter[float](Angle).validate_python(end) for end in value)
+    low, high = (_read(Angle, end) for end in value)
     if low >= high:
         raise ValueError(f"{value[0]} is not below {value[1]}")
     return low, high
@@ -48,9 +57,10 @@ def _elevations(value: object) -> tuple[float, float]:
 
 
 def _threshold(value: object) -> tuple[float, bool]:
-    """In dB, and whether it counts from the highest level."""
-    is_relative = str(value).lower().endswith("db")
-    return (-abs(decibels(value)), True) if is_relative else (power_dbm(value), False)
+    """Return P_thresh in dB from the highest level and True, or as an e.i.r.p. in dBm and False."""
+    if str(value).lower().endswith("db"):
+        return -abs(_read(Decibels, value)), True
+    return _read(Power, value), False
 
 
 PerMegahertz = Annotated[float, PlainValidator(_per_megahertz)]
@@ -71,12 +81,16 @@ class Region(Model):
 
 
 class DutyLimit(Model):
+    """A limit on the share of an observation period for which the signal is in a range (5.11)."""
+
     range: OpenRange = EVERYWHERE
     max: Share
     period_s: Annotated[LongTime, Field(gt=0)] = Field(1.0, alias="period")  # T_obs
 
 
 class LowDutyCycle(Model):
+    """The limits that a device with the mitigation `ldc` keeps to."""
+
     source: Text | None = None
     longest_burst_s: Duration | None = Field(None, alias="longest_burst")
     mean_off_s: Duration | None = Field(None, alias="mean_off")  # over a second
@@ -86,6 +100,8 @@ class LowDutyCycle(Model):
 
 
 class Zone(Model):
+    """A zone of table 4: the highest mean density while a victim is over a detection threshold."""
+
     threshold_dbm: Power = Field(alias="threshold")
     max_dbm: PerMegahertz = Field(alias="max")
 

@@ -1,27 +1,41 @@
+"""Clause 5.9. The tests stand here in the standard's order, and what each trial measures in mitigation/avoidance.py."""
+
+from dataclasses import dataclass
 from functools import partial
 
 import pytest
 
-from pytest_uwb.api import Device, Judge, Mode, NotMeasured
-from pytest_uwb.bench.requests.victim import Victim
-from pytest_uwb.procedures.silence import ADVICE
+from pytest_uwb.api import Judge, NotMeasured, Victim
 
-from . import victims
-from .avoidance import LDC_LOOK_S, SOURCE, Avoidance, Plan, Script
+from .duty_cycle.timing import CHECK_THE_SET_UP
 from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
-from .requirements import Zone
+from .mitigation import victims
+from .mitigation.avoidance import LDC_TRACE_S, SOURCE, Avoidance, Plan
+from .mitigation.victims import Script
 
-EARLY_S = 1.0  # the victim comes this long after the check time starts, or before it ends
+DELTA_T_S = 1.0  # the victim comes this long after the check time starts (under 2 s), or before it ends
 STRONGER_DB = 10.0  # 5.9.3.2.4 f)
+WATCHED_AVOID_TIMES = 1.25  # a trace shows this much of T_avoid_max
+
+
+@dataclass(frozen=True)
+class Service:
+    """A victim service at one threshold of table 4."""
+
+    name: str
+    waveform: str  # its test pattern, in the generator's memory
+    threshold_dbm: float
+    limit_dbm: float  # the mean density in that threshold's zone
+    max_avoid_s: float
 
 
 @pytest.mark.clause(id="5.9", needs=("band",))
 @pytest.mark.daa
-def test_detect_and_avoid(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
+def test_detect_and_avoid(limits: UwbLimits, judge: Judge) -> None:
     """Three start-up tests and the in-operation test, for each range, service and threshold of table 4."""
     transmitter = Transmitter.of(judge, limits)
-    if "daa" not in device.mitigations:
+    if "daa" not in transmitter.device.mitigations:
         judge.not_applicable("the device file does not declare daa under mitigations:")
         return
     ofr = transmitter.operating_range()
@@ -30,81 +44,123 @@ def test_detect_and_avoid(device: Device, mode: Mode, limits: UwbLimits, judge: 
         judge.not_applicable("the operating range overlaps no range of table 4")
         return
     victims.check_bench(judge.bench)
-    if device.power_up_time_s is None:
+    if transmitter.device.power_up_time_s is None:
         judge.warn("the device file does not state power_up_time, so the check time counts from power-on")
     for column, span in overlaps:
         try:
-            _in_range(Avoidance(transmitter, column, span))
+            _test_range(Avoidance(transmitter, column, span))
         except NotMeasured as error:
             judge.not_measured(str(error), span)
     assert judge
 
 
-def _in_range(test: Avoidance) -> None:
-    transmitter, column = test.transmitter, test.column
-    judge, feed = transmitter.judge, transmitter.bench.declared.victim
-    if test.full_dbm <= test.nim_dbm:
-        unheard = [f"the operating range is not known: {ADVICE}"] * bool(transmitter.ofr.doubts)
-        uncertainty_db = float(test.full.uncertainty_db.max())
-        judge.value(
-            "always in the non-interference mode",
-            test.full_dbm,
-            "dBm/MHz",
-            most=test.nim_dbm,
-            uncertainty=uncertainty_db if uncertainty_db > 0 else None,
-            reads_low=[*unheard, *test.unseen],
-            basis=test.full,
-            range_hz=(test.span.low, test.span.high),
-            limit_source=SOURCE,
-        )
+def _test_range(test: Avoidance) -> None:
+    if test.full_dbm <= test.non_interference_dbm:
+        _judge_non_interference_mode(test)
         return
-    # 5.9.3.2.2
-    ends_s = (transmitter.device.power_up_time_s or 0.0) + column.check_time_s
-    waiting: Script = ((0.0, "device on"), (max(ends_s - LDC_LOOK_S, 0.0), "look"))
-    plan = Plan("start-up with no victim", test.nim_dbm, ((0.0, "look"), (0.0, "device on")), _watch_s(test), waiting)
-    test.series(plan, "5.9.3.2.2", test.waits)
-    for service, avoid_s in column.avoid_times_s.items():
-        if feed is None or service not in feed.waveforms:
-            judge.not_measured(
-                f"the bench file has no victim.waveforms.{service} (TS 102 754)", test.span, quantity=service
-            )
-            continue
-        for zone in (zone for zone in column.zones if zone.max_dbm < test.full_dbm or zone is column.zones[0]):
-            _with_victim(test, zone, service, feed.waveforms[service], avoid_s)
+    _start_up_without_victim(test)
+    for service in _services(test):
+        late_s = max(test.column.check_time_s - DELTA_T_S, 0.0)
+        _start_up_with_victim(test, service, "5.9.3.2.3", "early in the check time", DELTA_T_S)
+        _start_up_with_victim(test, service, "5.9.3.2.4", "late in the check time", late_s)
+        _start_up_with_victim(test, service, "5.9.3.2.4", "late in the check time", late_s, STRONGER_DB)
+        _in_operation(test, service)
 
 
-def _watch_s(test: Avoidance) -> float:
-    """Until a device that has heard nothing is at full power."""
-    return max(test.transmitter.device.start_up_s, 2 * test.column.check_time_s) + 2 * test.period_s
-
-
-def _with_victim(test: Avoidance, zone: Zone, service: str, waveform: str, avoid_s: float) -> None:
-    column, power_up_s, watch_s = test.column, test.transmitter.device.power_up_time_s or 0.0, _watch_s(test)
-    limit_dbm = test.nim_dbm if zone is column.zones[0] else zone.max_dbm
-
-    def plan(title: str, level_dbm: float, script: Script, duration_s: float, avoiding: Script) -> Plan:
-        victim = Victim(
-            test.victim_hz, victims.generator_dbm(test.transmitter.bench, test.victim_hz, level_dbm), None, waveform
-        )
-        return Plan(f"{title}, {service} at {level_dbm:g} dBm", limit_dbm, script, duration_s, avoiding, victim)
-
-    # 5.9.3.2.3 and 5.9.3.2.4
-    late_s = max(column.check_time_s - EARLY_S, 0.0)
-    for method, title, after_s, level_dbm in (
-        ("5.9.3.2.3", "early in the check time", EARLY_S, zone.threshold_dbm),
-        ("5.9.3.2.4", "late in the check time", late_s, zone.threshold_dbm),
-        ("5.9.3.2.4", "late in the check time", late_s, zone.threshold_dbm + STRONGER_DB),
-    ):
-        switching: Script = ((0.0, "device on"), (power_up_s + after_s, "victim on"))
-        start_up = plan(title, level_dbm, ((0.0, "look"), *switching), watch_s, (*switching, (watch_s, "look")))
-        test.series(start_up, method, test.stays_down)
-        test.bandwidth(start_up, method)
-    # 5.9.3.3.2
-    lead_s = EARLY_S + 2 * test.period_s
-    script: Script = ((0.0, "look"), (lead_s, "victim on"))
-    running = plan(
-        "in operation", zone.threshold_dbm, script, 2 * lead_s + 1.25 * avoid_s, ((0.0, "victim on"), (avoid_s, "look"))
+def _judge_non_interference_mode(test: Avoidance) -> None:
+    """5.9.2.2: a device that never exceeds table 5 has nothing to avoid."""
+    may_be_higher = list(test.may_be_higher)
+    if test.transmitter.ofr.doubts:
+        may_be_higher.insert(0, f"the operating range is not known: {CHECK_THE_SET_UP}")
+    uncertainty_db = float(test.full_power.uncertainty_db[0])
+    test.judge.value(
+        "always in the non-interference mode",
+        test.full_dbm,
+        "dBm/MHz",
+        most=test.non_interference_dbm,
+        uncertainty=uncertainty_db if uncertainty_db > 0 else None,
+        reads_low=may_be_higher,
+        basis=test.full_power,
+        range_hz=test.span.edges_hz,
+        limit_source=SOURCE,
     )
-    test.series(running, "5.9.3.3.2", partial(test.gives_way, most_s=avoid_s))
-    test.bandwidth(running, "5.9.3.3.2")
-    test.mean_density(running, "5.9.3.3.2")
+
+
+def _services(test: Avoidance) -> list[Service]:
+    """Return each service of table 4 at each threshold whose zone asks the device to be weaker than it is."""
+    feed = test.transmitter.bench.declared.victim
+    assert feed is not None
+    first, *others = test.column.zones
+    zones = [(first.threshold_dbm, test.non_interference_dbm)]
+    zones += [(zone.threshold_dbm, zone.max_dbm) for zone in others if zone.max_dbm < test.full_dbm]
+    services = []
+    for name, max_avoid_s in test.column.avoid_times_s.items():
+        if name in feed.waveforms:
+            services += [Service(name, feed.waveforms[name], *zone, max_avoid_s) for zone in zones]
+        else:
+            reason = f"the bench file has no victim.waveforms.{name}, which is a test pattern of ETSI TS 102 754"
+            test.judge.not_measured(reason, test.span, quantity=name)
+    return services
+
+
+def _start_up_without_victim(test: Avoidance) -> None:
+    """Clause 5.9.3.2.2."""
+    check_ends_s = _power_up_s(test) + test.column.check_time_s
+    plan = Plan(
+        title="start-up with no victim",
+        clause="5.9.3.2.2",
+        limit_dbm=test.non_interference_dbm,
+        script=((0.0, "look"), (0.0, "device on")),
+        duration_s=_until_full_power_s(test),
+        avoiding=((0.0, "device on"), (max(check_ends_s - LDC_TRACE_S, 0.0), "look")),
+    )
+    test.record(plan, test.over_time(plan, test.check_waits))
+
+
+def _start_up_with_victim(
+    test: Avoidance, service: Service, clause: str, title: str, after_t1_s: float, over_threshold_db: float = 0.0
+) -> None:
+    """Clauses 5.9.3.2.3 and 5.9.3.2.4."""
+    level_dbm = service.threshold_dbm + over_threshold_db
+    switching: Script = ((0.0, "device on"), (_power_up_s(test) + after_t1_s, "victim on"))
+    plan = Plan(
+        title=f"{title}, {service.name} at {level_dbm:g} dBm",
+        clause=clause,
+        limit_dbm=service.limit_dbm,
+        script=((0.0, "look"), *switching),
+        duration_s=_until_full_power_s(test),
+        avoiding=(*switching, (_until_full_power_s(test), "look")),
+        victim=_victim(test, service, level_dbm),
+    )
+    test.record(plan, test.over_time(plan, test.check_stays_down) + test.across_band(plan))
+
+
+def _in_operation(test: Avoidance, service: Service) -> None:
+    """Clause 5.9.3.3.2."""
+    lead_s = DELTA_T_S + 2 * test.period_s  # shows the device at full power
+    plan = Plan(
+        title=f"in operation, {service.name} at {service.threshold_dbm:g} dBm",
+        clause="5.9.3.3.2",
+        limit_dbm=service.limit_dbm,
+        script=((0.0, "look"), (lead_s, "victim on")),
+        duration_s=2 * lead_s + WATCHED_AVOID_TIMES * service.max_avoid_s,
+        avoiding=((0.0, "victim on"), (service.max_avoid_s, "look")),
+        victim=_victim(test, service, service.threshold_dbm),
+    )
+    check = partial(test.check_gives_way, max_avoid_s=service.max_avoid_s)
+    test.record(plan, test.over_time(plan, check) + test.across_band(plan) + test.in_rms(plan))
+
+
+def _victim(test: Avoidance, service: Service, level_dbm: float) -> Victim:
+    generator_dbm = victims.generator_dbm(test.transmitter.bench, test.victim_hz, level_dbm)
+    return Victim(test.victim_hz, generator_dbm, waveform=service.waveform)
+
+
+def _power_up_s(test: Avoidance) -> float:
+    """Return T1 − T0."""
+    return test.transmitter.device.power_up_time_s or 0.0
+
+
+def _until_full_power_s(test: Avoidance) -> float:
+    """Return the time after which a device that has heard nothing is seen at full power."""
+    return max(test.transmitter.device.start_up_s, 2 * test.column.check_time_s) + 2 * test.period_s

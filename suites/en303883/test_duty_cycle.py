@@ -1,85 +1,97 @@
+"""Clause 5.11. duty_cycle/methods.py chooses among its methods, and each has a file beside that."""
+
 import pytest
 
-from pytest_uwb.api import Device, Judge, Mode, NotMeasured, Span
-from pytest_uwb.span import seconds
+from pytest_uwb.api import Judge, NotMeasured, Span, seconds
 
-from . import duty, low_duty, on_times, rare_bursts
 from .applicability import raises_a_limit, why_not_applicable
+from .duty_cycle.levels import judge_by_levels
+from .duty_cycle.long_periods import judge_long_period
+from .duty_cycle.low_duty import LDC, SECOND_S, low_duty_results
+from .duty_cycle.methods import DEFAULT_OBSERVATION_S, METHOD_2B, choose_method, timings
+from .duty_cycle.rare_bursts import watch_for_rare_bursts
+from .duty_cycle.results import Judged, judge_duty_cycle, record, record_duty_cycle, worst_results
+from .duty_cycle.timing import Timing
+from .duty_cycle.weak_bursts import at_busiest_frequency, with_weaker_bursts
 from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
-from .low_duty import LDC
-from .on_times import Timing
-from .requirements import DutyLimit, LowDutyCycle
-from .weak_bursts import elsewhere, with_weaker
+from .requirements import DutyLimit
 
-LONGEST_TRACED_S = 10.0  # of an observation period
+DUTY_CYCLE = "duty cycle"
+LONGEST_TRACED_S = 10.0  # a longer observation period is derived, or observed as energy
+MIN_REPETITIONS_FOR_2B = 10  # in the observation period, whose worst then hardly differs from the mean
 
 
 @pytest.mark.clause(id="5.11", needs=("band",))
 @pytest.mark.duty_cycle
-def test_duty_cycle(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
+def test_duty_cycle(limits: UwbLimits, judge: Judge) -> None:
     """The on time in the worst observation period, of the whole signal and within each band that has a limit."""
     transmitter = Transmitter.of(judge, limits)
-    method = on_times.chosen_method(transmitter)
-    if limits.ldc and not why_not_applicable(transmitter, "ldc"):
-        _low_duty_cycle(transmitter, method, limits.ldc)
-    elif raises_a_limit(limits, "ldc") and not why_not_applicable(transmitter, "ldc"):
-        judge.not_measured("the limits raise a level for ldc, but lack the key ldc", quantity=LDC)
+    method = choose_method(transmitter)
+    if limits.ldc or raises_a_limit(limits, "ldc"):
+        _judge_low_duty_cycle(transmitter, method)
     for limit in limits.duty_cycle:
         if span := limit.range.overlap(transmitter.operating_range()):
-            _within(transmitter, method, span, limit)
+            _judge_within_band(transmitter, method, span, limit)
     if not judge.results:
-        _for_information(transmitter, method)
+        _record_for_information(transmitter, method)
     assert judge
 
 
-def _low_duty_cycle(transmitter: Transmitter, method: str, ldc: LowDutyCycle) -> None:
+def _judge_low_duty_cycle(transmitter: Transmitter, method: str) -> None:
+    judge, band = transmitter.judge, transmitter.band
+    if why_not_applicable(transmitter, "ldc"):
+        return
+    if transmitter.limits.ldc is None:
+        judge.not_measured("the limits raise a level for ldc, but lack the key ldc", quantity=LDC)
+        return
     try:
-        if method == on_times.LEVELS:
-            raise NotMeasured("method 2b shows no bursts: this needs two analysers or a diode detector")
-        low_duty.judge_all(transmitter, on_times.timings(transmitter, method, transmitter.band, 1.0), ldc)
+        record(judge, low_duty_results(transmitter, band, timings(transmitter, method, band, SECOND_S)))
     except NotMeasured as error:
-        transmitter.judge.not_measured(str(error), quantity=LDC)
+        judge.not_measured(str(error), quantity=LDC)
 
 
-def _within(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit) -> None:
+def _judge_within_band(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit) -> None:
     judge, limits = transmitter.judge, transmitter.limits
-    about = {"range_hz": (span.low, span.high), "limit_source": limits.source or limits.name}
+    fields = {"range_hz": span.edges_hz, "limit_source": limits.source or limits.name}
     try:
-        if method == on_times.LEVELS:
-            if (transmitter.mode.repetition_time_s or 0.0) > limit.period_s / 10:
-                raise NotMeasured(f"method 2b cannot show the worst {seconds(limit.period_s)} of so slow a signal")
-            duty.judge_levels(transmitter, span, limit.max, **about)
-            return
-        window_s = limit.period_s if limit.period_s <= LONGEST_TRACED_S else on_times.OVERVIEW_S
-        first, *others = on_times.timings(transmitter, method, span, window_s)
-        is_traced = window_s == limit.period_s
-        watch = rare_bursts.watched(transmitter, first, window_s, most=limit.max)
-
-        def judging(one: Transmitter, timing: Timing) -> None:
-            if timing is watch.overview and not is_traced:
-                duty.judge_long(one, "duty cycle", timing, limit.period_s, limit.max, **about)
-            else:
-                duty.judge_share(one.judge, "duty cycle", timing, limit.period_s, limit.max, **about)
-
-        found = [watch.overview, *watch.unlike, *others, *with_weaker(transmitter, first)]
-        found += elsewhere(transmitter, span, first)
-        duty.judge_worst(transmitter, found, judging)
+        if method != METHOD_2B:
+            record(judge, _duty_cycle_results(transmitter, method, span, limit), **fields)
+        elif (transmitter.mode.repetition_time_s or 0.0) > limit.period_s / MIN_REPETITIONS_FOR_2B:
+            raise NotMeasured(f"method 2b cannot show the worst {seconds(limit.period_s)} of so slow a signal")
+        else:
+            judge_by_levels(transmitter, span, limit.max, **fields)
     except NotMeasured as error:
-        judge.not_measured(str(error), span, quantity="duty cycle")
+        judge.not_measured(str(error), span, quantity=DUTY_CYCLE)
 
 
-def _for_information(transmitter: Transmitter, method: str) -> None:
+def _duty_cycle_results(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit) -> Judged:
+    is_long = limit.period_s > LONGEST_TRACED_S
+    window_s = DEFAULT_OBSERVATION_S if is_long else limit.period_s
+    first, *others = timings(transmitter, method, span, window_s)
+
+    # Ours: what one record at one frequency can miss.
+    watch = watch_for_rare_bursts(transmitter, first, window_s, max_share=limit.max)
+    hidden = [*with_weaker_bursts(transmitter, first), *at_busiest_frequency(transmitter, span, first)]
+
+    def judge_record(trial: Transmitter, timing: Timing) -> None:
+        if is_long and timing is watch.overview:
+            judge_long_period(trial, DUTY_CYCLE, timing, limit.period_s, limit.max)
+        else:
+            judge_duty_cycle(trial.judge, DUTY_CYCLE, timing, limit.period_s, limit.max)
+
+    return worst_results(transmitter, [watch.overview, *watch.unlike, *others, *hidden], judge_record)
+
+
+def _record_for_information(transmitter: Transmitter, method: str) -> None:
+    judge = transmitter.judge
     try:
-        if method == on_times.LEVELS:
-            duty.judge_levels(transmitter, transmitter.operating_range(), None)
+        if method == METHOD_2B:
+            judge_by_levels(transmitter, transmitter.operating_range(), None)
             return
-        for timing in on_times.timings(transmitter, method, transmitter.band, on_times.OVERVIEW_S):
+        for timing in timings(transmitter, method, transmitter.band, DEFAULT_OBSERVATION_S):
             if timing.piece.reads_low:
                 raise NotMeasured(timing.piece.reads_low[0])
-            duty.plot_timing(transmitter.judge, timing)
-            duty.judge_share(transmitter.judge, "duty cycle", timing, on_times.OVERVIEW_S, None)
+            record_duty_cycle(judge, timing, DEFAULT_OBSERVATION_S)
     except NotMeasured as error:
-        transmitter.judge.not_applicable(
-            f"the limits set no duty cycle for this mode, and it was not measured: {error}"
-        )
+        judge.not_applicable(f"the limits set no duty cycle for this mode, and it was not measured: {error}")

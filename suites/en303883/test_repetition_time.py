@@ -1,56 +1,86 @@
+"""Annex C. By C.3, the repetition time is measured as the duty cycle is (duty_cycle/analyser.py)."""
+
 import math
 from dataclasses import replace
+from typing import Any
 
 import pytest
 
-from pytest_uwb.api import Device, Judge, Mode, NotMeasured
-from pytest_uwb.measurands.bursts import longest_wait_s, repetition_time_s
-from pytest_uwb.procedures.checks import REPETITION_TIME
-from pytest_uwb.span import seconds
+from pytest_uwb.api import Judge, NoRecordings, NotMeasured, seconds
 
-from . import duty, on_times
+from .duty_cycle.analyser import measure_bursts, recorded_bursts
+from .duty_cycle.methods import DEFAULT_OBSERVATION_S
+from .duty_cycle.results import plot_timing
+from .duty_cycle.timing import REPETITIONS_TO_SHOW, TIME_UNCERTAINTY, Timing
 from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 
-PATIENCE = 15
+LONG_OBSERVATION_S = 15.0  # for a device that has paused during the whole first overview
 
 
 @pytest.mark.clause(id="C", needs=("band",))
 @pytest.mark.duty_cycle
-def test_repetition_time(device: Device, mode: Mode, limits: UwbLimits, judge: Judge) -> None:
+def test_repetition_time(limits: UwbLimits, judge: Judge) -> None:
     """T_rep as measured, against the declared one, by which every sweep is timed."""
-    transmitter, declared_s = Transmitter.of(judge, limits), mode.repetition_time_s
+    transmitter = Transmitter.of(judge, limits)
     try:
-        if not (judge.bench.has("analyser") or mode.recordings):
-            raise NotMeasured("that takes a live analyser, or a zero-span recording")
-        timing = on_times.in_zero_span(transmitter, transmitter.band, on_times.OVERVIEW_S)[0]
-        if judge.bench.on_file:
-            timing = replace(timing, period_s=repetition_time_s(timing.bursts))  # as shown, not as declared
-            if not timing.period_s and timing.bursts.duration_s < 3 * (declared_s or math.inf):
-                raise NotMeasured("no recording is long enough to show it")
-        elif timing.piece.doubts:  # it may have paused all the while
-            (timing,) = on_times.in_zero_span(transmitter, transmitter.band, PATIENCE * on_times.OVERVIEW_S)
-        if doubts := [*timing.piece.reads_high, *timing.piece.reads_low]:
-            raise NotMeasured(doubts[0])
+        timing = _bursts(transmitter)
     except NotMeasured as error:
         judge.not_applicable(f"the repetition time is not checked: {error}")
         return
     if timing.is_continuous:
         judge.not_applicable("the signal has no pauses at its strongest frequency, so any repetition time serves")
         return
-    period_s, step_s = timing.period_s or longest_wait_s(timing.bursts), timing.step_s
-    if timing.period_s is None:
+
+    if timing.period_s:
+        period_s = timing.period_s
+        whole_repetitions = max(timing.bursts.duration_s / period_s - 2, 1)
+        uncertainty_s = timing.step_s / whole_repetitions
+    else:
         judge.warn("the bursts do not repeat evenly: this is the longest wait for one")
-    duty.plot_timing(judge, timing)
-    uncertainty_s = step_s if timing.period_s is None else step_s / max(timing.bursts.duration_s / period_s - 2, 1)
-    judge.value(REPETITION_TIME, period_s, "s", uncertainty=uncertainty_s, basis=timing.piece, method="C.3")
-    result = judge.results[-1]
-    if declared_s and period_s - uncertainty_s > declared_s * (1 + duty.TIME_UNCERTAINTY):
-        result.verdict = "inconclusive"
-        result.reason = (
-            f"the device file declares {seconds(declared_s)}. The sweeps are timed by that and may miss the signal, "
-            "so no level of this mode can be trusted: correct repetition_time"
-        )
-    elif declared_s and period_s + uncertainty_s < declared_s * (1 - duty.TIME_UNCERTAINTY):
-        result.warnings.append(f"the device file declares {seconds(declared_s)}")
+        period_s, uncertainty_s = timing.bursts.longest_wait_s(), timing.step_s
+    plot_timing(judge, timing)
+    fields = _against_declaration(period_s, uncertainty_s, judge.mode.repetition_time_s)
+    judge.value("repetition time", period_s, "s", uncertainty=uncertainty_s, basis=timing.piece, method="C.3", **fields)
     assert judge
+
+
+def _bursts(transmitter: Transmitter) -> Timing:
+    try:
+        timing = _from_longest_recording(transmitter)
+    except NoRecordings:
+        timing = _from_analyser(transmitter)
+    if not timing.is_exact:
+        raise NotMeasured([*timing.piece.reads_high, *timing.piece.reads_low][0])
+    return timing
+
+
+def _from_longest_recording(transmitter: Transmitter) -> Timing:
+    timing = recorded_bursts(transmitter, transmitter.band, DEFAULT_OBSERVATION_S)[0]
+    timing = replace(timing, period_s=timing.bursts.repetition_time_s())  # as shown, not as declared
+    needed_s = REPETITIONS_TO_SHOW * (transmitter.judge.mode.repetition_time_s or math.inf)
+    if not timing.period_s and timing.bursts.duration_s < needed_s:
+        raise NotMeasured("no recording is long enough to show it")
+    return timing
+
+
+def _from_analyser(transmitter: Transmitter) -> Timing:
+    if not transmitter.bench.has("analyser"):
+        raise NotMeasured("that takes a live analyser, or a zero-span recording")
+    timing = measure_bursts(transmitter, transmitter.band, DEFAULT_OBSERVATION_S)
+    if timing.piece.doubts:
+        return measure_bursts(transmitter, transmitter.band, LONG_OBSERVATION_S)
+    return timing
+
+
+def _against_declaration(period_s: float, uncertainty_s: float, declared_s: float | None) -> dict[str, Any]:
+    """Return the fields of the result. A signal that repeats more slowly than declared makes it inconclusive."""
+    if declared_s is None:
+        return {}
+    declared = f"the device file declares {seconds(declared_s)}"
+    if period_s - uncertainty_s > declared_s * (1 + TIME_UNCERTAINTY):
+        reason = f"{declared}. Sweeps that are timed by that may miss the signal: correct repetition_time"
+        return {"verdict": "inconclusive", "reason": reason}
+    if period_s + uncertainty_s < declared_s * (1 - TIME_UNCERTAINTY):
+        return {"warnings": [declared]}
+    return {}

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.measurands.sphere import gridded
+from pytest_uwb.measurands.sphere import Sphere
 from pytest_uwb.readers.files import read_file
 from pytest_uwb.readers.patterns.files import read_pattern
 from pytest_uwb.readers.waveforms.captures import is_waveform, read_waveform
@@ -84,6 +84,6 @@ def test_real_pattern_integrates_to_its_stated_efficiency(inspect):
         assert shown[key] == pytest.approx(expected[key], rel=1e-9), key
     pattern = read_pattern(path)
     assert pattern.frequency_hz == expected["frequency_hz"]
-    mean = gridded(pattern.theta_deg, pattern.phi_deg, pattern.power).mean()
+    mean = Sphere.of(pattern.theta_deg, pattern.phi_deg, pattern.power).mean()
     # The stated figure is a sum with weights of sin θ, which on this grid differs by 2 parts in 10,000.
     assert mean == pytest.approx(expected["efficiency_stated_in_companion"], rel=3e-4)

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.requests.analyser import LONGEST_SWEEP_S, Sweep
 from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.instruments.roles import Analyser, Generator
 from pytest_uwb.instruments.traces import Settings, Trace
-from pytest_uwb.span import Span
+from pytest_uwb.span import Span, ms
 
 Action = Literal["device on", "victim on", "victim off", "look"]
 
@@ -79,9 +79,15 @@ class Trial(Method):
     def levels(self, trace: Trace) -> tuple[Floats, Floats]:
         return self.look.levels(trace)
 
+    @property
+    def max_span_hz(self) -> float:
+        """The widest span that the one sweep of this trial can hold."""
+        points = int(LONGEST_SWEEP_S / (self.look.dwell_s or 1 * ms))
+        return max(points - 2, 1) * self.look.step * self.look.rbw_hz
 
-def when(trace: Trace, action: Action, nth: int = 0) -> tuple[float, float]:
-    """The time of an action in the trace, and how far either side of that it may have been."""
-    begun_s, done_s = [at_s for at_s, what in trace.events if what == action][2 * nth : 2 * nth + 2]
-    late_s = [at_s for at_s, what in trace.events if what == "look"][1]  # the sweep itself began by then
-    return (begun_s + done_s - late_s) / 2, (done_s - begun_s + late_s) / 2
+    @staticmethod
+    def time_of(trace: Trace, action: Action, nth: int = 0) -> tuple[float, float]:
+        """Return the time of an action in a trial's trace, and how far either side of that it may have been, in s."""
+        begun_s, done_s = [at_s for at_s, what in trace.events if what == action][2 * nth : 2 * nth + 2]
+        late_s = [at_s for at_s, what in trace.events if what == "look"][1]  # the sweep itself began by then
+        return (begun_s + done_s - late_s) / 2, (done_s - begun_s + late_s) / 2

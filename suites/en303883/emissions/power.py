@@ -6,7 +6,7 @@ from dataclasses import replace
 from pytest_uwb.api import MHz, NotMeasured, Spectrum, channel_power, mean_spectrum, meter_power, peak_power
 from pytest_uwb.api.formulas import mean_to_peak_ratio, to_db
 
-from ..duty import with_measured_duty
+from ..duty_cycle.methods import with_measured_duty
 from .transmitter import Transmitter
 
 MEAN_BY_ANALYSER = "5.3.1.3"
@@ -96,7 +96,8 @@ def _mean_over_duty_cycle(transmitter: Transmitter, mean_method: str) -> Spectru
 
 def _duty_cycle_db(transmitter: Transmitter) -> tuple[float, str, str]:
     """Return the mean over the peak power in dB, why it may be lower, and whether it is measured or declared."""
-    mode, origin = with_measured_duty(transmitter)
+    measured, origin = with_measured_duty(transmitter)
+    mode = measured.mode
     ratio, may_be_lower = mean_to_peak_ratio(mode)
     if ratio is None:
         raise NotMeasured(f"mode {mode.name} of the device file does not state duty_cycle")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.measurands.sphere import gridded, ring_weights
+from pytest_uwb.measurands.sphere import Sphere, ring_weights
 from pytest_uwb.readers.patterns.files import read_pattern
 
 THETA, PHI = (angles.ravel() for angles in np.meshgrid(np.arange(0.0, 181, 15), np.arange(0.0, 360, 15)))
@@ -58,12 +58,12 @@ def test_the_weights_are_clenshaw_curtis():
     ids=["isotropic", "dipole", "narrow beam at the pole"],
 )
 def test_the_mean_over_the_sphere_against_closed_forms(power, mean, within_db):
-    assert 10 * np.log10(gridded(THETA, PHI, power).mean() / mean) == pytest.approx(0, abs=within_db)
+    assert 10 * np.log10(Sphere.of(THETA, PHI, power).mean() / mean) == pytest.approx(0, abs=within_db)
 
 
 def test_half_a_sphere_holds_half_of_a_dipoles_power():
     upper = THETA <= 90
-    assert gridded(THETA[upper], PHI[upper], 1 - COSINE[upper] ** 2).mean() == pytest.approx(1 / 3)
+    assert Sphere.of(THETA[upper], PHI[upper], 1 - COSINE[upper] ** 2).mean() == pytest.approx(1 / 3)
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 import yaml
+from pytest_uwb.suites.en303883.duty_cycle.two_analysers import sweeps_between
 
-from pytest_uwb.measurands.bursts import bursts_of, repetition_time_s, sweeps_between, worst_on_time_s
+from pytest_uwb.api.formulas import Bursts
 
 ONLY = ("-m", "duty_cycle")
 LIMITS = "x_db: 10 dB\nduty_cycle: [{max: 30 %}]"
@@ -153,18 +154,18 @@ def test_a_zero_span_recording_gives_the_duty_cycle(uwb, tmp_path):
 
 def test_the_worst_window_is_found_wherever_it_starts():
     is_on = np.random.default_rng(1).random(400).repeat(5) < 0.3
-    found = bursts_of(is_on, 1.0)
+    found = Bursts.of(is_on, 1.0)
     starts = np.arange(0, len(is_on), 0.5)[:, None]
     inside = np.clip(np.minimum(found.end_s, starts + 137) - np.maximum(found.start_s, starts), 0, None)
-    assert worst_on_time_s(found, 137)[0] == pytest.approx(inside.sum(axis=1).max())
+    assert found.worst_on_time_s(137)[0] == pytest.approx(inside.sum(axis=1).max())
 
 
 def test_the_repetition_time_takes_in_a_whole_frame():
     frame = np.isin(np.arange(1000) // 10, [3, 5, 7])
-    assert repetition_time_s(bursts_of(np.tile(frame, 5), 1e-6)) == pytest.approx(1e-3)
+    assert Bursts.of(np.tile(frame, 5), 1e-6).repetition_time_s() == pytest.approx(1e-3)
 
 
 @pytest.mark.parametrize("order", [(10, 20, 30), (30, 20, 10)], ids=["rising", "falling"])
 def test_a_sweep_is_timed_whichever_way_it_runs(order):
-    seen = [bursts_of(np.tile(np.isin(np.arange(100), [at, at + 1]), 3), 1.0) for at in order]
+    seen = [Bursts.of(np.tile(np.isin(np.arange(100), [at, at + 1]), 3), 1.0) for at in order]
     assert sweeps_between(*seen).length_s.tolist() == [21] * 3

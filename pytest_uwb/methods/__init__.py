@@ -1,1 +1,0 @@
-"""Measurement procedures that more than one standard prescribes."""

@@ -1,0 +1,1 @@
+"""Clause 5.11 and annex C: when the transmitter is on."""
