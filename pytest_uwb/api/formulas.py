@@ -8,7 +8,7 @@ from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, PEAK_SCA
 from pytest_uwb.measurands.occupied import occupied
 from pytest_uwb.measurands.spectrum import bandwidth, bin_edges, envelope, highest, line_estimates_dbm, runs
 from pytest_uwb.measurands.sphere import Sphere
-from pytest_uwb.measurands.timing import burst_power_dbm
+from pytest_uwb.measurands.timing import burst_power_dbm, worst_window_dbm
 from pytest_uwb.procedures.peak_power import filter_loss_db, mean_to_peak_ratio
 from pytest_uwb.tolerances import ARITHMETIC_DIGITS, count_to_cover, exceeds
 
@@ -42,4 +42,5 @@ __all__ = [
     "peak_scaling_db",
     "runs",
     "to_db",
+    "worst_window_dbm",
 ]

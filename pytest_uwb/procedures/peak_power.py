@@ -88,6 +88,8 @@ def mean_to_peak_ratio(mode: Mode) -> tuple[float | None, str]:
         return ratio, "the mode does not state prf, so the pulses' share of a burst is unknown"
     if mode.signal is None:
         return ratio, "this signal may crest above its power while on"
+    if mode.signal == "pn-ask" and not mode.prf_hz:
+        return ratio, "about half of a pn-ask signal's chips are off"
     if mode.signal in ("impulse", "ofdm"):
         return ratio, f"an {mode.signal} signal may crest above its power while on"
     return ratio, ""

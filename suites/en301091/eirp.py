@@ -25,6 +25,7 @@ from .radar import POWER_METER, SKIRT_DB, Radar
 
 RECORDED_RBW_HZ = (1.0, 10 * MHz)  # 7.2 prescribes no bandwidth
 LOSS_DIGITS = 4
+LEAST_CHIPS_ON = 0.4  # half of a PN sequence's chips are on, and a part of their power lies outside 76–77 GHz
 
 
 def mean_eirp(radar: Radar) -> Spectrum:
@@ -44,7 +45,9 @@ def peak_eirp(radar: Radar) -> Spectrum:
 
 
 def _by_clause(radar: Radar, power: Spectrum) -> Spectrum:
-    return radar.check_paths(power).noting(method="7.2.2.2" if radar.is_steerable else "7.2.2.1")
+    """Return a power with its path checked, and calibrated by substitution (7.2.2 and B.1)."""
+    clause = "7.2.2.2" if radar.is_steerable else "7.2.2.1"
+    return radar.bench.substitute(radar.check_paths(power), clause).noting(method=clause)
 
 
 def _by_meter(radar: Radar, detector: Literal["rms", "peak"]) -> Spectrum | None:
@@ -120,8 +123,8 @@ def _peak_from_mean(radar: Radar, direct: Spectrum) -> Spectrum:
     mode = radar.mode
     duty_cycle, why_low = mean_to_peak_ratio(mode)
     is_declared = duty_cycle is not None and not why_low
-    one_pulse, why_high = (None, "") if is_declared else _one_pulse_a_repetition(mode)
-    if duty_cycle is None and one_pulse is None:
+    lowest, why_high = (None, "") if is_declared else _lowest_duty_cycle(mode)
+    if duty_cycle is None and lowest is None:
         return direct
     try:
         mean = mean_eirp(radar).noting(warning=_why_derived(direct))
@@ -131,17 +134,20 @@ def _peak_from_mean(radar: Radar, direct: Spectrum) -> Spectrum:
     peak = direct.as_lower_bound("the instrument is too slow for this signal")
     if duty_cycle is not None:
         declared = _over(mean, duty_cycle).noting(reads_low=why_low and f"{why_low}, so this is a lower bound")
-        peak += declared.as_lower_bound(why_low) if one_pulse else declared
-    if one_pulse:
-        peak += _over(mean, one_pulse).noting(reads_high=why_high)
-    if not (is_declared or one_pulse):
+        peak += declared.as_lower_bound(why_low) if lowest else declared
+    if lowest:
+        peak += _over(mean, lowest).noting(reads_high=why_high)
+    if not (is_declared or lowest):
         return peak
     # A wrong duty cycle, or a pulse's edges, can put the derived value too low. So the reading must agree with a pass.
     return Spectrum(tuple(_with_whole_loss(piece, mode) for piece in direct.pieces)) + peak
 
 
-def _one_pulse_a_repetition(mode: Mode) -> tuple[float | None, str]:
-    """Return the lowest duty cycle that a pulsed mode can have, and why that gives an upper bound of its peak."""
+def _lowest_duty_cycle(mode: Mode) -> tuple[float | None, str]:
+    """Return the lowest duty cycle that a mode can have, and why that gives an upper bound of its peak."""
+    if mode.signal == "pn-ask" and mode.duty_cycle:
+        why = f"at least {100 * LEAST_CHIPS_ON:g} % of a PN sequence's chips are taken to be on (C.4): an upper bound"
+        return LEAST_CHIPS_ON * mode.duty_cycle, why
     if mode.signal != "pulsed" or not (mode.pulse_width_s and mode.repetition_time_s):
         return None, ""
     lacking = "duty_cycle" if mode.prf_hz else "prf"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pytest
 
-from pytest_uwb.api import Edges, Judge, Limit, Mask, MHz, Span, Spectrum, mean_spectrum
+from pytest_uwb.api import Assumption, Edges, Judge, Limit, Mask, MHz, Span, Spectrum, mean_spectrum
 from pytest_uwb.api.formulas import ARITHMETIC_DIGITS, MIN_SNR_DB, from_db, occupied
 
 from .limits import RadarLimits
@@ -16,6 +16,11 @@ MAX_FREQUENCY_ERROR_PPM = 0.1  # table 6
 ON_LIMIT_DB = 10.0**-ARITHMETIC_DIGITS  # a level on the threshold does not exceed it
 USUAL_DROP_DB = 23.0  # the edges that most radar standards use, shown for information
 SILENT = "nothing stands above the unpowered reading: check that the device transmits and that the path is connected"
+NOTHING_UNDER_FLOOR = Assumption(
+    "mask-unseen",
+    "No weak, wide emission that the traces cannot show takes the 99 % edges out of the permitted range.",
+    "Lower the noise floor around the permitted range.",
+)
 
 
 @pytest.mark.clause(id="7.1", needs=("band",), extremes=True)
@@ -34,8 +39,9 @@ def test_permitted_range(limits: RadarLimits, judge: Judge) -> None:
     power_edges = _occupied_edges(radar, density)  # ours: a weak wide radar never reaches the threshold
 
     if crossings:
-        judge.warn(f"the verdict uses the {threshold} edges of 7.1.2")
+        judge.warn(f"the verdict uses the {threshold} edges of 7.1.2, and the 99 % edges")
         _judge_edges(radar, crossings)
+        _judge_occupied_edges_too(radar, power_edges)  # ours: a short tone over the threshold can hide a wide chirp
         _record_width(judge, "99 %", power_edges)
     else:
         judge.warn(f"the verdict uses the 99 % edges, since the density never exceeds {threshold}")
@@ -101,6 +107,16 @@ def _judge_edges(radar: Radar, edges: Edges) -> None:
         edges = _doubting(edges, "the analyser's frequency_accuracy is worse than the 0.1 ppm of table 6")
     permitted = radar.limits.permitted_range
     edges.judge_within(radar.judge, permitted, limit_source=f"ETSI EN 301 091-1 7.1.3: {permitted}", **_fields(edges))
+
+
+def _judge_occupied_edges_too(radar: Radar, edges: Edges) -> None:
+    """Record the 99 % edges beside those of 7.1.2. If they lie inside, what may hide more of them is an assumption."""
+    judge = radar.judge.trial()
+    if edges.doubts and not edges.runs_off and radar.limits.permitted_range.holds(edges.span):
+        edges = replace(edges, top=edges.top.assuming(NOTHING_UNDER_FLOOR), doubts=())
+    _judge_edges(replace(radar, judge=judge), edges)
+    for result in judge.results:
+        radar.judge.add(result, quantity=f"{result.quantity} (99 %)")
 
 
 def _record_width(judge: Judge, name: str, edges: Edges) -> None:

@@ -1,17 +1,20 @@
 """Clause 8.1: the receiver's radiated spurious emissions."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from pytest_uwb.api import (
+    Assumption,
     Bench,
     GHz,
     Judge,
     Limit,
     MHz,
+    NotMeasured,
     Piece,
     SiteSurvey,
     Span,
@@ -24,12 +27,20 @@ from pytest_uwb.api import (
 from pytest_uwb.api.formulas import Floats, to_db
 
 from .limits import RadarLimits
+from .lines import MAX_LINES, highest_lines, stands_out, watch_line
 from .radar import Radar
 
 SENSITIVITY_DB = 6.0  # 8.1.2 a): the floor lies this far under the limit
 NARROWER = (0.3, 0.1)  # the shares of the usual bandwidth that are tried
 NARROWING_RESERVE_DB = 0.2  # for the scatter of the floor between two sweeps
 STRETCHES = 16  # of a trace. The median of each is its noise, since an emission here is a discrete line
+POINTS_IN_REPETITION = 1000  # in zero span
+
+ALWAYS_ON = Assumption(
+    "timing",
+    "The receiver's lines are on all the time, although an RMS sweep shows only their mean.",
+    "Measure each line in zero span, or record it with the peak detector in max hold.",
+)
 
 
 @pytest.mark.clause(id="8.1", needs=("band",))
@@ -56,7 +67,25 @@ def _discrete_signals(receiver: Radar, span: Span, limit: Limit) -> Spectrum:
     lines = _recorded(bench.recordings(within=span), span)
     lines = lines.filled(lambda gap: _sweep_narrow_enough(bench.follow_up(), gap, sweep, limit.dbm)).within(span)
     highest = remeasure_highest_points(receiver, lines, limit_dbm=limit.dbm)
-    return lines.each(lambda piece: _check_sensitivity(bench, piece, limit.dbm)) + highest
+    lines = lines.each(lambda piece: _check_sensitivity(bench, piece, limit.dbm))
+    while_on = Spectrum.join(_with_levels_while_on(receiver, piece) for piece in lines.pieces)  # ours
+    return bench.substitute(while_on + highest + Spectrum(gaps=lines.gaps), "8.1.2 f) and g)")
+
+
+def _with_levels_while_on(receiver: Radar, sweep: Piece) -> Spectrum:
+    """Return a sweep with the level of each of its lines while that is on. The sweep itself shows only their mean."""
+    if sweep.settings.detector != "rms" or sweep.doubts:
+        return Spectrum((sweep,))
+    tops = highest_lines(sweep, sweep.level_dbm, stands_out(sweep), MAX_LINES + 1)
+    found = []
+    for at in tops[:MAX_LINES]:
+        with suppress(NotMeasured):
+            line = watch_line(receiver, sweep, at, receiver.repetition_time_s / POINTS_IN_REPETITION)
+            found.append(line.raised_to(line.level_while_on_dbm(), "while the line is on (8.1.1)"))
+    spectrum = Spectrum((sweep, *found))
+    if len(found) < len(tops):
+        return spectrum.assuming(ALWAYS_ON)
+    return spectrum
 
 
 def _recorded(recordings: Bench, span: Span) -> Spectrum:

@@ -19,6 +19,7 @@ from pytest_uwb.api.formulas import to_db
 
 from . import site
 from .radar import Radar
+from .scanning import while_beam_passes
 
 WIDEST_RBW_HZ = {100 * kHz: 120 * kHz}  # table 3, by the limit's own bandwidth
 
@@ -39,7 +40,10 @@ def _density(radar: Radar, limit: Limit, span: Span, mask: Mask, is_mean: bool) 
     sweep = radar.mean_sweep(limit.per_hz or 1 * MHz)
     density = _recorded(radar.on(radar.bench.recordings(within=span)), span, sweep, mask, is_mean)
     density = density.filled(lambda gap: radar.bench.follow_up().measure(gap, sweep).within(gap))
-    return density + remeasure_highest_points(radar, density, limit_dbm=limit.dbm)
+    highest = remeasure_highest_points(radar, density, limit_dbm=limit.dbm)
+    if radar.is_scanning:
+        density = while_beam_passes(radar, density, limit.dbm, is_mean)
+    return radar.bench.substitute(density + highest, "B.1")
 
 
 def _recorded(radar: Radar, span: Span, sweep: Sweep, mask: Mask, is_mean: bool) -> Spectrum:

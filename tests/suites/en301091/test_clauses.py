@@ -25,7 +25,7 @@ def test_permitted_range(uwb, radar, chirp, chamber, top_ghz, verdict):
     run = uwb(radar(chirp(band=band), mode={"band": band}), *normal("permitted_range"), bench=chamber())
     edge = run.one("permitted_range", quantity="f_H")
     assert (edge["verdict"], edge["value"]) == (verdict, pytest.approx(top_ghz * 1e9, abs=1e6))
-    assert "the verdict uses the 0 dBm/MHz edges of 7.1.2" in edge["warnings"]
+    assert "the verdict uses the 0 dBm/MHz edges of 7.1.2, and the 99 % edges" in edge["warnings"]
     assert run.one("permitted_range", quantity="f_L")["verdict"] == "pass"
     width_hz = (top_ghz - 76.8) * 1e9
     assert run.one(quantity="width (99 %)")["value"] == pytest.approx(0.99 * width_hz, abs=0.5e6)
