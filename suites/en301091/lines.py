@@ -14,7 +14,7 @@ LINE_RBWS = 1.5  # on either side of a line, in which a sweep shows it
 NOISE_POINTS = 32  # the median of so many points is the noise among them
 STANDS_OUT_SIGMAS = 6.0  # noise does not reach this in 100 000 points
 MEDIAN_DEVIATION_TO_SIGMA = 1.4826  # of a normal distribution
-LEAST_RISE_DB = 0.3  # over the noise, of a trace that hardly scatters
+LEAST_RISE_DB = 0.3  # that is more than the scatter of a long average
 IMAGE_DB = 3.0  # by which a mean in zero span may exceed that of the sweep
 PERIODS = 2  # are watched, so that one whole burst lies in the trace wherever it starts
 SHORTEST_WINDOW_RBWS = 10.0  # a window holds at least this many independent samples
@@ -46,7 +46,10 @@ class Line:
         windows_s = np.geomspace(shortest_s, longest_s, count)
         levels_dbm = np.array([self.level_dbm(window_s) for window_s in windows_s])
         scatter_db = to_db(1 + SCATTER_SIGMAS / np.sqrt(rbw_hz * windows_s))
-        return float(levels_dbm[np.argmax(levels_dbm - scatter_db)])
+        on_dbm = float(levels_dbm[np.argmax(levels_dbm - scatter_db)])
+        if self.rise_db(on_dbm) < LEAST_RISE_DB:  # a steady line, whose mean scatters less
+            return float(self.mean.reading.max())
+        return on_dbm
 
     def rise_db(self, reading_dbm: float) -> float:
         """Return how far a reading in zero span lies over the mean."""

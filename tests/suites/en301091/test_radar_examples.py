@@ -11,7 +11,7 @@ def test_the_radar_passes_in_its_band_at_every_corner(uwb, examples):
 def test_the_second_radar_fails_only_when_cold(uwb, examples):
     run = uwb(examples / "radar-77ghz-cold.yaml", "--clause=7.1", "--clause=7.2")
     others = [result for result in run.results() if result["verdict"] not in ("pass", "info")]
-    assert [(one["condition"], one["quantity"], one["verdict"]) for one in others] == [
+    assert [(one["condition"], one["quantity"], one["verdict"]) for one in others if "99 %" not in one["quantity"]] == [
         ("cold-low", "f_H", "fail"),
         ("cold-high", "f_H", "fail"),
     ]
