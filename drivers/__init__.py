@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 @pytest.hookimpl
 def pytest_uwb_drivers() -> "list[type[Driver]]":
+    """Return the drivers that come with the package."""
     from .espec_p300 import EspecP300
     from .ets_2090 import Ets2090Mast, Ets2090Turntable
     from .keysight_e36300 import KeysightE36300

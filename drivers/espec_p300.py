@@ -11,6 +11,8 @@ SET_POINT_TOLERANCE_C = 0.05  # half of the controller's last digit
 
 
 class EspecP300(Chamber):
+    """An Espec chamber with a P300 controller."""
+
     name = "espec-p300"
 
     @classmethod

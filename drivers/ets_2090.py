@@ -7,6 +7,8 @@ from .positioner import Axis, Rotary, Tower, query_number
 
 
 class Ets2090(Axis):
+    """One device on an ETS-Lindgren 2090 controller."""
+
     name = "ets-2090"
 
     @classmethod
@@ -35,9 +37,11 @@ class Ets2090(Axis):
 
 
 class Ets2090Turntable(Ets2090, Rotary):
-    pass
+    """A turntable or an elevation axis on an ETS-Lindgren 2090 controller."""
 
 
 class Ets2090Mast(Ets2090, Tower):
+    """An antenna mast on an ETS-Lindgren 2090 controller."""
+
     # Unconfirmed, like PH and PV. If either is wrong, the read-back disagrees and the move fails.
     polarisations = {1: "horizontal", 0: "vertical"}

@@ -6,6 +6,8 @@ from .supply import BenchSupply
 
 
 class KeysightE36300(BenchSupply):
+    """One channel of a Keysight E36300 supply."""
+
     name = "keysight-e36300"
     maker, models = KEYSIGHT, r"E3631[123]A"
 

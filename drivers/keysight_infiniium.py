@@ -9,6 +9,7 @@ from .scope import TRIGGER_WAIT_S, Oscilloscope
 from .scpi import KEYSIGHT
 from .setting import Setting, integer, number
 
+PREAMBLE_FIELDS = 10  # more follow, which are not needed
 WORD = 2  # the preamble's code for 16-bit samples
 HOLE = 31232  # the code of a missing sample
 CLIP_MARKS = (31744, 32256)  # unconfirmed; they can only withhold a pass
@@ -16,6 +17,8 @@ RAIL = 32736  # the code at the end of the scale
 
 
 class KeysightInfiniium(Oscilloscope):
+    """One channel of a Keysight Infiniium oscilloscope."""
+
     name = "keysight-infiniium"
     maker, models = KEYSIGHT, r"(DS[OA]|MSO)-?([SVZ]|9|X ?9)|[UEM]XR"
 
@@ -39,7 +42,7 @@ class KeysightInfiniium(Oscilloscope):
         except LinkError as error:
             raise LinkError(f"{error}; is the scope waiting for a trigger?") from error
         preamble = self.ask("WAV:PRE?")[0].split(",")
-        if len(preamble) < 10 or integer(preamble[0]) != WORD:
+        if len(preamble) < PREAMBLE_FIELDS or integer(preamble[0]) != WORD:
             raise self.error(f"the preamble is not that of 16-bit samples: {','.join(preamble)[:60]}")
         if integer(preamble[3]) > 1:
             raise self.error("switch averaging off: it lowers a signal that is not locked to the trigger")

@@ -12,6 +12,8 @@ MIN_LEVELLED_PULSE_S = 1e-6
 
 
 class KeysightMxg(SignalGenerator):
+    """A Keysight MXG, EXG or PSG signal generator."""
+
     name = "keysight-mxg"
     maker, models = KEYSIGHT, r"N51[78]\d|E82\d\d"
 

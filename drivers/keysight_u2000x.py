@@ -25,6 +25,8 @@ AVERAGING: dict[Setting, Value] = {
 
 
 class KeysightU2000X(Sensor):
+    """A Keysight U2000 X-series power sensor."""
+
     name = "keysight-u2000x"
     maker, models = KEYSIGHT, r"[UL]20\d\dX"
 

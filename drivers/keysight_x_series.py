@@ -67,6 +67,8 @@ FLAGS = (
 
 
 class KeysightXSeries(SweptAnalyser):
+    """A Keysight X-series analyser in its Swept SA measurement."""
+
     name = "keysight-x-series"
     maker, models = KEYSIGHT, r"N90[0-4]\d[AB]"
 

@@ -7,6 +7,8 @@ from .positioner import Axis, Rotary, Tower, query_number
 
 
 class MaturoNcd(Axis):
+    """One device on a maturo NCD controller."""
+
     name = "maturo-ncd"
 
     @classmethod
@@ -42,8 +44,10 @@ class MaturoNcd(Axis):
 
 
 class MaturoNcdTurntable(MaturoNcd, Rotary):
-    pass
+    """A turntable or an elevation axis on a maturo NCD controller."""
 
 
 class MaturoNcdMast(MaturoNcd, Tower):
+    """An antenna mast on a maturo NCD controller."""
+
     polarisations = {0: "horizontal", 1: "vertical"}

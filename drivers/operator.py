@@ -56,6 +56,8 @@ class ManualDriver(Driver):
 
 
 class OperatorTurntable(ManualDriver, Turntable):
+    """A turntable or an elevation axis that is turned by hand."""
+
     def turn_to(self, degrees: float) -> float:
         axis = "elevation" if self._person.role == "elevation" else "turntable"
         self._person.operator.ask(f"set the {axis} to {degrees:g}°")
@@ -63,6 +65,8 @@ class OperatorTurntable(ManualDriver, Turntable):
 
 
 class OperatorMast(ManualDriver, Mast):
+    """A test antenna that is raised and turned by hand."""
+
     def raise_to(self, height_m: float) -> float:
         self._require_safe_if_declared(height_m, self.declared.heights_m, "m", "heights")
         self._person.operator.ask(f"set the test antenna's height to {height_m:g} m")
@@ -73,6 +77,8 @@ class OperatorMast(ManualDriver, Mast):
 
 
 class OperatorSupply(ManualDriver, Supply):
+    """A supply that is set and read by hand."""
+
     def apply(self, volts: float) -> None:
         self._require_safe_if_declared(volts, self.declared.safe_voltage_v, "V", "safe_voltage")
         self._ask_for_reading(f"supply the device with {volts:g} V", "the voltage at its terminals")
@@ -87,6 +93,8 @@ class OperatorSupply(ManualDriver, Supply):
 
 
 class OperatorChamber(ManualDriver, Chamber):
+    """A climatic chamber that is set and read by hand."""
+
     def aim_at(self, celsius: float) -> None:
         self._require_safe_if_declared(celsius, self.declared.safe_temperature_c, "°C", "safe_temperature")
         self._ask_for_reading(f"bring the chamber to {celsius:g} °C", "its temperature once it is there")

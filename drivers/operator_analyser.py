@@ -7,13 +7,13 @@ from pathlib import Path
 from pytest_uwb.errors import NoRmsDetector, NotMeasured
 from pytest_uwb.instruments.roles import Analyser
 from pytest_uwb.instruments.traces import Settings, Trace
-from pytest_uwb.span import GHz, MHz, Span, hertz
+from pytest_uwb.span import GHz, Span, hertz
 from pytest_uwb.tolerances import SETTING_RATIO
 
 from .operator import MAX_TRIES, ManualDriver
+from .preselector import MAX_PRESELECTED_RBW_HZ
 
 MIN_POINTS = 101
-MAX_PRESELECTED_RBW_HZ = 5 * MHz  # in a wider filter, a preselector makes a short pulse read low
 TUNING_HZ = 10.0  # an analyser rounds the frequencies that it is given
 NO_TIMING = "this needs an analyser under remote control, because its sweep must start at a given moment"
 
@@ -118,7 +118,7 @@ def _task(dialled: Settings, role: str) -> str:
     if dialled.mixer:
         settings["conversion loss"] = "0 dB, or a USB mixer's own"
     elif (dialled.rbw_hz or 0.0) > MAX_PRESELECTED_RBW_HZ:
-        settings["YIG preselector"] = "bypassed"
+        settings["YIG preselector"] = "bypassed, unless that shows images in this span"
     listed = "; ".join(f"{name} {value}" for name, value in sorted(settings.items(), key=lambda one: one[0] != "span"))
     return (
         f"set the {role.replace('_', ' ')} to {listed}; swept, not FFT; levels in dBm with no offset or correction. "

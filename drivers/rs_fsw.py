@@ -7,11 +7,12 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.instruments.traces import Settings, Trace
-from pytest_uwb.span import GHz, MHz, Span
+from pytest_uwb.span import GHz, Span, hertz
 
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
 from .flags import Flag
 from .mixer import Mixer
+from .preselector import MAX_PRESELECTED_RBW_HZ, image_points, may_show_images
 from .rs_mixer import MIXER, PORTS, select_mixer
 from .scpi import ROHDE_SCHWARZ
 from .setting import Setting, Value, keyword, number
@@ -27,8 +28,6 @@ TRANSDUCERS = "CORR:TRAN:ACT?"
 
 AXIS_TOLERANCE_POINTS = 0.01
 
-# The YIG preselector is some 30 MHz wide. It takes 0.1 dB off a short pulse in this RBW, and 6 dB in 50 MHz.
-MAX_PRESELECTED_RBW_HZ = 5 * MHz
 PRESELECTED_ABOVE_HZ = {r"[FE]SW": 8 * GHz, r"FSVA?3\d{3}": 7.5 * GHz, r"": 7 * GHz}  # by model
 # Noise does not raise one trace this far above another, so the higher one has received a signal.
 MIN_SIGNAL_DB = 10.0
@@ -59,6 +58,8 @@ TIME_FLAG = Flag("STAT:QUES:TIME", 0x7FFF, "the analyser reports that the sweep 
 
 
 class RsFsw(SweptAnalyser):
+    """An R&S analyser or test receiver in its spectrum mode."""
+
     name = "rs-fsw"
     maker, models = ROHDE_SCHWARZ, r"FS[WV]|ES[WR]"
 
@@ -101,13 +102,32 @@ class RsFsw(SweptAnalyser):
         self._switch_preselector(not is_narrowed)
         if is_narrowed and not self._has_bypass:
             wanted = replace(wanted, rbw_hz=MAX_PRESELECTED_RBW_HZ)
+        self._wanted = wanted
         return super().configure(wanted)
 
     def sweep(self) -> Trace:
-        """The wrong port type leaves a mixer deaf. Until its type is known, it is swept as both types."""
         mixer = self._mixer
-        if not mixer or mixer.ports or mixer.band in self._ports_found:
-            return super().sweep()
+        if mixer and not mixer.ports and mixer.band not in self._ports_found:
+            return self._sweep_as_both_types(mixer)
+        trace = super().sweep()
+        if self.fixed.get(PRESELECTOR) is False and self._shows_images(trace):
+            self.configure(replace(self._wanted, rbw_hz=MAX_PRESELECTED_RBW_HZ))
+            warning = f"the RBW is {hertz(MAX_PRESELECTED_RBW_HZ)}, as a wider one showed images with no preselector"
+            trace = replace(super().sweep(), warnings=(warning,))
+        return trace
+
+    def _shows_images(self, bypassed: Trace) -> bool:
+        """Return whether a response goes with the preselector, and comes back without it. A rare burst does not."""
+        if not may_show_images(bypassed):
+            return False
+        self._switch_preselector(True)
+        preselected = super().sweep()
+        self._switch_preselector(False)
+        suspect = image_points(bypassed, preselected)
+        return bool(suspect.any() and (suspect & image_points(super().sweep(), preselected)).any())
+
+    def _sweep_as_both_types(self, mixer: Mixer) -> Trace:
+        """Return the higher of the traces with each port type, as the wrong type leaves a mixer deaf."""
         traces = {}
         for ports in (2, 3):
             self._set_ports(ports)

@@ -12,6 +12,8 @@ SELECTED, MASTER = Setting("OUTP:SEL"), Setting("OUTP:GEN")
 
 
 class RsHmp(BenchSupply):
+    """One channel of an R&S HMP supply."""
+
     name = "rs-hmp"
     maker, models = ROHDE_SCHWARZ, r"HMP"
 

@@ -31,6 +31,8 @@ MAX_TRACE_POINTS = 8000
 
 
 class RsNrp(Sensor):
+    """An R&S NRP power sensor that speaks SCPI."""
+
     name = "rs-nrp"
     maker, models = ROHDE_SCHWARZ, r"NRP"
 

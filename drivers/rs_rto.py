@@ -10,6 +10,7 @@ from .scpi import ROHDE_SCHWARZ
 from .setting import NO_READING_MARK, Setting, Value, integer, number
 
 TIME_RANGE = Setting("TIM:RANG", safe_value=1e-6)
+HEADER_FIELDS = 4  # start, stop, samples, and values for each sample
 DIVISIONS = 10  # vertical ones
 EDGE_CODE = 30000  # the scope sends volts. They are stored as 16-bit codes, with the screen's edges at ± this code
 CLIPPED_SHARE = 0.99  # of the way from the screen's centre to its edge
@@ -23,6 +24,8 @@ TRANSFER: dict[Setting, Value] = {
 
 
 class RsRto(Oscilloscope):
+    """One channel of an R&S RTO or RTP oscilloscope."""
+
     name = "rs-rto"
     maker, models = ROHDE_SCHWARZ, r"RT[OP]"
 
@@ -43,7 +46,7 @@ class RsRto(Oscilloscope):
         self.finish(self.begin(["SING"], time_s, 2 * time_s + TRIGGER_WAIT_S))
         header, step, real_rate = self.ask(f"{self._channel}:DATA:HEAD?", "ACQ:RES?", "ACQ:SRR?")
         rate_hz, fields = self._rate_hz(number(step)), header.split(",")
-        if len(fields) != 4 or integer(fields[3]) != 1:
+        if len(fields) != HEADER_FIELDS or integer(fields[3]) != 1:
             raise self.error(f"the record does not have one value for each sample: its header is {header[:60]}")
         if exceeds(rate_hz, number(real_rate)):
             raise self.error("the record is interpolated, which overstates its sample rate")

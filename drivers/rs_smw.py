@@ -9,6 +9,8 @@ LIMIT = Setting("SOUR:POW:LIM")
 
 
 class RsSmw(SignalGenerator):
+    """An R&S SMW, SMB or SMA signal generator."""
+
     name = "rs-smw"
     maker, models = ROHDE_SCHWARZ, r"SM[WBA]"
 

@@ -27,6 +27,8 @@ HIGH_IMPEDANCE_MODELS = r"(DPO|MSO)2"  # they need a 50 Ω feed-through terminat
 
 
 class TektronixDpo(Oscilloscope):
+    """One channel of a Tektronix DPO, MSO or MDO oscilloscope."""
+
     name = "tektronix-dpo"
     maker, models = r"Tektronix", r"DPO|MSO|MDO"
 

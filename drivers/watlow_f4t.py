@@ -12,6 +12,8 @@ SET_POINT_TOLERANCE_C = 0.1
 
 
 class WatlowF4T(Chamber):
+    """A chamber on the first control loop of a Watlow F4T."""
+
     name = "watlow-f4t"
 
     @classmethod

@@ -28,6 +28,8 @@ _SWEEP = re.compile(r"(^|[;:])INIT(:IMM)?(;|$)", re.I)
 
 
 class Fault(Model):
+    """One fault of one instrument, and the occasions on which it occurs."""
+
     type: Annotated[Literal[LinkKind, BlockKind, InstrumentKind], Word]
     role: Role = "analyser"
     # Counted in the occasions that the type has: replies, binary blocks, sweeps or moves.

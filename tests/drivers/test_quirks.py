@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pytest_uwb.api import NoQuasiPeakDetector
+from pytest_uwb.api import NoQuasiPeakDetector, Sweep
 from pytest_uwb.bench.requests.sweep_time import configure_within
 from pytest_uwb.errors import InstrumentError
 from pytest_uwb.instruments.contract import assert_contract
@@ -112,6 +112,26 @@ def test_a_preselector_does_not_lower_a_short_pulse(instrument, without, rbw_hz)
     assert without or analyser.ask("INP:FILT:YIG?") == ["1"]  # it rejects images again
 
 
+@pytest.mark.parametrize(
+    ("span", "rbw_hz"), [(Span(7.5e9, 9e9), 50e6), (Span(8.23e9, 9e9), 50e6), (Span(9e9, 12e9), 5e6)]
+)
+def test_a_bypassed_preselector_leaves_no_image_in_a_trace(instrument, span, rbw_hz):
+    analyser = instrument("fsw", "{type: cw, frequency: 8.2 GHz, power: -10 dBm}", "preselector: 30 MHz")
+    analyser.configure(Settings(span, 601, 50e6, 80e6, "peak", "clear-write", 0.1, attenuation_db=10))
+    trace = analyser.sweep()
+    assert (trace.settings.rbw_hz, trace.doubts) == (rbw_hz, ())
+    assert trace.level[trace.x > 8.5e9].max() < -50
+
+
+def test_an_rbw_that_needs_a_missing_option_is_named(instrument):
+    analyser = instrument("fsw", CARRIER, "widest_rbw: 10 MHz")
+    analyser.configure(Settings(Span(1e8, 1e8), 101, 50e6, 80e6, "peak", "clear-write", 0.01))
+    trace = analyser.sweep()
+    needs_it = Sweep(detector="peak", rbw_hz=50e6)
+    assert "lacks the option for an RBW above 10 MHz" in needs_it._naming_missing_filter(trace, analyser).doubts[0]
+    assert not replace(needs_it, rbw_range_hz=(1e6, 50e6))._naming_missing_filter(trace, analyser).doubts
+
+
 @pytest.mark.parametrize(("points", "min_dwell_s"), [(1060, 0.0), (1960, 0.0), (1060, 0.99e-3)])
 def test_a_sweep_time_that_is_rounded_up_keeps_the_dwell_time(instrument, points, min_dwell_s):
     analyser = instrument("fsw", quirks="sweep_time_digits: 2")
@@ -150,3 +170,20 @@ def test_it_is_recognised_and_keeps_its_contract(instrument, role, model):
 def test_a_maturo_controller_on_lan_ends_its_replies_with_nul(drive):  # noqa: F811
     bench = "simulation: {faults: [{type: nul, role: turntable}]}"
     assert drive("turntable", "", "turntable: maturo-ncd", driver="maturo-ncd", bench=bench).turn_to(60) == 60
+
+
+@pytest.mark.parametrize(("power_dbm", "verdicts"), [(11.8, {"pass", "fail"}), (8.0, {"pass"})])
+def test_a_run_with_a_preselector_judges_the_true_peak(uwb, small_bench, power_dbm, verdicts):
+    """A Gaussian pulse (σ = 1.80 ns) loses 9.85 dB in 50 MHz (σ = 5.30 ns). Its image would fail at 10.86 GHz."""
+    pulses = {"type": "pulsed", "frequency": "8.2 GHz", "power": f"{power_dbm} dBm", "width": "3 ns", "prf": "100 kHz"}
+    mode = {"name": "m", "signal": "impulse", "band": ["8 GHz", "8.4 GHz"], "repetition_time": "1 ms", "prf": "100 kHz"}
+    device = {"name": "EUT", "standards": {"en303883": "limits.yaml"}, "modes": [mode]}
+    run = uwb(
+        device | {"simulation": {"common": [pulses | {"shape": "gaussian"}]}},
+        "-mpeak_psd",
+        bench=small_bench(simulation={"analyser": {"preselector": "30 MHz"}}),
+        limits="peak_psd: [{range: [7.5 GHz, 9 GHz], max: 0 dBm/50 MHz}, "
+        "{range: [10 GHz, 12 GHz], max: -10 dBm/50 MHz}]",
+    )
+    assert {result["verdict"] for result in run.results()} == verdicts, run.output
+    assert run.worst()["value"] == pytest.approx(power_dbm - 9.85, abs=0.3)

@@ -10,7 +10,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats, from_db, to_db
 from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.detectors import detect
-from pytest_uwb.simulator.instruments.mixers import IF_NOISE_FIGURE_DB, Mixing, is_received
+from pytest_uwb.simulator.instruments.mixers import IF_NOISE_FIGURE_DB, Mixing, image_of, is_received
 from pytest_uwb.simulator.instruments.scpi import Reply
 from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, number, within
 from pytest_uwb.simulator.instruments.tuning import TunedInstrument
@@ -39,6 +39,7 @@ class FrontEnd:
     correction_db: float  # what the analyser adds to its readings
     too_fast: bool
     speed_loss: float
+    image_shift_hz: float  # 0 where a preselector rejects the images
 
 
 @dataclass
@@ -105,6 +106,10 @@ class SweptAnalyser(TunedInstrument):
     def passband_hz(self) -> float:
         """Return the 3 dB width in Hz of the resolution filter together with what lies before it."""
         return self.filter_hz()
+
+    def image_shift_hz(self) -> float:
+        """Return how far above a signal the RF input shows its image, in Hz, or 0 if it shows none."""
+        return 0.0
 
     # Settings.
 
@@ -243,6 +248,7 @@ class SweptAnalyser(TunedInstrument):
             reference_dbm=values["reference"],
             correction_db=self.correction_db() + values["level_offset"],
             too_fast=speed_ratio > MAX_SPEED_RATIO,
+            image_shift_hz=self.image_shift_hz(),
             speed_loss=math.hypot(1, 2 * math.log(2) / math.pi * max(speed_ratio - 1, 0) / SETTLING_FACTOR),
         )
 
@@ -278,6 +284,8 @@ class SweptAnalyser(TunedInstrument):
         arrivals = [replace(one, emitter=replace(one.emitter, gain=one.emitter.gain * kept)) for one in arrivals]
         if front.mixing:
             arrivals = front.mixing.with_images(arrivals, is_reference)
+        if front.image_shift_hz:
+            arrivals += [image_of(arrival, front.image_shift_hz) for arrival in arrivals]
 
         level_dbm = to_db(detect(sweep, arrivals, noise_mw_per_hz * gaussian.NOISE_WIDTH * sweep.rbw_hz, self._random))
         ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB

@@ -10,6 +10,8 @@ RANGE_C = (-70.0, 180.0)
 
 
 class ClimaticChamber(VirtualInstrument):
+    """What the chambers share: a temperature that approaches its set point."""
+
     roles = ("chamber",)
     set_point_c = ROOM_C
 

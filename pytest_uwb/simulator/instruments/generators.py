@@ -19,6 +19,8 @@ MIN_PULSE_GAP_S = 20e-9 * 0.999  # a little less than 20 ns, so that rounding ne
 
 
 class SignalGenerator(ScpiInstrument):
+    """What the generators share: a carrier, pulses and stored waveforms."""
+
     roles = ("generator",)
     memory: ClassVar[str] = ""  # before a waveform's name
     max_frequency_hz: ClassVar[float]
@@ -102,6 +104,8 @@ class SignalGenerator(ScpiInstrument):
 
 
 class Smw(SignalGenerator):
+    """An R&S SMW200A."""
+
     identity = "Rohde&Schwarz,SMW200A,1412.0000K02/VIRTUAL,5.30.047"
     max_frequency_hz = 67e9
 
@@ -124,6 +128,8 @@ class Smw(SignalGenerator):
 
 
 class Mxg(SignalGenerator):
+    """A Keysight MXG."""
+
     identity = "Agilent Technologies, N5182B, VIRTUAL, B.01.86"
     max_frequency_hz = 6e9
     no_error = '+0,"No error"'

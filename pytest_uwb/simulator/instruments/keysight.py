@@ -27,10 +27,15 @@ _HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER"
 # The names of the mixer presets are unconfirmed.
 _BANDS = {"A": "ka", "Q": "q", "U": "u", "V": "v", "W": "w", "NE": "e", "NF": "f", "ND": "d", "NG": "g"}
 _MIXER_IF_HZ = 322.5e6
+_WIDEST_STANDARD_RBW_HZ = 8e6  # a wider one needs option FS1
+_WIDEST_AUTO_FFT_RBW_HZ = 210.0
+_LOW_BAND_TOP_HZ = 3.6e9
 _BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
 
 
 class XSeries(SweptAnalyser):
+    """A PXA. It clips a value that is out of range."""
+
     identity = "Keysight Technologies,N9030B,VIRTUAL,A.33.03"
     no_error = '+0,"No error"'
     number_format = "+.11E"
@@ -41,8 +46,14 @@ class XSeries(SweptAnalyser):
 
     def define(self) -> None:
         super().define()
-        self.rbws_hz = [hz for hz in (*_STEPS_HZ, 10e6) if hz <= (self.options.widest_rbw_hz or 8e6)]
-        fitted = {"544,P44,EXM": True, "EMC": "emi" not in self.options.without, "FS1": self.rbws_hz[-1] > 8e6}
+        self.rbws_hz = [
+            hz for hz in (*_STEPS_HZ, 10e6) if hz <= (self.options.widest_rbw_hz or _WIDEST_STANDARD_RBW_HZ)
+        ]
+        fitted = {
+            "544,P44,EXM": True,
+            "EMC": "emi" not in self.options.without,
+            "FS1": self.rbws_hz[-1] > _WIDEST_STANDARD_RBW_HZ,
+        }
         self.command("*OPT", query=lambda _: '"' + ",".join(name for name in fitted if fitted[name]) + '"')
         self.setting("INSTrument[:SELect]", "application", "SA", choice("SA"))
         self.command("INSTrument:CATalog", query=lambda _: '"SA 1"')
@@ -146,7 +157,9 @@ class XSeries(SweptAnalyser):
     def is_fft(self) -> bool:
         if not self.span_hz or self.values["detector"] == "QPE":
             return False
-        return bool(self.values["rbw"] <= 210 if self.values["auto_type"] else self.values["type"] == "FFT")
+        return bool(
+            self.values["rbw"] <= _WIDEST_AUTO_FFT_RBW_HZ if self.values["auto_type"] else self.values["type"] == "FFT"
+        )
 
     def detector(self, trace: str = "") -> Detector:
         return _DETECTORS.get(self.values[f"detector{trace}"]) or _AVERAGES[self.values["average"]]
@@ -170,7 +183,7 @@ class XSeries(SweptAnalyser):
         return float(self.values["rbw"])
 
     def preamplifier_db(self) -> float:
-        in_band = self.values["preamplifier_band"] == "FULL" or self.values["stop"] <= 3.6e9
+        in_band = self.values["preamplifier_band"] == "FULL" or self.values["stop"] <= _LOW_BAND_TOP_HZ
         return 20.0 if self.values["preamplifier"] and in_band else 0.0
 
     def correction_db(self) -> float:

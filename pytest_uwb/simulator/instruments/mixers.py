@@ -46,7 +46,7 @@ class Mixing:
     def with_images(self, arrivals: list[Arrival], is_reference: bool) -> list[Arrival]:
         """Add each signal's image. It shows twice the IF below it in the test sweep, and above in the reference."""
         shift_hz = 2 * self.if_hz * (1 if is_reference else -1)
-        return arrivals + [_image_of(arrival, shift_hz) for arrival in arrivals]
+        return arrivals + [image_of(arrival, shift_hz) for arrival in arrivals]
 
 
 def is_received(path: Path, mixing: Mixing | None, usual_ports: int) -> bool:
@@ -59,6 +59,7 @@ def is_received(path: Path, mixing: Mixing | None, usual_ports: int) -> bool:
     return mixer.mixer == mixing.waveguide and mixing.drive in (None, needed)
 
 
-def _image_of(arrival: Arrival, shift_hz: float) -> Arrival:
+def image_of(arrival: Arrival, shift_hz: float) -> Arrival:
+    """Return the image of a signal, which shows `shift_hz` higher at the same level."""
     emitter = replace(arrival.emitter, shift_hz=arrival.emitter.shift_hz + shift_hz)
     return replace(arrival, emitter=emitter, gain=lambda shown_hz: arrival.gain(shown_hz - shift_hz))

@@ -76,6 +76,8 @@ class Positioner(VirtualInstrument):
 
 
 class Ets2090(Positioner):
+    """An ETS-Lindgren 2090. It reports whole numbers until it is told N2."""
+
     _decimals = 0
     _label = 0.0  # what the controller adds to the true position
 

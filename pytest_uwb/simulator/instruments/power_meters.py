@@ -37,6 +37,8 @@ class _Reading:
 
 
 class PowerSensor(ScpiInstrument):
+    """What the power sensors share: averaging, zeroing and their own corrections."""
+
     roles = ("power_meter",)
     unit: ClassVar[str]
 
@@ -209,6 +211,8 @@ class Nrx(Nrp):
 
 
 class U2000X(PowerSensor):
+    """A Keysight U2000 X-series peak and average sensor."""
+
     identity = "Keysight Technologies,U2022XA,VIRTUAL,A.03.04"
     no_error = '+0,"No error"'
     number_format = "+.8E"

@@ -27,12 +27,16 @@ _DETECTORS: dict[str, Detector] = {
     "QPE": "quasi-peak",
 }
 _HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
+_WIDEST_STANDARD_RBW_HZ, _WIDEST_B8E_RBW_HZ = 10e6, 40e6
+_WIDEST_AUTO_FFT_RBW_HZ = 100e3
 _MIXER_IF_HZ = 1330e6
 _PRESELECTED_ABOVE_HZ = 8e9
 _BANDWIDTH = "[SENSe:](BANDwidth|BWIDth)"
 
 
 class Fsw(SweptAnalyser):
+    """An FSW. It refuses a value that is out of range, and keeps the old one."""
+
     identity = "Rohde&Schwarz,FSW-43,1331.5003K43/VIRTUAL,6.20"
     clips = False
     max_frequency_hz = 43.5e9
@@ -45,8 +49,8 @@ class Fsw(SweptAnalyser):
         widest_hz = self.options.widest_rbw_hz or self.widest_rbw_hz
         self.rbws_hz = [rbw_hz for rbw_hz in _STEPS_HZ + _WIDE_HZ if rbw_hz <= widest_hz]
         options = []
-        if widest_hz > 10e6:
-            options.append("B8" if widest_hz > 40e6 else "B8E")
+        if widest_hz > _WIDEST_STANDARD_RBW_HZ:
+            options.append("B8" if widest_hz > _WIDEST_B8E_RBW_HZ else "B8E")
         options += ["B21", "B24"] if "emi" in self.options.without else ["B21", "B24", "K54"]
         self.command("*OPT", query=lambda _: ",".join(options))
         self.action("SYSTem:PRESet[:CHANnel[:EXECute]]", self.reset)
@@ -163,12 +167,21 @@ class Fsw(SweptAnalyser):
             return None
         return Mixing(waveguide, _MIXER_IF_HZ, mode != "OFF", threshold_db, self._drives[self.values["band"]])
 
+    @property
+    def _needs_preselector(self) -> bool:
+        is_high_band = self.values["stop"] > _PRESELECTED_ABOVE_HZ and not self.values["mixer"]
+        return bool(self.options.preselector_hz and is_high_band)
+
     def passband_hz(self) -> float:
         """Two Gaussian filters in a row make a narrower one."""
-        is_preselected = self.values["preselector"] and self.values["stop"] > _PRESELECTED_ABOVE_HZ
-        if self.options.preselector_hz and is_preselected and not self.values["mixer"]:
+        if self.options.preselector_hz and self._needs_preselector and self.values["preselector"]:
             return 1 / math.hypot(1 / self.filter_hz(), 1 / self.options.preselector_hz)
         return self.filter_hz()
+
+    def image_shift_hz(self) -> float:
+        if self._needs_preselector and not self.values["preselector"]:
+            return 2 * _MIXER_IF_HZ
+        return 0.0
 
     def _select_table(self, text: str) -> None:
         self._selected = quoted(text)
@@ -225,7 +238,10 @@ class Fsw(SweptAnalyser):
     def is_fft(self) -> bool:
         if not self.span_hz or self.values["detector"] == "QPE":
             return False
-        return bool(self.values["type"] == "FFT" or (self.values["type"] == "AUTO" and self.values["rbw"] <= 1e5))
+        return bool(
+            self.values["type"] == "FFT"
+            or (self.values["type"] == "AUTO" and self.values["rbw"] <= _WIDEST_AUTO_FFT_RBW_HZ)
+        )
 
     def detector(self, trace: str = "") -> Detector:
         return _DETECTORS[self.values[f"detector{trace}"]]
@@ -266,12 +282,12 @@ class Fsv(Fsw):
         self.setting("[SENSe:]SWEep:POINts", "points", 691, count(101, self.options.max_points or self.points[1]))
 
     def _rbw(self, text: str) -> float:
-        swept_hz = [rbw_hz for rbw_hz in self.rbws_hz if rbw_hz <= 10e6]
+        swept_hz = [rbw_hz for rbw_hz in self.rbws_hz if rbw_hz <= _WIDEST_STANDARD_RBW_HZ]
         return nearest(swept_hz)(text) if self.span_hz and self.values["filter"] == "NORM" else super()._rbw(text)
 
     def apply_couplings(self) -> None:
         if self.span_hz:
-            self.values["rbw"] = min(self.values["rbw"], 10e6)
+            self.values["rbw"] = min(self.values["rbw"], _WIDEST_STANDARD_RBW_HZ)
         super().apply_couplings()
 
 

@@ -20,6 +20,8 @@ def _decades(*steps: float) -> list[float]:
 
 
 class Oscilloscope(ScpiInstrument):
+    """What the oscilloscopes share: a record of samples, with noise, quantisation and clipping."""
+
     roles = ("scope",)
     rates_hz: ClassVar[list[float]]
     rail: ClassVar[int]  # the highest code
@@ -70,6 +72,8 @@ class Oscilloscope(ScpiInstrument):
 
 
 class Tektronix(Oscilloscope):
+    """A DPO70000, whose sample rate and record length are set each on its own."""
+
     identity = "TEKTRONIX,DPO73304SX,VIRTUAL,CF:91.1CT FV:10.14.1"
     rates_hz = [*_decades(1, 2, 2.5, 5), 6.25e9, 12.5e9, 25e9, 50e9, 100e9]
     rail = 127
@@ -131,6 +135,8 @@ class Tektronix(Oscilloscope):
 
 
 class Dpo4000(Tektronix):
+    """A DPO4000, whose sample rate follows from its scale and its record length."""
+
     identity = "TEKTRONIX,DPO4104B,VIRTUAL,CF:91.1CT FV:v3.22"
     rates_hz = _decades(1, 2.5, 5)
     record_lengths = [1e3, 1e4, 1e5, 1e6, 1e7]
@@ -140,6 +146,8 @@ class Dpo4000(Tektronix):
 
 
 class Infiniium(Oscilloscope):
+    """An Infiniium, which sends 16-bit words."""
+
     identity = "KEYSIGHT TECHNOLOGIES,DSOV334A,VIRTUAL,06.74.00501"
     rates_hz = [*_decades(1, 2, 2.5, 4, 5), 10e9, 20e9, 40e9, 80e9]
     rail = 1023  # left-justified in a word

@@ -13,12 +13,16 @@ OPEN_CIRCUIT_SIEMENS = 1e-12  # the load of a channel that has nothing on it
 
 @dataclass
 class Output:
+    """The settings of one channel."""
+
     volts: float = 0.0
     amps: float = 1.0
     on: bool = False
 
 
 class PowerSupply(ScpiInstrument):
+    """What the supplies share: channels, one of which feeds the device."""
+
     roles = ("supply",)
     max_volts: tuple[float, ...]  # of each channel
 
@@ -75,6 +79,8 @@ class PowerSupply(ScpiInstrument):
 
 
 class E36312A(PowerSupply):
+    """A Keysight E36312A."""
+
     identity = "Keysight Technologies,E36312A,VIRTUAL,2.1.3-1.0.4-1.12"
     no_error = '+0,"No error"'
     number_format = "+.8E"

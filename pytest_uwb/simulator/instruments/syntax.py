@@ -42,6 +42,7 @@ def header_pattern(written: str) -> re.Pattern[str]:
 
 
 def split_commands(line: str) -> list[str]:
+    """Split a message at the semicolons outside quotes."""
     return [part.strip() for part in re.findall(r"""(?:"[^"]*"|'[^']*'|[^;])+""", line) if part.strip()]
 
 
@@ -89,6 +90,7 @@ def nearest(values: Sequence[float], clip: bool = False) -> Callable[[str], floa
 
 
 def boolean(text: str) -> bool:
+    """Parse ON, OFF or a number."""
     return text.upper() == "ON" if text.upper() in ("ON", "OFF") else round(number(text)) != 0
 
 
@@ -105,6 +107,7 @@ def choice(*words: str) -> Callable[[str], str]:
 
 
 def quoted(text: str) -> str:
+    """Parse a string in single or double quotes."""
     if len(text) < 2 or text[0] not in "'\"" or text[-1] != text[0]:
         raise ScpiError(-104 if text else -109)
     return text[1:-1]

@@ -10,6 +10,8 @@ MIN_SPAN_HZ = 10.0  # except for zero span
 
 
 class TunedInstrument(ScpiInstrument):
+    """An instrument whose start, stop, centre and span follow each other."""
+
     clips: ClassVar[bool]  # a value out of range is moved into it, not refused
     max_frequency_hz: ClassVar[float]
 
