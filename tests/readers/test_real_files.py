@@ -1,4 +1,4 @@
-"""Real exports, which cannot be redistributed, against the values in their manifest. Skipped without them."""
+"""Real files, which cannot be redistributed, against the values in their manifests. Skipped without them."""
 
 import json
 import re
@@ -11,6 +11,8 @@ from pytest_uwb.measurands.sphere import Sphere
 from pytest_uwb.readers.files import read_file
 from pytest_uwb.readers.patterns.files import read_pattern
 from pytest_uwb.readers.waveforms.captures import is_waveform, read_waveform
+from pytest_uwb.receiver.receiver import Receiver
+from pytest_uwb.span import Span
 
 FOLDER = Path(__file__).parents[2] / "../shared/files"
 if not FOLDER.is_dir():
@@ -18,10 +20,27 @@ if not FOLDER.is_dir():
 
 MANIFEST = json.loads((FOLDER / "manifest.json").read_text(encoding="utf-8"))
 ENTRIES = [entry for entry in MANIFEST if entry["kind"] in ("trace", "zero_span", "table", "touchstone")]
+UNREAD = json.loads((FOLDER / "unread/manifest.json").read_text(encoding="utf-8"))
 WAVEFORMS = [entry for entry in MANIFEST if entry["kind"] == "waveform"]
 
 # The manifest infers hertz or volts for these. The files do not say so, and the readers do not guess.
 NO_UNIT = ("amplifier_gain_headerless.csv", "sleeve_dipole_gain_semicolon.csv", "rs_rtp_40GSps.Wfm.csv")
+
+# The sweep in GHz, the chirps, the end of the last ramp in ms, and the frame period in ms.
+SETTINGS = {
+    "xwr1443.cfg": (77, 81, 48, 15.268, 50),
+    "xwr1642.cfg": (77, 81, 32, 15.137, 50),
+    "xwr1642-long-range.cfg": (77, 77.2333, 128, 4.207, 100),
+    "xwr1843.cfg": (77, 80.9998, 32, 15.127, 71.429),
+    "xwr6843-3d.cfg": (60.25, 63.994, 96, 2.969, 100),
+    "xwr6843aop-3d.cfg": (60, 64, 48, 3.941, 33.333),
+    "xwr6843-subframes.cfg": (60.25, 63.75, 224, 301.625, 400),
+    "iwrl6432.cfg": (59.75, 62.45, 4, 0.469, 100),
+    "bgt60-narrow-10hz.json": (61.0201, 61.4799, 16, 1.12, 100),
+    "bgt60-narrow-200hz.json": (61.0201, 61.4799, 16, 1.12, 5),
+    "bgt60-wide.json": (58, 63.5, 16, 6.4, 33.333),
+    "bgt60-sequence.json": (58, 63.5, 32, 18.916, 77.169),
+}
 
 
 def described(series, note):
@@ -87,3 +106,37 @@ def test_real_pattern_integrates_to_its_stated_efficiency(inspect):
     mean = Sphere.of(pattern.theta_deg, pattern.phi_deg, pattern.power).mean()
     # The stated figure is a sum with weights of sin θ, which on this grid differs by 2 parts in 10,000.
     assert mean == pytest.approx(expected["efficiency_stated_in_companion"], rel=3e-4)
+
+
+# The manifest's figures for two files come from other readers: one requantises, the other adds a sample interval.
+ABSOLUTE_ERROR = {("tektronix.mat", "y_max"): 3e-6, ("lecroy.trc", "x_last"): 1.01e-7}
+
+
+@pytest.mark.parametrize("entry", UNREAD, ids=lambda entry: entry["file"])
+def test_real_file_of_another_kind(entry, inspect):
+    flags = ["--sample-rate=998.4 MS/s"] if entry["file"].endswith(".cfile") else []
+    shown = json.loads(inspect(FOLDER / "unread" / entry["file"], "--json", *flags))["traces"][0]
+    for key, expected in entry["expected"].items():
+        if key == "samples":
+            assert "complex" in inspect(FOLDER / "unread" / entry["file"])
+        elif expected is None or isinstance(expected, str):
+            assert shown[key] == expected, key
+        elif key == "directivity_dbi":
+            assert shown[key] == pytest.approx(expected, abs=0.005)
+        else:
+            error = ABSOLUTE_ERROR.get((entry["file"], key), 0)
+            assert shown[key] == pytest.approx(expected, rel=1e-7, abs=error), key
+
+
+def test_a_real_frame_reads_as_by_plain_filtering():
+    waveform = read_waveform(FOLDER / "unread/dw1000_frame.cfile", None, 998.4e6, 6489.6e6, full_scale_dbm=-80)
+    peak = Receiver(waveform).sweep(Span(6.2e9, 6.8e9), 50e6, "peak")
+    assert peak.level_dbm.max() == pytest.approx(-0.80, abs=0.1)
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_real_settings(name, inspect):
+    radar = json.loads(inspect(FOLDER / "settings" / name, "--json"))["radar"]
+    band_ghz = (radar["f_low_hz"] / 1e9, radar["f_high_hz"] / 1e9)
+    times_ms = (radar["ramps"][-1]["end_s"] * 1e3, radar["frame_s"] * 1e3)
+    assert (*band_ghz, radar["chirps"], *times_ms) == pytest.approx(SETTINGS[name], abs=5e-4)

@@ -24,6 +24,7 @@ _TOTAL = re.compile(r"total|abs\((dir|gain|grlz|realized|e\s*\)|v\s*\))")
 _FIELD = re.compile(r"[\[(]\s*([mµuk]?)v(/m)?\s*[\])]")
 _FIELD_FACTORS = {"": 1.0, "m": 1e-3, "µ": 1e-6, "u": 1e-6, "k": 1e3}
 _PART = re.compile(r"real(?!i[sz])|imag|\b(re|im)\s*\(")
+_VARIATIONS = "the table holds several variations of the design: export one"
 _RATIO = re.compile(r"\[\s*\]|linear")
 
 
@@ -41,7 +42,9 @@ def read(lines: list[str], path: Path) -> list[Pattern] | None:
         return None
     columns = _columns(lines, first, path)
     theta, phi, frequency = (_take(columns, names) for names in (_THETA, _PHI, _FREQUENCY))
-    levels = [column for column in columns if not _NO_LEVEL.search(column.name) and not _is_parameter(column)]
+    if theta and phi and frequency and not np.ptp(theta.values) and not np.ptp(phi.values):
+        return None  # the gain in one direction, over frequency
+    levels = _without_dimensions([column for column in columns if not _NO_LEVEL.search(column.name)], path)
     stated = _FREQUENCY_ABOVE.search("\n".join(lines[:first]))
     above_hz = _hertz(np.array(float(stated[1].replace(",", "."))), stated[2], path) if stated else np.array(np.nan)
     in_degrees = _is_in_degrees([angle for angle in (theta, phi) if angle])
@@ -52,12 +55,9 @@ def read(lines: list[str], path: Path) -> list[Pattern] | None:
         angles = [_degrees(own, swept.get(name), in_degrees, path) for own, name in ((theta, "theta"), (phi, "phi"))]
         frequency_hz = _frequencies(frequency, swept.get("freq"), above_hz, path)
         parts.append(np.stack(np.broadcast_arrays(frequency_hz, *angles, power), axis=1))
-    table = np.concatenate(parts)
-    if not np.ptp(table[:, 1:3], axis=0).any() and frequency:
-        return None  # the gain in one direction, over frequency
     return [
         Pattern(rows[:, 1], rows[:, 2], rows[:, 3], unit, frequency_hz, polarisations)
-        for frequency_hz, rows in _by_frequency(table)
+        for frequency_hz, rows in _by_frequency(np.concatenate(parts))
     ]
 
 
@@ -103,9 +103,12 @@ def _take(columns: list[_Column], names: tuple[str, ...]) -> _Column | None:
     return found
 
 
-def _is_parameter(column: _Column) -> bool:
+def _without_dimensions(columns: list[_Column], path: Path) -> list[_Column]:
     """HFSS lists the dimensions of the design beside the results."""
-    return bool(re.search(r"\[(mm|cm|um|mil|meter|in|deg)\]$", column.name)) and not np.ptp(column.values)
+    dimensions = [column for column in columns if re.search(r"\[(mm|cm|um|mil|meter|in|deg)\]$", column.name)]
+    if any(np.ptp(column.values) for column in dimensions):
+        raise InputError(_VARIATIONS, path)
+    return [column for column in columns if column not in dimensions]
 
 
 def _by_sweep(levels: list[_Column], path: Path) -> list[tuple[dict[str, tuple[float, str]], list[_Column]]]:
@@ -115,7 +118,7 @@ def _by_sweep(levels: list[_Column], path: Path) -> list[tuple[dict[str, tuple[f
         groups.setdefault(repr(column.swept), []).append(column)
     others = {item for column in levels for item in column.swept.items() if item[0] not in ("theta", "phi", "freq")}
     if len(others) > len(dict(others)):
-        raise InputError("the table holds several variations of the design: export one", path)
+        raise InputError(_VARIATIONS, path)
     if len({tuple(column.name for column in group) for group in groups.values()}) > 1:
         raise InputError("the table does not hold the same quantities for every angle: export one quantity", path)
     return [(group[0].swept, group) for group in groups.values()] or [({}, [])]

@@ -37,7 +37,7 @@ class BinaryFile:
         """Return these bytes, or fewer at the end of the file."""
         with self.path.open("rb") as file:
             file.seek(offset)
-            return file.read(size)
+            return file.read(max(0, min(size, self.size - offset)))
 
     def fields(self, offset: int, layout: Fields) -> dict[str, Any]:
         """Return the fields of a structure that starts at the offset. A text ends at its first NUL."""

@@ -86,7 +86,8 @@ def _reading(path: Path, datatype: str | None = None) -> _Reading | None:
     """Return the function that reads this file, or None if it is no waveform."""
     head = read_head(path)
     described = _with_own_description(path, head)
-    if datatype and (described or not binary_cause(head, path)):
+    is_text = b"\n" in head and not binary_cause(head, path)
+    if datatype and (described or is_text):
         raise InputError("`datatype:` is for bare binary samples, but this file is text or has a header", path)
     if described:
         return described

@@ -47,6 +47,7 @@ class Layout:
     columns: list[Column]
     time_cell: int | None
     seconds_per_unit: float | None  # None where the first column counts samples
+    header_unit_s: float = 1.0  # of the times in the header that name no unit of their own
 
 
 def recognise(lines: list[str], path: Path) -> Layout | None:
@@ -108,7 +109,7 @@ def _header_beside(dialect: Dialect, rows: list[list[str]], first: int, path: Pa
     if scales[0] is None:
         return None
     over_time = [column for column, scale in zip(columns, scales, strict=True) if scale]
-    return Layout(dialect, first, over_time, 3, scales[0])
+    return Layout(dialect, first, over_time, 3, scales[0], scales[0])
 
 
 def _seconds_per_unit(unit: str | None, path: Path) -> float | None:
@@ -198,9 +199,9 @@ def _with_time_axis(layout: Layout, titles: list[list[str]], path: Path) -> Layo
         return None
     counts_samples = any(fold(cell) == "increment" for row in titles[:1] for cell in row)
     if layout.time_cell is None or counts_samples:
-        return layout
+        return replace(layout, header_unit_s=stated_s)
     in_heading = axis_unit(_heading(titles, 0)[1] or "")
-    return replace(layout, seconds_per_unit=in_heading[1] if in_heading else stated_s)
+    return replace(layout, seconds_per_unit=in_heading[1] if in_heading else stated_s, header_unit_s=stated_s)
 
 
 def _lone_column(dialect: Dialect, rows: list[list[str]], first: int, columns: list[Column]) -> Layout | None:
@@ -220,6 +221,8 @@ def _heading(titles: list[list[str]], cell: int) -> tuple[str, str | None]:
     if not titles:
         return "", None
     name, unit = split_heading(titles[0][cell])
+    if unit in ("real", "imag"):  # here these name the column
+        name, unit = unit, None
     if not unit and (other := re.fullmatch(r"(.*?)\s*[(\[](\w+)[)\]]", name)):
         name, unit = other[1], other[2]
     return name, (titles[1][cell].strip("()[]") or unit) if len(titles) > 1 else unit
@@ -247,10 +250,10 @@ def _could_be_volts(dialect: Dialect, cells: list[str]) -> bool:
     return bool(values) and bool(abs(np.median(values)) <= _MAX_MEDIAN_V)
 
 
-def setting(layout: Layout, column: Column, pattern: str, path: Path) -> float | None:
-    """Return a number in the header, in its base unit."""
+def setting(layout: Layout, column: Column, pattern: str, path: Path, implied: float = 1.0) -> float | None:
+    """Return a number in the header, in its base unit. `implied` is the factor for a number without a unit."""
     if (text := column.header.text(pattern)) is None:
         return None
     if not (number := layout.dialect.number(text)) or not np.isfinite(number[0]):
         raise InputError(f"the header has {text[:40]!r} where a number belongs", path)
-    return number[0] * (axis_unit(number[1] or "") or ("", 1.0))[1]
+    return number[0] * (axis_unit(number[1] or "") or ("", implied))[1]

@@ -176,7 +176,7 @@ def _record(layout: Layout, column: Column, samples: Samples, clock: _Clock, pat
 
 def _time_axis(layout: Layout, column: Column, count: int, clock: _Clock, path: Path) -> tuple[float, float | None]:
     """Return the time of the first sample and the sample interval, in seconds."""
-    interval_s = setting(layout, column, INTERVAL, path)
+    interval_s = setting(layout, column, INTERVAL, path, layout.header_unit_s)
     if interval_s is None and (rate_hz := column.header.quantity(RATE, "Hz", "Hz")) and not layout.seconds_per_unit:
         interval_s = 1 / rate_hz
     if interval_s is not None and interval_s <= 0:
@@ -186,4 +186,5 @@ def _time_axis(layout: Layout, column: Column, count: int, clock: _Clock, path: 
         return first * unit_s, clock.step(count, interval_s and interval_s / unit_s, path) * unit_s
     if layout.time_cell is not None:  # it counts the samples
         clock.step(count, 1.0, path)
-    return (setting(layout, column, "start|xorg", path) or 0.0) + first * (interval_s or 0.0), interval_s
+    start_s = setting(layout, column, "start|xorg", path, layout.header_unit_s) or 0.0
+    return start_s + first * (interval_s or 0.0), interval_s

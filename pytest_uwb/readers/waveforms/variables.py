@@ -126,6 +126,8 @@ def _record(title: str, samples: Samples, header: Header, path: Path) -> ScopeRe
         segments=_number(header, "numsegments", path) or 1,
         header=header.extended([["mode", mode], *_valid_span(header, path)]),
     )
+    if (record.x_unit, record.y_unit) == ("V", "s"):  # Tektronix's tm_data_types writes them the wrong way round
+        record = replace(record, x_unit="s", y_unit="V")
     record = _with_scale(record, path)
     return record if record.interval is not None else _with_own_names(record)
 
