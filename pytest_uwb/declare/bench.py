@@ -1,5 +1,6 @@
 """bench.yaml: the lab's site, instruments and paths."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -46,6 +47,16 @@ Method = Literal["radiated", "conducted", "eirp", "substitution", "pre-substitut
 Waveguide = Literal["ka", "q", "u", "v", "e", "w", "f", "d", "g"]
 Connector = Literal["n", "sma", "3.5-mm", "2.92-mm", "2.4-mm", "1.85-mm", "1-mm"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
+SiteKind = Literal["anechoic", "semi-anechoic", "open-area", "indoor", "reverberation"]
+
+# The words by which `site.type` names each kind of site. The first kind that has one of its words counts.
+_SITE_WORDS: dict[SiteKind, set[str]] = {
+    "reverberation": {"reverberation", "rvc"},
+    "open-area": {"open", "oats"},
+    "semi-anechoic": {"semi", "semianechoic", "sac", "sar", "ground"},
+    "anechoic": {"anechoic", "fac", "far"},
+    "indoor": {"indoor"},
+}
 
 
 class Lab(Model):
@@ -70,6 +81,14 @@ class Site(Model):
     ground_reflection_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="ground_reflection")
     temperature_c: Temperature | None = Field(None, alias="temperature")
     humidity: Share | None = None
+    shielding_db: Decibels | None = Field(None, alias="shielding")  # the shielding loss of its walls
+    support_height_m: Length | None = Field(None, alias="support_height")  # of the device over the ground plane
+
+    @property
+    def kind(self) -> SiteKind | None:
+        """The kind of site that `type` names, or None if it names none that the standards describe."""
+        words = set(re.findall(r"[a-z]+", (self.type or "").lower()))
+        return next((kind for kind, own in _SITE_WORDS.items() if words & own), None)
 
 
 class Instrument(Model):
@@ -132,6 +151,9 @@ class Element(Model):
     phase_noise_dbc: PhaseNoise | None = Field(None, alias="phase_noise")  # of a mixer's oscillator, at 100 kHz
     waveguide: Annotated[Waveguide, Word] | None = None
     connector: Annotated[Connector, Word] | None = None
+    vswr: Annotated[Number, Field(ge=1)] | None = None  # of a cable or waveguide: the higher of its two ends
+    shielding_db: Decibels | None = Field(None, alias="shielding")  # of a cable or waveguide: its shielding loss
+    ferrite_spacing_m: Length | None = Field(None, alias="ferrite_spacing")  # of a cable that lies in the field
     noise_figure_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="noise_figure")
     compression_dbm: Power | None = Field(None, alias="compression")  # the output at 1 dB of compression
     calibrated_until: Date | None = None

@@ -46,10 +46,11 @@ class Line:
         windows_s = np.geomspace(shortest_s, longest_s, count)
         levels_dbm = np.array([self.level_dbm(window_s) for window_s in windows_s])
         scatter_db = to_db(1 + SCATTER_SIGMAS / np.sqrt(rbw_hz * windows_s))
-        on_dbm = float(levels_dbm[np.argmax(levels_dbm - scatter_db)])
-        if self.rise_db(on_dbm) < LEAST_RISE_DB:  # a steady line, whose mean scatters less
-            return float(self.mean.reading.max())
-        return on_dbm
+        return float(levels_dbm[np.argmax(levels_dbm - scatter_db)])
+
+    def is_steady(self) -> bool:
+        """Return whether the line is on all the time, so that its mean is its level."""
+        return self.rise_db(self.level_while_on_dbm()) < LEAST_RISE_DB
 
     def rise_db(self, reading_dbm: float) -> float:
         """Return how far a reading in zero span lies over the mean."""

@@ -51,4 +51,4 @@ class Radar(Emission[RadarLimits]):
 
     def check_paths(self, spectrum: Spectrum) -> Spectrum:
         """Return a spectrum with a doubt on each piece whose path does not meet this standard."""
-        return site.check_paths(spectrum, self.device, self.band)
+        return site.check_paths(spectrum, self.bench, self.band)

@@ -2,20 +2,29 @@
 
 import math
 
-from pytest_uwb.api import Device, GHz, Piece, Span, Spectrum, hertz
+from pytest_uwb.api import Bench, Device, Piece, Span, Spectrum, hertz
 from pytest_uwb.api.formulas import LIGHT_M_PER_S, far_field_m
 
-MILLIMETRE_HZ = 40 * GHz  # B.1 has one rule below this frequency, and another above
+from .room import INDOOR_FROM_HZ, MILLIMETRE_HZ, check_site
+
 SIDES = (Span(0.0, MILLIMETRE_HZ), Span(MILLIMETRE_HZ, math.inf))
 MIN_DISTANCE_M = 3.0  # B.1
 FIXTURE_M = (0.5, 0.6)  # 6.1: its distance and its height
 MAX_HORN_DBI = 20.0  # 6.1
+MAX_CABLE_VSWR = 1.5  # 6.1.2
+MIN_CABLE_SHIELDING_DB = 60.0  # 6.1.2
 MAX_PHASE_NOISE_DBC = -80.0  # 7.3.3, in 1 Hz at 100 kHz from the carrier
 
 
-def check_paths(spectrum: Spectrum, device: Device, band: Span) -> Spectrum:
-    """Return a spectrum with a doubt on each piece whose path breaks clause 6, 6.1 or B.1."""
-    return spectrum.within(*SIDES).each(lambda piece: _check_fixture(_check_distance(piece, device, band)))
+def check_paths(spectrum: Spectrum, bench: Bench, band: Span) -> Spectrum:
+    """Return a spectrum with a doubt on each piece whose path or site breaks clause 6, annex A or B.1."""
+    spectrum = spectrum.within(*SIDES)
+    if bench.declared.site.kind == "indoor":
+        spectrum = spectrum.within(Span(0.0, INDOOR_FROM_HZ), Span(INDOOR_FROM_HZ, math.inf))
+    spectrum = spectrum.each(lambda piece: _check_distance(piece, bench.device, band))  # 6
+    spectrum = spectrum.each(_check_fixture)  # 6.1
+    spectrum = spectrum.each(_check_cables)  # 6.1.2
+    return spectrum.each(lambda piece: check_site(piece, bench))  # 6.1.3 and annex A
 
 
 def _check_distance(piece: Piece, device: Device, band: Span) -> Piece:
@@ -68,6 +77,25 @@ def _check_fixture(piece: Piece) -> Piece:
         for key, (value, lowest, highest, words) in figures.items()
         if value is not None and not lowest <= value <= highest
     )
+
+
+def _check_cables(piece: Piece) -> Piece:
+    """Clause 6.1.2 sets the VSWR and the shielding of each cable and waveguide, and the spacing of ferrite beads."""
+    path = piece.path.declared
+    for number, part in enumerate(path.chain, start=1):
+        if part.gain or part.mixer:
+            continue
+        name = f"{part.name or f'chain element {number}'} on path {path.name}"
+        if part.vswr is None or part.shielding_db is None:
+            piece = piece.noting(warning=f"{name} is not checked in full (6.1.2): state its vswr and its shielding")
+        if part.vswr is not None and part.vswr >= MAX_CABLE_VSWR:
+            piece = piece.doubting([f"{name} has a VSWR of {part.vswr:g}; 6.1.2 asks for less than 1.5"])
+        if part.shielding_db is not None and part.shielding_db <= MIN_CABLE_SHIELDING_DB:
+            piece = piece.doubting([f"{name} is shielded by {part.shielding_db:g} dB; 6.1.2 asks for more than 60 dB"])
+        if part.ferrite_spacing_m and (top_hz := LIGHT_M_PER_S / (2 * part.ferrite_spacing_m)) <= piece.span.high:
+            above = hertz(round(top_hz, -6))
+            piece = piece.noting(warning=f"above {above}, the ferrites of {name} are more than λ/2 apart (6.1.2)")
+    return piece
 
 
 def check_oscillator(piece: Piece) -> Piece:

@@ -77,13 +77,17 @@ def _with_levels_while_on(receiver: Radar, sweep: Piece) -> Spectrum:
     if sweep.settings.detector != "rms" or sweep.doubts:
         return Spectrum((sweep,))
     tops = highest_lines(sweep, sweep.level_dbm, stands_out(sweep), MAX_LINES + 1)
-    found = []
+    watched = []
     for at in tops[:MAX_LINES]:
         with suppress(NotMeasured):
-            line = watch_line(receiver, sweep, at, receiver.repetition_time_s / POINTS_IN_REPETITION)
-            found.append(line.raised_to(line.level_while_on_dbm(), "while the line is on (8.1.1)"))
-    spectrum = Spectrum((sweep, *found))
-    if len(found) < len(tops):
+            watched.append(watch_line(receiver, sweep, at, receiver.repetition_time_s / POINTS_IN_REPETITION))
+    in_bursts = [
+        line.raised_to(line.level_while_on_dbm(), "while the line is on (8.1.1)")
+        for line in watched
+        if not line.is_steady()
+    ]
+    spectrum = Spectrum((sweep, *in_bursts))
+    if len(watched) < len(tops):
         return spectrum.assuming(ALWAYS_ON)
     return spectrum
 

@@ -23,6 +23,7 @@ def test_room(judge: Judge) -> None:
     """Above 18 GHz: a room of 2 m by 3 m by 2 m, absorbers of 30 dB and a range of 0.5 m. And a normal climate."""
     site = Site(judge)
     paths = [path for path in site.paths if path.is_open and path.declared.range.high > MICROWAVE_HZ]
+    _check_kind(site, is_microwave=bool(paths))
     if paths:
         _check_room(site)
     for path in paths:
@@ -32,6 +33,19 @@ def test_room(judge: Judge) -> None:
             site.figure("distance", distance_m, "m", least=MIN_DISTANCE_M, shortfall=coupling, **on(path))
     _check_climate(site)
     assert site.done("the bench file states no figure of the room or its climate")
+
+
+def _check_kind(site: Site, is_microwave: bool) -> None:
+    """A reverberation chamber gives no e.i.r.p. (5.2.3), and above 18 GHz the ground is covered with absorbers."""
+    declared = site.bench.declared.site
+    if declared.type is None or not any(path.is_open for path in site.paths):
+        return
+    shortfalls = []
+    if declared.kind in (None, "indoor", "reverberation"):
+        shortfalls.append(f"site.type is {declared.type}, and clause 5 describes open area sites and anechoic rooms")
+    elif is_microwave and declared.kind != "anechoic" and declared.absorber_db is None:
+        shortfalls.append("above 18 GHz the ground should be covered with absorbers: state site.absorber")
+    site.check("kind of site", shortfalls=shortfalls)
 
 
 def _check_room(site: Site) -> None:

@@ -11,6 +11,7 @@ from pytest_uwb.api.formulas import Floats, bandwidth
 HALF_CUT_DEG = 90.0
 POINTS_IN_SEARCH_STEP = 5
 BEAMWIDTH_DB = 3.0
+MIN_HORN_DBI = 15.0
 
 
 @pytest.mark.clause(id="4.5", once=True)
@@ -31,6 +32,7 @@ def _measure_pattern(judge: Judge, bench: Bench, band: Span) -> None:
     """Clause 4.5.2: find the beam, then turn away from it in azimuth and in elevation."""
     path = next((path for path in bench.paths if path.is_open and path.covered(band)), bench.paths[0])
     top = bench.facing_beam().measure_one(band, SiteSurvey(bench, path).quick_look)
+    _check_set_up(judge, top)
     beam = top.request.scene.position
     survey = SiteSurvey(bench.on(top.path), top.path)
     step_deg = survey.search_step_deg / POINTS_IN_SEARCH_STEP
@@ -49,6 +51,15 @@ def _measure_pattern(judge: Judge, bench: Bench, band: Span) -> None:
             crossed = [_cross_polar(position) for position in reversed(positions)]
             levels_dbm["cross-polar"] = _levels_dbm(survey, band, crossed)[::-1]
         _record_cut(judge, name, top, offsets_deg, levels_dbm)
+
+
+def _check_set_up(judge: Judge, top: Piece) -> None:
+    """Clause 4.5.2 asks for a horn of at least 15 dB, and for absorbers on a ground plane."""
+    gain = top.path.declared.antenna.gain
+    if gain and gain.constant is not None and gain.constant < MIN_HORN_DBI:
+        judge.warn(f"the test antenna has {gain.constant:g} dBi, and 4.5.2 asks for a horn of at least 15 dB")
+    if judge.bench.declared.site.kind in ("open-area", "semi-anechoic"):
+        judge.warn("4.5.2 asks for absorbers on this site's ground plane")
 
 
 def _cross_polar(position: Position) -> Position:

@@ -7,6 +7,7 @@ site:
   length: 7 m
   height: 3.5 m
   absorber: 40 dB
+  shielding: 110 dB
   temperature: 23 °C
   humidity: 45 %
 instruments:
@@ -25,7 +26,7 @@ paths:
     antenna: {gain: 4 dBi, size: 1.2 m, calibrated_until: *until}
     chain:
       - {name: LNA, gain: 32 dB, noise_figure: 2 dB, compression: 20 dBm, calibrated_until: *until}
-      - &cable {name: cable, loss: cable-loss.csv, calibrated_until: *until}
+      - &cable {name: cable, loss: cable-loss.csv, vswr: 1.3, shielding: 90 dB, calibrated_until: *until}
     substitution: {antenna: {gain: 2.15 dBi, calibrated_until: *until}, chain: [*cable]}
     uncertainty: 4.6 dB
   - name: horn

@@ -142,7 +142,9 @@ def test_receiver_spurious(uwb, radar, chirp, chamber, over_db, verdict):
     ]
     run = uwb(radar(chirp(), *lines, limits="limits.yaml"), *normal("rx_spurious"), bench=chamber(), limits=limits)
     assert [result["verdict"] for result in run.results("rx_spurious")] == [verdict, verdict]
-    assert [result["margin"] for result in run.results("rx_spurious")] == pytest.approx([-over_db] * 2, abs=0.15)
+    # At 19 GHz the floor is -114 + 4 + 67.6 - 20 = -62.4 dBm, which adds 0.13 dB.
+    margins = [result["margin"] for result in run.results("rx_spurious")]
+    assert margins == pytest.approx([-over_db, -over_db - 0.13], abs=0.15)
 
 
 def test_the_receiver_bandwidth_comes_down_until_the_floor_is_6_db_under(uwb, radar, chamber):
