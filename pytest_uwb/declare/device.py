@@ -70,6 +70,17 @@ class Environment(Model):
     supply: Supply | None = None
 
 
+class ReferenceSweep(Model):
+    """The reference sweep of a harmonic mixer's signal identification. It has the settings of its test sweep."""
+
+    file: FileName
+    column: Text | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"file": data} if isinstance(data, str) else data
+
+
 class Recording(Model):
     """An exported trace or a waveform. The keys beside `file` state what the file does not."""
 
@@ -86,6 +97,7 @@ class Recording(Model):
     trace_mode: Annotated[TraceMode, Word] | None = None
     sweep_time_s: Duration | None = Field(None, alias="sweep_time")
     centre_hz: Frequency | None = Field(None, alias="centre")
+    reference_sweep: ReferenceSweep | None = None  # on which a mixer's images lie elsewhere (TS 103 052 6.12.2)
     # Of a waveform.
     datatype: Datatype | None = None  # of bare samples, as SigMF names it
     sample_rate_hz: SampleRate | None = Field(None, alias="sample_rate")

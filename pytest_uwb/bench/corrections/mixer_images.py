@@ -10,25 +10,36 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_uwb.arrays import Bools, Floats
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import ROUNDING, Sweep
 from pytest_uwb.bench.requests.request import Method
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB
 from pytest_uwb.measurands.spectrum import envelope
 from pytest_uwb.span import Span
 
 DRIFT_POINTS = 2  # by which the two sweeps may disagree about a frequency
 APART_DB = {"rms": 1.5, "peak": 4.0}  # more than noise sets two sweeps apart
 CONFIRMING_TRIAL = 1000  # beyond those that a max hold uses
+NOISE_QUANTILE = 0.1  # of a recorded sweep
+
+REFERENCE_IS_LIVE = Assumption(
+    "transmitting",
+    "The device was in the same state during each recorded reference sweep, although one does not show its signal.",
+    "Let the pair of sweeps cover the device's band too, or attest it.",
+)
 
 
 def without_mixer_images(bench: RawBench, span: Span, method: Method, path: CalibratedPath) -> Spectrum:
     """A measurement, less its images if the path has a mixer."""
-    if not (path.has_mixer and isinstance(method, Sweep) and method.divisible) or bench.scene.state == "unpowered":
+    if not (isinstance(method, Sweep) and method.divisible) or bench.scene.state == "unpowered":
         return bench.raw(span, method, path)
     if bench.on_file:
-        return bench.raw(span, method, path).noting(warning="a recording through a mixer may show images")
+        return bench.raw(span, method, path).each(lambda piece: _recorded_pair_cleared(bench, piece))
+    if not path.has_mixer:
+        return bench.raw(span, method, path)
     both = replace(method, signal_id=True)
     spectrum = bench.raw(span, both, path).each(lambda piece: _cleared(bench, piece, both))
     # A floor needs no reference sweep.
@@ -72,3 +83,31 @@ def _cleared(bench: RawBench, piece: Piece, method: Sweep) -> Piece:
         reading=np.where(is_image, np.minimum(piece.reading, reference), piece.reading),
         evidence=(*piece.evidence, *(name for other in second.pieces for name in other.evidence)),
     ).noting(warning=f"a mixer's image in {suspect} was replaced by the reference sweep (TS 103 052 6.12.2)")
+
+
+def _recorded_pair_cleared(bench: RawBench, piece: Piece) -> Piece:
+    """Return a recording without its images. No second pair can confirm one, so the first must have seen it all."""
+    if piece.trace.reference is None:
+        advice = "a recording through a mixer may show images: add its reference_sweep"
+        return piece.noting(warning=advice) if piece.path.has_mixer else piece
+    is_image, reference = _alone(piece)
+    if not is_image.any():
+        return piece
+    suspect = Span(*map(float, piece.frequency_hz[is_image][[0, -1]]))
+    if (piece.settings.dwell_s or 0.0) * piece.settings.sweeps * ROUNDING < (bench.period_s or np.inf):
+        return piece.noting(reads_high=f"the response in {suspect} may be a mixer's image: too short a dwell to tell")
+    if not _share_a_signal(piece.trace.level, piece.trace.reference):
+        if bench.scene.state == "transmit" and bench.mode.band and piece.settings.span.holds(bench.mode.band):
+            return piece.noting(
+                reads_high=f"{suspect} may hold an image, but the reference sweep lacks the band's signal"
+            )
+        piece = piece.assuming(REFERENCE_IS_LIVE)
+    piece = replace(piece, reading=np.where(is_image, reference, piece.reading))
+    return piece.noting(warning=f"a mixer's image in {suspect} was replaced by the reference sweep (TS 103 052 6.12.2)")
+
+
+def _share_a_signal(test_dbm: Floats, reference_dbm: Floats) -> bool:
+    """Return whether both sweeps show the strongest signal alike. An image is about as strong as its signal."""
+    shared_dbm = float(np.minimum(test_dbm, envelope(reference_dbm, DRIFT_POINTS)).max())
+    noise_dbm = float(np.quantile(test_dbm, NOISE_QUANTILE))
+    return shared_dbm > max(noise_dbm + CLEAR_SNR_DB, float(test_dbm.max()) - APART_DB["peak"])

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Protocol
 
 from pytest_uwb.bench.requests.request import Answer, Gap, Request, Taken
-from pytest_uwb.bench.sources.exports import Export, read_exports
+from pytest_uwb.bench.sources.exports import Export
 from pytest_uwb.bench.sources.line_lists import offer_line
+from pytest_uwb.bench.sources.reference_sweeps import read_with_reference
 from pytest_uwb.bench.sources.waveform_files import held_waveform
 from pytest_uwb.bench.sources.waveforms import Progress
 from pytest_uwb.calibration.path import NO_EIRP, CalibratedPath
@@ -92,9 +93,11 @@ def place(recording: Recording, mode: Mode, paths: Sequence[CalibratedPath], rea
         raise KeyProblem(f"the bench has no such path; {suggestion(recording.path, names)}", "path")
     placed = []
     waveform = held_waveform(recording, mode, readers)
+    if waveform and recording.reference_sweep:
+        raise KeyProblem("only an exported sweep has a reference sweep", "reference_sweep")
     if waveform and not recording.path:
         paths = _taken_on(waveform, mode, paths)
-    holdings: list[Held] = [waveform] if waveform else [*map(HeldTrace, read_exports(recording, readers))]
+    holdings: list[Held] = [waveform] if waveform else [*map(HeldTrace, read_with_reference(recording, readers))]
     for held in holdings:
         left = [held.span]
         for path in (path for path in paths if recording.path in (None, path.name)):
