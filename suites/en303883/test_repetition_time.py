@@ -9,9 +9,10 @@ import pytest
 from pytest_uwb.api import Judge, NoRecordings, NotMeasured, seconds
 
 from .duty_cycle.analyser import measure_bursts, recorded_bursts
+from .duty_cycle.disregard_time import with_disregard_time
 from .duty_cycle.methods import DEFAULT_OBSERVATION_S
 from .duty_cycle.results import plot_timing
-from .duty_cycle.timing import REPETITIONS_TO_SHOW, TIME_UNCERTAINTY, Timing
+from .duty_cycle.timing import REPETITIONS_TO_SHOW, TIME_UNCERTAINTY, Timing, disregard_time_s
 from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 
@@ -24,7 +25,7 @@ def test_repetition_time(limits: UwbLimits, judge: Judge) -> None:
     """T_rep as measured, against the declared one, by which every sweep is timed."""
     transmitter = Transmitter.of(judge, limits)
     try:
-        timing = _bursts(transmitter)
+        timing = _frames(transmitter)
     except NotMeasured as error:
         judge.not_applicable(f"the repetition time is not checked: {error}")
         return
@@ -43,6 +44,18 @@ def test_repetition_time(limits: UwbLimits, judge: Judge) -> None:
     fields = _against_declaration(period_s, uncertainty_s, judge.mode.repetition_time_s)
     judge.value("repetition time", period_s, "s", uncertainty=uncertainty_s, basis=timing.piece, method="C.3", **fields)
     assert judge
+
+
+def _frames(transmitter: Transmitter) -> Timing:
+    """Return the bursts that a sweep has to wait for."""
+    # A sweep can fall into a pause that is as long as the declared repetition, whatever T_dis is.
+    longest_s = (transmitter.judge.mode.repetition_time_s or math.inf) / 2
+    if disregard_time_s(transmitter) > longest_s:
+        transmitter = with_disregard_time(transmitter, longest_s)
+    timing = _bursts(transmitter)
+    if timing.period_s is None and timing.frame_gap_s:  # the pulses of a frame need not repeat, but the frames do
+        return _bursts(with_disregard_time(transmitter, min(timing.frame_gap_s, longest_s)))
+    return timing
 
 
 def _bursts(transmitter: Transmitter) -> Timing:

@@ -59,7 +59,8 @@ def with_close_look(overview: Timing, close: Timing) -> Timing:
     if overview.is_continuous and len(close.bursts) and not close.is_continuous:
         return close
     piece = overview.piece.citing(close.piece).doubting(close.piece.doubts)
-    return replace(overview.with_lengths_of(close), piece=piece)
+    frame_gap_s = max(overview.frame_gap_s, close.frame_gap_s)
+    return replace(overview.with_lengths_of(close), piece=piece, frame_gap_s=frame_gap_s)
 
 
 def recorded_bursts(

@@ -9,6 +9,7 @@ from pytest_uwb.api.formulas import from_db, to_db
 
 from ..emissions.transmitter import Transmitter
 from .methods import METHOD_2B
+from .rare_bursts import nothing_rarer
 from .results import judge_time
 
 
@@ -27,6 +28,8 @@ def judge_by_levels(transmitter: Transmitter, span: Span, max_share: float | Non
 
     piece = mean.citing(peak).doubting([*peak.doubts, *transmitter.ofr.doubts])
     piece = piece.noting(METHOD_2B, f"a mean over the repetition time of {seconds(period_s)}, from levels")
+    if max_share:
+        piece = piece.assuming(nothing_rarer(transmitter, period_s))
     for reason in peak.reads_low:
         piece = piece.noting(reads_high=reason)
     uncertainty = per_cent * float(from_db(mean.uncertainty_db[mean_at]) - 1)

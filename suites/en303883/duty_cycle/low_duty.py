@@ -49,7 +49,7 @@ def low_duty_results(
     records = [seen.overview, *seen.unlike, *others, *hidden]
     if seen.hour:
         records.append(seen.hour)
-    return worst_results(transmitter, records, judge_record)
+    return worst_results(transmitter, records, judge_record, seen.assumptions)
 
 
 def _source_of(transmitter: Transmitter, ldc: LowDutyCycle, key: str) -> dict[str, Any]:

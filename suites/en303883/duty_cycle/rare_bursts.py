@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pytest_uwb.api import NoFollowUp, NotMeasured, Trial, ZeroSpan, seconds
+from pytest_uwb.api import Assumption, NoFollowUp, NotMeasured, Trial, ZeroSpan, seconds
 from pytest_uwb.api.formulas import Bursts, exceeds
 
 from ..emissions.transmitter import Transmitter
@@ -29,6 +29,7 @@ class Watch:
     """What a watch has found."""
 
     overview: Timing  # once a trace is unlike it, it counts as not repeating
+    assumptions: tuple[Assumption, ...] = ()  # about what it cannot have seen
     unlike: tuple[Timing, ...] = ()  # the traces that show more than the overview
     hour: Timing | None = None  # all the traces in a row, if they fill an hour and some are unlike the overview
 
@@ -47,7 +48,7 @@ def watch_for_rare_bursts(
     With `for_hour`, a signal that does not repeat is watched for an hour.
     """
     if not overview.is_exact:
-        return _not_watched(overview)
+        return _not_watched(transmitter, overview)
     known = overview.covering(window_s).bursts
     if overview.is_continuous or known.longest_s > (max_burst_s or math.inf):
         return Watch(overview)  # nothing rarer can make it worse
@@ -56,15 +57,28 @@ def watch_for_rare_bursts(
         try:
             return watcher.watch(for_hour)
         except NoFollowUp:
-            return _not_watched(overview)
+            return _not_watched(transmitter, overview)
     try:
-        return Watch(watch_energy(transmitter, overview, window_s, WATCH_S, max_share))
+        steady = watch_energy(transmitter, overview, window_s, WATCH_S, max_share)
     except NotMeasured:
-        return _not_watched(overview)
+        return _not_watched(transmitter, overview)
+    return Watch(steady, (nothing_rarer(transmitter, WATCH_S),))
 
 
-def _not_watched(overview: Timing) -> Watch:
-    return Watch(overview.noting(warning=f"bursts were looked for during {seconds(overview.bursts.duration_s)} only"))
+def nothing_rarer(transmitter: Transmitter, watched_s: float) -> Assumption:
+    """Return the assumption of a duty cycle that was watched for this long. A whole hour shows it."""
+    mode = transmitter.mode.name
+    if watched_s >= WHOLE * HOUR_S:
+        return Assumption("timing", f"The bursts of mode {mode} were watched for a whole hour.", shown=True)
+    text = f"The duty cycle of mode {mode} is never higher than in the {seconds(watched_s)} for which it was watched."
+    remedy = "Attest `timing` from the device's design. Under a limit per hour, `long_periods: measured` closes it too."
+    return Assumption("timing", text, remedy)
+
+
+def _not_watched(transmitter: Transmitter, overview: Timing) -> Watch:
+    watched_s = float(f"{overview.bursts.duration_s:.3g}")
+    overview = overview.noting(warning=f"bursts were looked for during {seconds(watched_s)} only")
+    return Watch(overview, (nothing_rarer(transmitter, watched_s),))
 
 
 @dataclass
@@ -123,7 +137,8 @@ class _Watcher:
             if trace.piece.doubts or self._has_more_on_time(trace) or self._has_more_bursts(trace):
                 self.unlike += self._timed_closely(trace, self.traces[-1])
         overview = self._overview_after_watch(for_hour)
-        return Watch(overview, (*self.unlike, *self._weaker_bursts()), self._whole_hour(overview))
+        assumption = nothing_rarer(self.transmitter, round(self._watched_s))
+        return Watch(overview, (assumption,), (*self.unlike, *self._weaker_bursts()), self._whole_hour(overview))
 
     def _duration_s(self, for_hour: bool) -> float:
         is_regular = self.overview.period_s and not self.unlike

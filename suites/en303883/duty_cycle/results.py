@@ -1,10 +1,10 @@
 """From a transmitter's bursts to results: formulas 26 to 29, 34 and 36."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from pytest_uwb.api import Judge, Line, Piece, Result, seconds, trace_line
+from pytest_uwb.api import Assumption, Judge, Line, Piece, Result, seconds, trace_line
 from pytest_uwb.api.formulas import exceeds
 
 from ..emissions.transmitter import Transmitter
@@ -96,7 +96,10 @@ Judged = dict[str, tuple[Result, Timing]]  # by quantity: a result that is not r
 
 
 def worst_results(
-    transmitter: Transmitter, records: list[Timing], judge_record: Callable[[Transmitter, Timing], None]
+    transmitter: Transmitter,
+    records: list[Timing],
+    judge_record: Callable[[Transmitter, Timing], None],
+    assumptions: Sequence[Assumption],
 ) -> Judged:
     """Return one result for each quantity: that of the first record, unless another shows worse."""
     worst: Judged = {}
@@ -105,7 +108,7 @@ def worst_results(
         judge_record(transmitter.judged_by(trial), timing)
         for result in trial.results:
             if result.quantity not in worst or _is_worse(result, worst[result.quantity][0]):
-                worst[result.quantity] = result, timing
+                worst[result.quantity] = result.assuming(assumptions), timing
     return worst
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pytest_uwb.api import Piece, seconds
+from pytest_uwb.api import Piece, seconds, us
 from pytest_uwb.api.formulas import MIN_SNR_DB, Bursts, Floats
 
 from ..emissions.transmitter import Transmitter
@@ -18,6 +18,11 @@ WHOLE = 0.9999  # a record or a burst that lasts this share of a time lasts all 
 REPETITIONS_TO_SHOW = 3  # a shorter record need not hold two whole repetitions
 ONE_POINT = 1.5  # a burst of fewer points than this was seen in one point
 LOWEST_PERCENTILE = 5  # of a trace: its lowest level, but for chance
+# A pause may lie inside a frame if it is shorter than the first of these. Up to the second, it may if it is short
+# beside the longest pause. The slowest frames of IEEE 802.15.4 have gaps of some 10 µs.
+FRAME_GAPS_S = (20 * us, 100 * us)
+FRAME_GAP_SHARE = 0.25
+LONGEST_PULSE_S = 1 * us  # a shorter burst is a single pulse
 CHECK_THE_SET_UP = "check that the device transmits and that the path is connected"
 NOISE_CROSSES = "the noise crosses P_thresh"
 
@@ -30,6 +35,7 @@ class Timing:
     piece: Piece  # what they were read from. Its bounds are those of the on time
     threshold_dbm: float  # P_thresh, as e.i.r.p.
     period_s: float | None = None  # T_rep, if the bursts repeat
+    frame_gap_s: float = 0.0  # a T_dis that would join some of the bursts into frames, if nobody states one
 
     @property
     def step_s(self) -> float:
@@ -148,9 +154,31 @@ def _checked(timing: Timing, floor_dbm: float) -> Timing:
 
 def bursts_over(transmitter: Transmitter, piece: Piece, threshold_dbm: float) -> Timing:
     """Return the times at which a trace is over a threshold. A pause under T_dis counts as on."""
-    bursts = Bursts.of(eirp_dbm(piece) >= threshold_dbm, step_s(piece)).joined(disregard_time_s(transmitter))
-    timing = Timing(bursts, piece, threshold_dbm)
+    is_on = eirp_dbm(piece) >= threshold_dbm
+    disregard_s = disregard_time_s(transmitter)
+    bursts = Bursts.of(is_on, step_s(piece)).joined(disregard_s)
+    if len(bursts) == 1 and _longest_pause_s(bursts) < disregard_s:  # an unbroken train starts and ends in a pause
+        bursts = Bursts.of(np.ones_like(is_on), step_s(piece))
+    timing = Timing(bursts, piece, threshold_dbm, frame_gap_s=frame_gap_s(transmitter, bursts))
     return replace(timing, period_s=_period_s(timing, transmitter.mode.repetition_time_s))
+
+
+def frame_gap_s(transmitter: Transmitter, bursts: Bursts) -> float:
+    """Return the longest pause that may lie inside a frame. It is 0 if there is no such pause, or T_dis is stated."""
+    if transmitter.limits.disregard_time_s or transmitter.mode.disregard_time_s or len(bursts) < 2:
+        return 0.0
+    gap_s = float(np.clip(FRAME_GAP_SHARE * _longest_pause_s(bursts), *FRAME_GAPS_S))
+    gap_s = float(f"{gap_s:.2g}")
+    if bursts.pauses_s.min() < gap_s:
+        return gap_s
+    if bursts.longest_s < LONGEST_PULSE_S and bursts.pauses_s.min() < FRAME_GAPS_S[1]:  # an unbroken train
+        return FRAME_GAPS_S[1]
+    return 0.0
+
+
+def _longest_pause_s(bursts: Bursts) -> float:
+    """The pauses at the record's ends count too."""
+    return float(max(bursts.start_s[0], bursts.pauses_s.max(initial=0.0), bursts.duration_s - bursts.end_s[-1]))
 
 
 def _period_s(timing: Timing, stated_s: float | None) -> float | None:

@@ -9,7 +9,7 @@ from pytest_uwb.api.formulas import Bursts
 
 from ..emissions.transmitter import Transmitter
 from .analyser import CLOSE_LOOK_REPETITIONS, WIDEST_RBW_HZ, with_close_look, zero_span_settings
-from .timing import MAX_POINTS, THRESHOLD_DB, Timing, disregard_time_s, read_bursts
+from .timing import MAX_POINTS, THRESHOLD_DB, Timing, disregard_time_s, frame_gap_s, read_bursts
 from .tuning import own_density
 
 PULSE_EDGE_DB = 6.0  # under the top of the pulse that a passing sweep gives: the trigger level, and its edges
@@ -62,7 +62,8 @@ def _measure_sweeps(transmitter: Transmitter, span: Span, tunings_hz: list[float
     if not len(sweeps):
         raise NotMeasured(f"no sweep is seen to run through {span} in order")
     piece = lowest.piece.citing(middle.piece, highest.piece).bounded_like(middle.piece, highest.piece)
-    return replace(lowest, bursts=replace(sweeps, step_s=sweeps.step_s + FILTER_RISE_S), piece=piece)
+    sweeps = replace(sweeps, step_s=sweeps.step_s + FILTER_RISE_S)
+    return replace(lowest, bursts=sweeps, piece=piece, frame_gap_s=frame_gap_s(transmitter, sweeps))
 
 
 def sweeps_between(lowest: Bursts, middle: Bursts, highest: Bursts) -> Bursts:

@@ -24,6 +24,7 @@ from pytest_uwb.api import (
 from pytest_uwb.api.formulas import Floats
 
 from ..duty_cycle.analyser import zero_span_settings
+from ..duty_cycle.disregard_time import for_any_disregard_time
 from ..duty_cycle.low_duty import low_duty_results
 from ..duty_cycle.results import level_line
 from ..duty_cycle.timing import CHECK_THE_SET_UP, REPETITIONS_TO_SHOW, eirp_dbm, read_bursts, step_s
@@ -198,12 +199,18 @@ class Avoidance:
         over_hz = min(failed.results, key=lambda result: result.severity).frequency_hz  # as a sweep has found it
         frequency = Span.at(over_hz) if over_hz else self.watched
         trial = Trial(look=zero_span_settings(LDC_TRACE_S, LDC_RBW_HZ), script=plan.avoiding, victim=plan.victim)
-        timing = read_bursts(transmitter, transmitter.bench.measure_one(frequency, trial))
+        piece = transmitter.bench.measure_one(frequency, trial)
+        if read_bursts(transmitter, piece).piece.doubts:
+            return []
         is_in_operation = all(action != "device on" for _, action in plan.avoiding)  # one long watch serves all tests
-        judged = low_duty_results(transmitter, self.span, [timing], watch=is_in_operation, observe_hour=False)
+        judged = for_any_disregard_time(
+            transmitter,
+            lambda one: [read_bursts(one, piece)],
+            lambda one, records: low_duty_results(one, self.span, records, watch=is_in_operation, observe_hour=False),
+        )
         warning = "the level is not lowered, but the device keeps to its low duty cycle (table 5)"
         results = [result.with_fields(warnings=[warning]) for result, _ in judged.values()]
-        if timing.piece.doubts or has_failed(results):
+        if has_failed(results):
             return []
         return results
 

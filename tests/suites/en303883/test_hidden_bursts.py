@@ -1,5 +1,7 @@
 """Clause 5.11 and annex C: bursts that one record does not show."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -64,6 +66,17 @@ def test_a_regular_device_passes_and_says_how_long_it_was_watched(live):
     run = live(LDC, bursts("4.5 ms", "1 s"))
     assert [result["verdict"] for result in run.results("duty_cycle")] == ["pass"] * 4
     assert any("looked for during 1" in text for text in run.one(quantity="LDC longest burst")["warnings"])
+    assert all("timing" in result["assumptions"] for result in run.results("duty_cycle"))
+    (assumed,) = (one for one in run.record["assumptions"] if "duty cycle" in one["text"])
+    assert (assumed["kind"], assumed["status"]) == ("timing", "open")
+    assert 100 <= float(re.search(r"in the (\d+) s", assumed["text"])[1]) <= run.record["bench_time_s"]
+
+
+def test_a_recording_passes_only_for_as_long_as_it_lasts(uwb, zero_span):
+    file = device("50 ms", recordings=[zero_span("a.csv", 0.3, 3000, (0.0101, 1e-3, 0.05))])
+    run = uwb(file, "--clause=5.11", bench=ON_FILE, limits=DUTY)
+    assert run.code == 0, run.output
+    assert any(one["kind"] == "timing" and "in the 300 ms" in one["text"] for one in run.record["assumptions"])
 
 
 def test_a_busy_second_among_pauses_too_short_to_watch_shows_by_its_energy(live):
