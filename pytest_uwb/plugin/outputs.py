@@ -12,6 +12,7 @@ from pytest_uwb.plugin.collection import Collection
 from pytest_uwb.plugin.outcomes import SHOWN
 from pytest_uwb.report import assumptions, files, formatting, html, terminal
 from pytest_uwb.report.document import MAX_DEVICES
+from pytest_uwb.report.predictions import is_prediction
 from pytest_uwb.run import folder
 from pytest_uwb.run.recorder import Recorder
 
@@ -114,6 +115,8 @@ class Outputs:
         for writer in self.config.pluginmanager.get_plugins():
             if hasattr(writer, "add_global_property"):
                 writer.add_global_property("verdict", record.verdict)
+                if is_prediction(record):
+                    writer.add_global_property("prediction", "Computed from chip settings. No device was measured.")
                 for number, line in enumerate(assumptions.lines(record, assumptions.still_open(record)), start=1):
                     writer.add_global_property(f"open_assumption_{number}", formatting.printable(line))
 

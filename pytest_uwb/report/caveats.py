@@ -3,6 +3,7 @@
 from pytest_uwb.report.assumptions import still_open
 from pytest_uwb.report.devices import is_simulated
 from pytest_uwb.report.formatting import count_text, join_parts, list_text, verdict_word
+from pytest_uwb.report.predictions import is_prediction
 from pytest_uwb.verdicts.record import EutEntry, Record
 
 
@@ -13,6 +14,7 @@ def is_partial(eut: EutEntry) -> bool:
 
 def _qualifiers(record: Record, eut: EutEntry | None) -> str:
     words = join_parts(
+        "PREDICTION" if is_prediction(eut or record) else "",
         "SIMULATED" if is_simulated(eut or record) else "",
         "interrupted" if record.interrupted else "",
         "selected tests only" if any(map(is_partial, [eut] if eut else record.euts)) else "",
@@ -43,6 +45,8 @@ def caveats(record: Record) -> list[str]:
         names = [eut.name for eut in record.euts if is_simulated(eut)]
         which = f"The results of {list_text(names, 5)}" if 0 < len(names) < len(record.euts) else "These results"
         found.append(f"SIMULATED: {which} come from the virtual bench. They are no evidence about a real device.")
+    if names := [eut.name for eut in record.euts if is_prediction(eut)]:
+        found.append(f"PREDICTION: {list_text(names, 5)}: the signal was computed from the chip's settings.")
     if record.interrupted:
         found.append("INTERRUPTED: The run stopped before its end. What it did not reach has not been judged.")
     if left_out := sum(len(standard.not_selected) for eut in record.euts for standard in eut.standards):

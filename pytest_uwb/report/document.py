@@ -9,6 +9,7 @@ from pytest_uwb.report.caveats import caveats, headline, qualified_verdict
 from pytest_uwb.report.clauses import clause_blocks, main_spectrum
 from pytest_uwb.report.devices import DeviceResults, by_device, is_simulated
 from pytest_uwb.report.formatting import count_text
+from pytest_uwb.report.predictions import is_prediction
 from pytest_uwb.verdicts.record import LabEntry, Record
 
 # Beyond these, a report of several devices is too large to send, and refers to each device's own.
@@ -50,7 +51,10 @@ def first_screen(record: Record) -> Document:
         caveats=caveats(record),
         answers=overview.answers(devices),
     )
-    if why := assumptions.why_not_for_signing(record):
+    if record.euts and all(map(is_prediction, record.euts)):
+        report.title, report.signers = "Prediction from chip settings", ()
+        report.closing = "This is a prediction, which is not for signing. No device was measured."
+    elif why := assumptions.why_not_for_signing(record):
         report.title, report.signers = "Pre-compliance report", ()
         report.closing = f"This is a pre-compliance report, which is not for signing. {why}"
     else:  # whoever signs has read what limits the verdict

@@ -10,7 +10,7 @@ from pytest_uwb.report.formatting import count_text, difference_text, distance_t
 from pytest_uwb.verdicts.record import EutEntry
 from pytest_uwb.verdicts.results import Result
 
-_RATIOS = {"dB", "dBc", "dBr", "dBi"}
+RATIOS = {"dB", "dBc", "dBr", "dBi"}
 _COVERAGE_FACTOR = 2
 _STEPS = 1000  # a probability is shown in tenths of a per cent, and never as certain
 
@@ -82,7 +82,7 @@ class Headroom(NamedTuple):
 def headroom(eut: EutEntry, results: Iterable[Result], partial: bool) -> Headroom | None:
     """Say by how many dB one mode's power must fall or may rise. `partial` says that tests were left out."""
     following = [one for one in results if measurand_of(eut, one).follows_power and one.limit_side == "upper"]
-    binding = tightest_result(result for result in following if is_level(result.unit) and result.unit not in _RATIOS)
+    binding = tightest_result(result for result in following if is_level(result.unit) and result.unit not in RATIOS)
     undecided = sum(result.verdict in ("not_measured", "inconclusive") for result in following)
     caveat = _gaps_text(undecided, partial)
     if binding is None:

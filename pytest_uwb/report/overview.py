@@ -12,6 +12,7 @@ from pytest_uwb.report.caveats import is_partial, qualified_verdict
 from pytest_uwb.report.clauses import applies, clause_anchor, clause_title, standard_names
 from pytest_uwb.report.devices import DeviceResults, group_results, is_simulated, report_stem
 from pytest_uwb.report.margins import headroom, tightest_result
+from pytest_uwb.report.predictions import highest_level_texts, is_prediction
 from pytest_uwb.verdicts.record import EutEntry, Record, StandardEntry
 from pytest_uwb.verdicts.results import Result, Verdict, overall
 
@@ -42,6 +43,8 @@ def statement(record: Record) -> str:
 
 def source_text(eut: EutEntry) -> str:
     """Say where a device's data came from."""
+    if is_prediction(eut):
+        return "Predicted from the chip's settings, SIMULATED"
     return _SOURCES[eut.source] + (", SIMULATED" if eut.simulated and eut.source != "simulated" else "")
 
 
@@ -87,6 +90,11 @@ class _Digest:
         label = formatting.join_parts(self._device_name(result), formatting.result_label(result))
         return f"{formatting.margin_text(result)} in {label}: {formatting.measurement_text(result)}"
 
+    def highest_levels(self) -> str:
+        prefixes = {eut.name: f"{eut.name}, " if len(self.euts) > 1 else "" for eut in self.euts}
+        texts = (prefixes[eut.name] + text for eut in self.euts for text in highest_level_texts(eut))
+        return formatting.list_text(texts, _MAX_PLACES, by=" ")
+
     def source(self) -> str:
         text = formatting.list_text(map(source_text, self.euts), by="; ")
         if text and not any(map(is_simulated, self.euts)):
@@ -109,6 +117,7 @@ def answers(devices: Sequence[DeviceResults]) -> Facts:
         ("Standards", formatting.list_text(titles, _MAX_STANDARDS, by="; ")),
         ("Results", _counts_text(digest.counts)),
         ("Tightest margin", digest.tightest_margin()),
+        ("Highest level", digest.highest_levels()),
         ("Failed", digest.places("fail")),
         ("Inconclusive", digest.places_with_reason("inconclusive")),
         ("Not measured", digest.places_with_reason("not_measured") or no_gaps),
@@ -197,6 +206,8 @@ def _clause_table(device: DeviceResults, position: int) -> Table:
 
 def power_blocks(record: Record, device: DeviceResults) -> list[Block]:
     """Return, for each mode, how far its transmit power must fall or may rise."""
+    if is_prediction(device.eut):
+        return [Heading("Highest level"), *map(Paragraph, highest_level_texts(device.eut))]
     rows = []
     modes = group_results(device.results, lambda result: formatting.join_parts(result.mode, result.parameters))
     for mode, results in modes.items():

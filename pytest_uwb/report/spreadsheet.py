@@ -8,6 +8,7 @@ from pytest_uwb.report import assumptions
 from pytest_uwb.report.devices import by_device, is_simulated
 from pytest_uwb.report.formatting import clause_text, printable
 from pytest_uwb.report.margins import probability
+from pytest_uwb.report.predictions import is_prediction
 from pytest_uwb.verdicts.record import AssumptionEntry, Record
 from pytest_uwb.verdicts.results import Result
 
@@ -15,7 +16,7 @@ _COLUMNS = (
     *("eut", "mode", "condition", "standard", "clause", "measurand", "quantity", "range_low_hz", "range_high_hz"),
     *("frequency_hz", "f_low_hz", "f_high_hz", "bound", "value", "unit", "limit_side", "limit", "margin"),
     *("uncertainty", "probability", "verdict", "reason", "method", "decision_rule", "limit_source", "unconfirmed"),
-    *("warnings", "simulated", "assumptions", "open_assumptions", "attested", "parameters"),
+    *("warnings", "simulated", "assumptions", "open_assumptions", "attested", "parameters", "prediction"),
 )
 # Where a spreadsheet would start a formula. One set up for decimal commas starts a new cell at each semicolon.
 _FORMULA = re.compile(r'^(?=[\s"]*[=+\-@])|(?<=;)(?="*[=+\-@])')
@@ -36,6 +37,7 @@ def spreadsheet(record: Record) -> str:
                 "probability": probability(result),
                 "warnings": " | ".join(result.warnings),
                 "simulated": is_simulated(eut),
+                "prediction": is_prediction(eut),
             }
             row |= _assumption_cells(result, entries)
             writer.writerow(_cell(row[column]) for column in _COLUMNS)

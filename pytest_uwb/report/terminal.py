@@ -6,6 +6,7 @@ from pytest_uwb.report import assumptions, formatting
 from pytest_uwb.report.caveats import caveats, qualified_verdict
 from pytest_uwb.report.devices import DeviceResults, by_device, group_results
 from pytest_uwb.report.margins import tightest_result
+from pytest_uwb.report.predictions import highest_level_texts
 from pytest_uwb.verdicts.record import EutEntry, Record
 from pytest_uwb.verdicts.results import SITE, Result
 
@@ -77,6 +78,7 @@ def device_lines(device: DeviceResults, verbose: bool) -> Iterator[Line]:
         yield from _table_lines(own, shown, reasons)
     yield "", None
     yield from ((text, None) for text in (*_remarks(results, verbose), *_not_covered(eut)))
+    yield from ((f"Prediction for {text}", None) for text in highest_level_texts(eut))
 
 
 def _main_rows(results: list[Result]) -> list[Result]:

@@ -14,6 +14,7 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.roles import Identity
 from pytest_uwb.readers.text.decoding import read_text
 from pytest_uwb.report.lab_template import check_template
+from pytest_uwb.run import predictions
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.station import Station
 from pytest_uwb.suite import Suite
@@ -32,6 +33,7 @@ def declared(setup: Setup) -> record.EutEntry:
         verdict="incomplete",
         source=_source(setup),
         simulated=setup.is_virtual,
+        predictions=predictions.declared(setup.device.modes) if setup.is_prediction else [],
         declaration={key: value for key, value in setup.device_document.data.items() if key.lower() != "simulation"},
         standards=[_standard(setup, suite) for suite in setup.suites],
         bench=_bench(setup),

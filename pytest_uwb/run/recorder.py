@@ -10,7 +10,7 @@ from typing import Any
 
 import pytest_uwb
 from pytest_uwb.checksums import write_whole
-from pytest_uwb.run import entries
+from pytest_uwb.run import entries, predictions
 from pytest_uwb.run.folder import RESULTS
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.spool import Place, Spool, SpooledPlots, SpooledResults
@@ -127,7 +127,9 @@ class Recorder:
     def _sum_up_device(self, eut: EutEntry, tests: list[_Test]) -> None:
         texts = (self._spool.get(place) for test in tests for place in test.assumptions)
         assumptions = self._assumptions[eut.name] = combined(map(AssumptionEntry.model_validate_json, texts))
-        eut.verdict = overall(SpooledResults(self._spool, [place for test in tests for place in test.results]))
+        results = SpooledResults(self._spool, [place for test in tests for place in test.results])
+        eut.verdict = overall(results)
+        eut.predictions = [predictions.with_highest_level(entry, eut, results) for entry in eut.predictions]
         if self.record.strict and eut.verdict == "pass" and any(one.status == "open" for one in assumptions):
             eut.verdict = "incomplete"
 

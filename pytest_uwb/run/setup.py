@@ -27,7 +27,7 @@ from pytest_uwb.readers.waveforms.captures import files_of
 from pytest_uwb.run import inputs, trust
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.trust import BenchChoice
-from pytest_uwb.simulator.built_in import BUILT_IN, PREFIX
+from pytest_uwb.simulator.built_in import BUILT_IN, PREDICTION, PREFIX
 from pytest_uwb.suite import Suite
 from pytest_uwb.verdicts.record import Attestation
 
@@ -62,6 +62,7 @@ class Setup:
     limits: dict[str, Limits] = field(default_factory=dict)  # by suite
     limits_lineages: list[list[Path]] = field(default_factory=list)  # each limits file, and then those that it extends
     has_refused_library: bool = False
+    notes: list[str] = field(default_factory=list)  # for the record
     name: str = ""  # unique in the run
     slug: str = ""  # the same, fit for a file name
     _read: dict[str, list[Placed]] = field(default_factory=dict)
@@ -85,8 +86,9 @@ class Setup:
 
     @property
     def is_prediction(self) -> bool:
-        """Whether the virtual bench sends nothing but what the modes' settings and levels give."""
-        return self.is_virtual and self.device.simulation is None
+        """Whether an ideal receiver gets nothing but what the modes' settings and levels give."""
+        is_ideal = self.bench_document.path.resolve() == PREDICTION.resolve()
+        return is_ideal and self.is_virtual and self.device.simulation is None
 
     @property
     def real_resources(self) -> list[str]:
@@ -166,7 +168,7 @@ class Setup:
 
     def conditions(self, suite: Suite, mode: Mode, extremes: bool) -> list[tuple[Condition, bool]]:
         """Each condition of a test, and whether the standard asks for it or only a recording names it."""
-        asked = list(suite.conditions(self.device))[: None if extremes else 1]
+        asked = list(suite.conditions(self.device))[: None if extremes and not self.is_prediction else 1]
         named = dict.fromkeys(recording.condition for recording in mode.recordings if recording.state != "unpowered")
         others = [Condition(name) for name in named if name not in [condition.name for condition in asked]]
         return [(condition, True) for condition in asked] + [(condition, False) for condition in others]
@@ -271,6 +273,8 @@ def _bench_file(device: Device, document: Document, choice: BenchChoice, extensi
 
 def virtual_bench_for(device: Device, extensions: Extensions) -> Path:
     """Return the built-in bench that one of the device's suites names, or else one that reaches its bands."""
+    if device.simulation is None and device.can_be_predicted:
+        return PREDICTION
     suites = [extensions.suites[key] for key in device.standards if key in extensions.suites]
     if named := [suite.virtual_bench for suite in suites if suite.virtual_bench]:
         return BUILT_IN[named[0]]
@@ -302,7 +306,7 @@ def _load_limits(setup: Setup, shared: _Shared) -> None:
             cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"
             raise read_document(file).error(("extremes",), cause)
     for key, suite in suites.items():
-        if key not in setup.limits and suite.joins(setup.device, setup.bench):
+        if key not in setup.limits and not setup.is_prediction and suite.joins(setup.device, setup.bench):
             defaults = suite.limits.defaults
             setup.limits[key] = (
                 load_limits(suite.limits, defaults, {}, []) if defaults else suite.limits.model_construct()
@@ -338,7 +342,7 @@ def _check_bench(setup: Setup) -> None:
     if setup.is_virtual:
         if setup.device.simulation is None and not setup.device.can_be_predicted:
             raise InputError("a virtual bench needs a simulation: block", setup.device_document.path, 1, "simulation")
-        setup.virtual_bench()
+        setup.notes += setup.virtual_bench().cautions
 
 
 def _is_virtual(resource: str) -> bool:

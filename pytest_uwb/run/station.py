@@ -22,7 +22,7 @@ from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.connections import Instruments
 from pytest_uwb.instruments.operator import Operator
 from pytest_uwb.procedures.checks import BenchChecks
-from pytest_uwb.run import inputs, locks
+from pytest_uwb.run import inputs, locks, predictions
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.verdicts.context import Run
 from pytest_uwb.verdicts.judge import Judge
@@ -104,7 +104,10 @@ class Station:
         earlier = [result for result in self.results if (result.mode, result.parameters) == case]
         mitigations = Mitigations(setup.extensions.mitigations, setup.device.mitigations, earlier)
         run = Run(tuple(self.results), setup.limits, measurands, self._used_paths, self._store)
-        return Judge(labels, rules, bench, mode, mitigations, BenchChecks(bench, earlier), run)
+        judge = Judge(labels, rules, bench, mode, mitigations, BenchChecks(bench, earlier), run)
+        if self.setup.is_prediction:
+            judge.assume(*predictions.assumptions_of(mode))
+        return judge
 
     def _used_paths(self) -> set[str]:
         measured = {entry.notes["request"]["path"] for entry in self.evidence.entries()}

@@ -79,6 +79,7 @@ class VirtualBench:
             world = World(bench, reality, device, truth)
         except KeyProblem as problem:
             raise device_document.error(("simulation", *problem.location), str(problem)) from None
+        self.cautions = sorted({one.caution for mode in device.modes for one in truth.signals_in(mode) if one.caution})
         self.instruments: dict[str, VirtualInstrument] = {}
         for role, declared in bench.instruments.items():
             if declared.resource.lower().startswith(PREFIX):

@@ -35,6 +35,7 @@ class AnalyserOptions(Model):
     max_points: Annotated[int, Field(ge=1001, le=100_001)] | None = None
     max_frequency_hz: Annotated[Frequency, Field(ge=1e9)] | None = Field(None, alias="max_frequency")
     noise_figure_db: Annotated[Offset, Field(ge=0)] = Field(15.0, alias="noise_figure")  # with no attenuation
+    overloads: bool = True  # with false it is linear at any level, as a prediction needs
     correction_db: Offset = Field(0.0, alias="correction")  # left switched on by its last user
     without: tuple[Annotated[Literal["emi", "preselector-bypass", "legacy-switch"], Word], ...] = ()
     preselector_hz: Frequency | None = Field(None, alias="preselector")  # its width, above 8 GHz

@@ -102,6 +102,26 @@ class BenchEntry(Entry):
     paths: list[PathEntry] = []
 
 
+class PredictionEntry(Entry):
+    """A mode that was predicted from its chip's settings."""
+
+    mode: str
+    level: float
+    """As the device file states it."""
+    unit: str
+    emitted_hz: tuple[float, float]
+    """The frequencies at which the predicted signal has any power."""
+    highest_level: float | None = None
+    """The highest level that passes. Null if no level does, or if no limit on the level was judged."""
+    binding: str = ""
+    """The result that sets the highest level, or that fails at every level."""
+    binding_measurand: str = ""
+    binding_limit: float | None = None
+    binding_unit: str = ""
+    undecided: int = 0
+    """The number of the mode's results that are not measured or inconclusive, and so have no part in this."""
+
+
 class EutEntry(Entry):
     """One device (equipment under test), with its own verdict."""
 
@@ -110,6 +130,8 @@ class EutEntry(Entry):
     source: Source
     simulated: bool
     """Also true for recordings that were exported from the virtual bench."""
+    predictions: list[PredictionEntry] = []
+    """One for each mode, if the device was predicted from its settings."""
     bench_time_s: float = 0.0
     declaration: dict[str, Any] = {}
     """The device file as written, without its simulation block."""

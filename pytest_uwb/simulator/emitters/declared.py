@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -67,6 +67,8 @@ class Burst(Model):
 class Signal(Model):
     """The keys that every type has."""
 
+    caution: ClassVar[str] = ""  # what a reader of the results must know of this type
+
     type: str
     source: Annotated[Literal["transmitter", "digital", "receiver"], Word] = "transmitter"
     gives_way: bool = True  # as daa and lbt say, if it is the transmitter's
@@ -114,6 +116,13 @@ class Cw(Signal):
 
 
 class Hrp(Signal):
+    """Evenly spaced pulses with the spectrum of an IEEE 802.15.4z channel."""
+
+    caution = (
+        "warning: the emitter type 802.15.4z sends evenly spaced pulses, so its peak in 50 MHz is 11 to 15 dB lower "
+        "than that of a real frame. Use the type chip, with the mode's settings"
+    )
+
     channel: Annotated[int, Field(ge=0, le=15)]
     density: Density
     prf_hz: Annotated[Frequency, Field(le=CHIP_RATE_HZ)] = Field(62.4 * MHz, alias="prf")

@@ -279,7 +279,7 @@ class SweptAnalyser(TunedInstrument):
         noise_mw_per_hz += THERMAL_MW_PER_HZ * (from_db(front.noise_figure_db) - 1)
 
         strongest_mw = max((float(arrival.whole().peak_mw) for arrival in arrivals), default=0.0)
-        mixer_mw = strongest_mw * float(from_db(front.gain_db))
+        mixer_mw = strongest_mw * float(from_db(front.gain_db)) if self.options.overloads else 0.0
         kept = compressed(mixer_mw, MIXER_COMPRESSION_DBM) / front.speed_loss
         arrivals = [replace(one, emitter=replace(one.emitter, gain=one.emitter.gain * kept)) for one in arrivals]
         if front.mixing:
@@ -288,7 +288,7 @@ class SweptAnalyser(TunedInstrument):
             arrivals += [image_of(arrival, front.image_shift_hz) for arrival in arrivals]
 
         level_dbm = to_db(detect(sweep, arrivals, noise_mw_per_hz * gaussian.NOISE_WIDTH * sweep.rbw_hz, self._random))
-        ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB
+        ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB if self.options.overloads else math.inf
         self.set_status(mixer_mw > float(from_db(MIXER_OVERLOAD_DBM)), level_dbm.max() > ceiling_dbm, front.too_fast)
         return np.minimum(level_dbm, ceiling_dbm) + front.correction_db
 

@@ -18,6 +18,7 @@ from pytest_uwb.span import MHz, Span, ms
 
 PAYLOADS = 8  # random ones are tried, and the worst is sent
 MEAN_RBW_HZ, MEAN_WINDOW_S, PEAK_RBW_HZ = 1 * MHz, 1 * ms, 50 * MHz  # as the UWB limits state them
+_SEARCH_STEP_HZ = MEAN_RBW_HZ / 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,8 @@ def _worst_frame(settings: HrpSettings, pulse: Pulse) -> tuple[list[FramePart], 
     count = min(max(MAX_CHIPS // varying, 1), PAYLOADS)
     frames = [random_frame(settings, seed, pulse) for seed in range(count)]
     frames = [[frames[0][0], *others] for _, *others in frames]  # all share one preamble, which is filtered once
-    worst = max(frames, key=lambda parts: highest_peak_mw(parts) / highest_mean_mw(parts))
-    return worst, highest_mean_mw(worst)
+    worst = max(frames, key=peak_to_mean)
+    return worst, highest_mean(worst)[0]
 
 
 def random_frame(settings: HrpSettings, seed: int, pulse: Pulse | None = None) -> list[FramePart]:
@@ -96,20 +97,23 @@ def _bursts(rate: Rate | None) -> Train | None:
     return Train(rate.symbol_chips / CHIP_RATE_HZ, rate.pulses / CHIP_RATE_HZ)
 
 
-def highest_mean_mw(parts: list[FramePart]) -> float:
-    """Return the highest mean power in 1 MHz, at any frequency and in any millisecond."""
+def highest_mean(parts: list[FramePart]) -> tuple[float, float]:
+    """Return the highest mean power in 1 MHz and in any millisecond, in mW, and its frequency f_M in Hz."""
     band = parts[0].band
-    tuned_hz = np.arange(band.low, band.high, MEAN_RBW_HZ / 12)
+    tuned_hz = np.arange(band.low, band.high, _SEARCH_STEP_HZ)
     responses = [part.filtered(tuned_hz, 0.0, MEAN_RBW_HZ) for part in parts]
     # The worst window begins with a part or ends with one.
     starts_s = np.array([[part.start_s, part.start_s + part.run.length_s - MEAN_WINDOW_S] for part in parts]).ravel()
     on_times_s = np.array([one.train.on_time_s(starts_s, MEAN_WINDOW_S) for one in responses if one.train])
-    return float((on_times_s.T @ np.array([one.on_mw for one in responses])).max() / MEAN_WINDOW_S)
+    means_mw = (on_times_s.T @ np.array([one.on_mw for one in responses])).max(axis=0) / MEAN_WINDOW_S
+    return float(means_mw.max()), float(tuned_hz[means_mw.argmax()])
 
 
-def highest_peak_mw(parts: list[FramePart]) -> float:
-    """Return the highest peak power in 50 MHz, at any frequency."""
-    return max(part.gain * float(behind_filter(part.run, PEAK_RBW_HZ).peak_mw.max()) for part in parts)
+def peak_to_mean(parts: list[FramePart]) -> float:
+    """Return the peak power in 50 MHz at f_M over the mean power in 1 MHz there, which is what the limits compare."""
+    mean_mw, frequency_hz = highest_mean(parts)
+    peaks_mw = [part.filtered(np.array([frequency_hz]), 0.0, PEAK_RBW_HZ).peak_mw[0] for part in parts]
+    return float(max(peaks_mw)) / mean_mw
 
 
 def _mean_in_bins(grid_hz: Floats, power_mw: Floats, middles_hz: Floats, bin_hz: float) -> Floats:

@@ -1,0 +1,80 @@
+"""A prediction from a chip's settings: what it takes for granted, and the highest level that passes."""
+
+import math
+from collections.abc import Iterable
+
+from pytest_uwb.assumptions import Assumption
+from pytest_uwb.declare.device import Mode
+from pytest_uwb.report.devices import measurand_of
+from pytest_uwb.report.formatting import is_level, result_label
+from pytest_uwb.report.margins import RATIOS
+from pytest_uwb.span import MHz, Span
+from pytest_uwb.verdicts.record import EutEntry, PredictionEntry
+from pytest_uwb.verdicts.results import Result
+
+SCATTER_DB = 0.02  # between two predictions of one signal. The highest level is lower by this, so that it passes
+FILTER_REACH_HZ = 100 * MHz  # so far beyond the signal, the widest filter still reads some of it
+
+_REMEDY = "Measure the device."
+_NO_SPURS = Assumption("mask-unseen", "The device has no harmonic, spur or noise that exceeds a mask.", _REMEDY)
+_NO_DRIFT = Assumption("extremes", "The level and the frequencies hold over temperature and supply.", _REMEDY)
+
+
+def assumptions_of(mode: Mode) -> tuple[Assumption, ...]:
+    """Return what a predicted pass takes for granted, since no settings state it."""
+    notes = mode.settings.notes if mode.settings else ()
+    text = " ".join(["The chip sends what its settings give, and nothing else.", *notes])
+    return Assumption("timing", text, _REMEDY), _NO_SPURS, _NO_DRIFT
+
+
+def declared(modes: Iterable[Mode]) -> list[PredictionEntry]:
+    """Return the record's entry for each predicted mode, before it has results."""
+    return [
+        PredictionEntry(
+            mode=mode.name,
+            level=mode.level.dbm,
+            unit="dBm/MHz" if mode.level.per_hz else "dBm",
+            emitted_hz=mode.settings.emitted.edges_hz,
+        )
+        for mode in modes
+        if mode.settings and mode.level
+    ]
+
+
+def with_highest_level(entry: PredictionEntry, eut: EutEntry, results: Iterable[Result]) -> PredictionEntry:
+    """Return the entry with the highest level that passes, and the limit that binds.
+
+    The whole signal follows its level dB for dB. Beyond the signal, a result holds only the receiver's noise.
+    """
+    own = [result for result in results if result.mode == entry.mode]
+    reach = Span(*entry.emitted_hz).widened(FILTER_REACH_HZ)
+    levels = [result for result in own if _follows_level(eut, result) and _lies_in(result, reach)]
+    binding = min(levels, key=lambda result: result.margin or 0.0, default=None)
+    highest = None
+    if binding and binding.margin is not None:
+        highest = math.floor(100 * (entry.level + binding.margin - SCATTER_DB)) / 100
+    # A limit that does not follow the level, such as a band edge, is missed at every level.
+    missed = [result for result in own if result.verdict == "fail" and not _follows_level(eut, result)]
+    if missed:
+        binding, highest = missed[0], None
+    found = {
+        "highest_level": highest,
+        "binding": result_label(binding) if binding else "",
+        "binding_measurand": binding.measurand if binding else "",
+        "binding_limit": binding.limit if binding else None,
+        "binding_unit": binding.unit if binding else "",
+        "undecided": sum(result.verdict in ("not_measured", "inconclusive") for result in own),
+    }
+    return entry.model_copy(update=found)
+
+
+def _follows_level(eut: EutEntry, result: Result) -> bool:
+    """Return whether a result has a margin that shrinks by 1 dB when the level rises by 1 dB."""
+    is_power = is_level(result.unit) and result.unit not in RATIOS and result.limit_side == "upper"
+    return is_power and result.margin is not None and measurand_of(eut, result).follows_power
+
+
+def _lies_in(result: Result, span: Span) -> bool:
+    if result.frequency_hz is not None:
+        return span.low <= result.frequency_hz <= span.high
+    return result.range_hz is None or span.overlap(Span(*result.range_hz)) is not None

@@ -1,0 +1,99 @@
+"""A verdict from a chip's settings alone."""
+
+import csv
+
+import pytest
+
+SHORT = {"type": "802.15.4z", "channel": 9, "preamble": 64, "code": 3, "payload": 23}
+SHORT |= {"data_rate": "6.81 Mb/s", "period": "1 ms"}
+LONG = SHORT | {"code": 9, "preamble": 512}
+# 20 ramps of 40 µs in each 10 ms, from 76.2 GHz on, on two transmitters at once.
+CHIRPS = "channelCfg 15 7 0\nprofileCfg 0 76.2 60 7 40 0 0 {} 1 64 2000 0 0 30\nchirpCfg 0 0 0 0 0 0 0 3\nframeCfg 0 0 20 0 10 1 0"
+LEVELS = ("-m", "mean_psd or peak_psd")
+
+
+def device(settings, level, standards=None, **keys):
+    modes = [{"name": "m", "settings": settings, "level": level}]
+    return {"name": "EUT", "standards": standards or {"en303883": "eu-generic"}, "modes": modes, **keys}
+
+
+@pytest.fixture
+def radar(uwb, tmp_path):
+    def run(level, slope=10):
+        (tmp_path / "chirps.cfg").write_text(CHIRPS.format(slope), encoding="utf-8")
+        return uwb(device({"file": "chirps.cfg"}, level, {"en301091": "class-1"}))
+
+    return run
+
+
+def prediction(run):
+    return run.record["euts"][0]["predictions"][0]
+
+
+def test_a_prediction_says_so_everywhere(uwb):
+    run = uwb(device(LONG, "-43 dBm/MHz"), "--junitxml=junit.xml")
+    assert (run.code, run.record["source"]) == (0, "simulated")
+    assert "Overall verdict: PASS (PREDICTION, SIMULATED)" in run.output
+    for file in (run.folder / "report.html", run.folder.parent / "junit.xml"):
+        assert "prediction" in file.read_text(encoding="utf-8").lower()
+    rows = csv.DictReader((run.folder / "results.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert {row["prediction"] for row in rows} == {"True"}
+    still_open = {one["kind"] for one in run.record["assumptions"] if one["status"] == "open"}
+    assert {"timing", "mask-unseen", "extremes"} <= still_open
+
+    assert run.one("mean_psd")["value"] == pytest.approx(-43, abs=0.05)
+    assert prediction(run)["highest_level"] == pytest.approx(-41.3, abs=0.05)
+    assert prediction(run)["binding_measurand"] == "mean_psd"
+
+
+def test_the_peak_binds_a_short_frame_and_the_highest_level_passes(uwb):
+    run = uwb(device(SHORT, "-42 dBm/MHz"), *LEVELS)
+    found = prediction(run)
+    assert (run.record["verdict"], found["binding_measurand"], found["binding_limit"]) == ("fail", "peak_psd", 0)
+    assert -48.2 < found["highest_level"] < -46  # the peak lies 46 dB over the mean at f_M, and 48 dB at most
+    assert f"the highest level that passes is {found['highest_level']:.2f} dBm/MHz" in run.output
+    assert uwb(device(SHORT, f"{found['highest_level']} dBm/MHz"), *LEVELS).code == 0
+    assert uwb(device(SHORT, f"{found['highest_level'] + 0.1} dBm/MHz"), *LEVELS).code == 1
+
+
+def test_the_receivers_noise_does_not_bind_a_weak_signal(uwb):
+    run = uwb(device(LONG, "-65 dBm/MHz", {"sm1754": "fcc-handheld"}), "-m", "mean_psd")
+    assert prediction(run)["highest_level"] == pytest.approx(-41.3, abs=0.05)
+
+
+@pytest.mark.parametrize(("level_dbm", "verdict"), [(12, "pass"), (52, "fail")])
+def test_a_radar_is_predicted_at_any_level(radar, level_dbm, verdict):
+    run = radar(f"{level_dbm} dBm")
+    assert run.record["verdict"] == verdict
+    assert run.one("peak_eirp")["value"] == pytest.approx(level_dbm + 6.02, abs=0.1)
+    assert run.one("mean_eirp")["value"] == pytest.approx(level_dbm + 6.02 - 10.97, abs=0.1)
+    assert prediction(run)["highest_level"] == pytest.approx(55 - 6.02, abs=0.1)
+    assert "add in phase" in run.output
+
+
+def test_no_level_mends_a_chirp_that_is_too_wide(radar):
+    run = radar("12 dBm", slope=25)
+    assert (run.record["verdict"], prediction(run)["highest_level"]) == ("fail", None)
+    assert "no level passes" in run.output
+
+
+def test_settings_on_a_bench_are_measured_and_not_predicted(uwb, small_bench):
+    stronger = {"modes": {"m": [{"type": "chip", "level": "-40 dBm/MHz"}]}}
+    run = uwb(device(LONG, "-43 dBm/MHz", simulation=stronger), "-m", "mean_psd", bench=small_bench())
+    assert (run.record["verdict"], run.record["euts"][0]["predictions"]) == ("fail", [])
+    assert run.worst("mean_psd")["value"] == pytest.approx(-40, abs=0.1)
+    assert "PREDICTION" not in run.output
+
+
+def test_a_prediction_needs_every_modes_level(uwb):
+    run = uwb(device(LONG, None))
+    assert run.code == 4
+    assert "For a prediction, give every mode its settings: and its level:" in run.output
+    run = uwb(device(LONG, None, simulation={"modes": {"m": [{"type": "chip"}]}}))
+    assert run.code == 4
+    assert "simulation.modes.m[0].level: this key is required" in run.output
+
+
+def test_evenly_spaced_pulses_warn_of_their_peak(simulated):
+    run = simulated([{"type": "802.15.4z", "channel": 5, "density": "-45 dBm/MHz"}], "-m", "mean_psd")
+    assert "its peak in 50 MHz is 11 to 15 dB lower" in run.output
