@@ -62,7 +62,8 @@ class Setup:
     limits: dict[str, Limits] = field(default_factory=dict)  # by suite
     limits_lineages: list[list[Path]] = field(default_factory=list)  # each limits file, and then those that it extends
     has_refused_library: bool = False
-    notes: list[str] = field(default_factory=list)  # for the record
+    simulation_files: list[Path] = field(default_factory=list)  # those that the simulation block names
+    simulation_notes: list[str] = field(default_factory=list)
     name: str = ""  # unique in the run
     slug: str = ""  # the same, fit for a file name
     _read: dict[str, list[Placed]] = field(default_factory=dict)
@@ -108,7 +109,7 @@ class Setup:
     @property
     def _named_by_device(self) -> list[Path]:
         recorded = (file for mode in self.device.modes for one in mode.recordings for file in files_of(one.file))
-        return [*_files_in(self.device), *recorded]
+        return [*_files_in(self.device), *recorded, *self.simulation_files]
 
     @cached_property
     def outside_files(self) -> list[str]:
@@ -127,7 +128,7 @@ class Setup:
     @property
     def notes(self) -> list[str]:
         """What a reader must know of how the device file was read."""
-        notes = []
+        notes = [*self.simulation_notes]
         if self.outside_files:
             notes.append(f"files read from outside the device file's folder: {', '.join(self.outside_files)}")
         if self.choice.untrusted and self.device.bench:
@@ -228,6 +229,8 @@ def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: dateti
     bench = bench.model_copy(update={"visa_library": library or trust.SAFE_LIBRARIES[0]})
     setup = Setup(device, document, bench, bench_document, paths, extensions, today, choice)
     setup.has_refused_library = library is None
+    if device.simulation is not None and (setup.is_virtual or choice.untrusted):  # a rehearsal would read them
+        setup.simulation_files = _files_of_simulation(document)
     try:
         _load_limits(setup, shared)
     finally:  # an error in a file that must not be read would quote it
@@ -241,6 +244,13 @@ def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: dateti
     for pattern in (mode.pattern for mode in device.modes if mode.pattern):
         read_pattern(pattern.file, pattern.frequency_hz)
     return setup
+
+
+def _files_of_simulation(document: Document) -> list[Path]:
+    from pytest_uwb.simulator.device import DeviceSimulation  # recordings need none of the simulator
+    from pytest_uwb.simulator.virtual_bench import simulation_block
+
+    return list(_files_in(simulation_block(DeviceSimulation, document)))
 
 
 def _with_mitigations(device: Device, document: Document, extensions: Extensions) -> Device:
@@ -342,7 +352,7 @@ def _check_bench(setup: Setup) -> None:
     if setup.is_virtual:
         if setup.device.simulation is None and not setup.device.can_be_predicted:
             raise InputError("a virtual bench needs a simulation: block", setup.device_document.path, 1, "simulation")
-        setup.notes += setup.virtual_bench().cautions
+        setup.simulation_notes = setup.virtual_bench().cautions
 
 
 def _is_virtual(resource: str) -> bool:

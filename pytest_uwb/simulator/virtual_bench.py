@@ -66,7 +66,7 @@ class VirtualBench:
         bench, device = validate(BenchFile, bench_document), validate(Device, device_document)
         if device.simulation is None and not device.can_be_predicted:
             raise device_document.error(("simulation",), "the virtual bench needs this block: what the device emits")
-        truth, reality = _simulation(DeviceSimulation, device_document), _simulation(Reality, bench_document)
+        truth, reality = simulation_block(DeviceSimulation, device_document), simulation_block(Reality, bench_document)
         for name in truth.modes:
             _check(name, [mode.name for mode in device.modes], "mode", device_document, "simulation", "modes", name)
         for n, signal in enumerate(reality.ambient):
@@ -124,7 +124,8 @@ class VirtualBench:
             time.sleep(0.0002)
 
 
-def _simulation(model: type[M], document: Document) -> M:
+def simulation_block(model: type[M], document: Document) -> M:
+    """Return a file's `simulation:` block, or the defaults if it has none."""
     key = next((key for key in document.data if key.lower() == "simulation"), None)
     return validate(model, document, (key,)) if key else model()
 

@@ -12,7 +12,11 @@ from pytest_uwb.errors import InputError
 
 UWB = {"type": "802.15.4z", "channel": 9, "preamble": 64, "code": 9, "payload": 20}
 UWB |= {"data_rate": "6.81 Mb/s", "period": "1 ms"}
-TI = "channelCfg 15 7 0\nprofileCfg 0 77 60 7 40 0 0 10 1 64 2000 0 0 30\nchirpCfg 0 0 0 0 0 0 0 1\nframeCfg 0 0 20 0 10 1 0"
+TI = """channelCfg 15 7 0
+profileCfg 0 77 60 7 40 0 0 10 1 64 2000 0 0 30
+chirpCfg 0 0 0 0 0 0 0 1
+frameCfg 0 0 20 0 10 1 0
+"""
 INFINEON = {
     "start_frequency_Hz": 60e9,
     "end_frequency_Hz": 61e9,

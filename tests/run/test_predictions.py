@@ -1,6 +1,7 @@
 """A verdict from a chip's settings alone."""
 
 import csv
+import json
 
 import pytest
 
@@ -8,7 +9,11 @@ SHORT = {"type": "802.15.4z", "channel": 9, "preamble": 64, "code": 3, "payload"
 SHORT |= {"data_rate": "6.81 Mb/s", "period": "1 ms"}
 LONG = SHORT | {"code": 9, "preamble": 512}
 # 20 ramps of 40 µs in each 10 ms, from 76.2 GHz on, on two transmitters at once.
-CHIRPS = "channelCfg 15 7 0\nprofileCfg 0 76.2 60 7 40 0 0 {} 1 64 2000 0 0 30\nchirpCfg 0 0 0 0 0 0 0 3\nframeCfg 0 0 20 0 10 1 0"
+CHIRPS = """channelCfg 15 7 0
+profileCfg 0 76.2 60 7 40 0 0 {} 1 64 2000 0 0 30
+chirpCfg 0 0 0 0 0 0 0 3
+frameCfg 0 0 20 0 10 1 0
+"""
 LEVELS = ("-m", "mean_psd or peak_psd")
 
 
@@ -92,6 +97,16 @@ def test_a_prediction_needs_every_modes_level(uwb):
     run = uwb(device(LONG, None, simulation={"modes": {"m": [{"type": "chip"}]}}))
     assert run.code == 4
     assert "simulation.modes.m[0].level: this key is required" in run.output
+
+
+def test_an_untrusted_simulation_names_no_settings_outside_its_folder(uwb, tmp_path):
+    (tmp_path / "chirps.cfg").write_text(CHIRPS.format(10), encoding="utf-8")
+    file = tmp_path / "customer" / "device.yaml"
+    file.parent.mkdir()
+    emitter = {"type": "chip", "settings": "../chirps.cfg", "level": "0 dBm"}
+    file.write_text(json.dumps(device(LONG, None, simulation={"common": [emitter]})), encoding="utf-8")
+    run = uwb(file, "--uwb-untrusted", bench="virtual")
+    assert (run.code, "lies outside the folder" in run.output) == (4, True)
 
 
 def test_evenly_spaced_pulses_warn_of_their_peak(simulated):

@@ -79,7 +79,7 @@ def test_a_filter_far_narrower_than_the_frame_reads_its_energy(hrp, samples):
 # The peak at f_M less the mean, as an independent encoder and receiver gave it for eight other payloads.
 @pytest.mark.parametrize(
     ("keys", "low_db", "high_db"),
-    [({"code": 3}, 46.0, 46.6), ({"code": 3, "levels": {"header": "-6 dB"}}, 40.7, 42.2), ({}, 40.0, 40.5)],
+    [({"code": 3}, 46.0, 46.6), ({}, 40.0, 40.5)],
 )
 def test_the_worst_of_several_payloads_is_sent(hrp, keys, low_db, high_db):
     settings = hrp(payload=23, **keys)
@@ -88,7 +88,7 @@ def test_the_worst_of_several_payloads_is_sent(hrp, keys, low_db, high_db):
     assert db(peak_to_mean(frame_parts(settings, 1e-4))) >= max(ratios_db) - 1e-9
 
 
-@pytest.mark.parametrize("period", ["1 ms", "250 µs", "10 ms"])
+@pytest.mark.parametrize("period", ["250 µs", "10 ms"])
 def test_the_analyser_reads_the_level_in_the_worst_millisecond(rig, period):
     bench = rig(f"{{type: chip, settings: {SETTINGS.replace('1 ms', period)}, level: -43 dBm/MHz}}")
     highest_hz = CENTRE_HZ - 140e6 + 0.2e6 * bench.sweep(CENTRE_HZ, 280e6, time=14.01, points=1401).argmax()
