@@ -9,21 +9,20 @@ standards:
 antenna: {size: 3 cm}
 modes:
   - name: ch9
-    signal: impulse
-    band: [7.7376 GHz, 8.2368 GHz]
-    repetition_time: 2 ms
-    duty_cycle: 15.75 %
-    pulse_width: 2 ns
-    prf: 62.4 MHz
+    settings:
+      type: 802.15.4z
+      channel: 9
+      code: 11
+      preamble: 256
+      payload: 36
+      data_rate: 6.81 Mb/s
+      header_rate: 6.81 Mb/s
+      period: 2 ms
 
-# What the virtual tag really emits. A frame of 315 µs at -38 dBm/MHz is -43.0 dBm/MHz in the worst millisecond.
+# What the virtual tag really emits: the frames of its settings, of 314 µs each, at this mean in the worst millisecond.
 simulation:
   modes:
     ch9:
-      - type: 802.15.4z
-        channel: 9
-        density: -38 dBm/MHz
-        burst: {length: 315 µs, period: 2 ms}
-        harmonics: [-52 dB]
+      - {type: chip, level: -43 dBm/MHz, harmonics: [-52 dB]}
   common:
     - {type: cw, frequency: 1574.4 MHz, power: -89 dBm, source: digital}  # the clock's 41st harmonic, in a GPS band

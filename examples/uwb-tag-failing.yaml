@@ -7,34 +7,32 @@ standards:
 antenna: {size: 3 cm}
 modes:
   - name: ch5
-    signal: impulse
-    band: [6.24 GHz, 6.74 GHz]
-    repetition_time: 2 ms
-    duty_cycle: 15.75 %
-    pulse_width: 2 ns
-    prf: 62.4 MHz
+    settings:
+      type: 802.15.4z
+      channel: 5
+      code: 11
+      preamble: 256
+      payload: 36
+      data_rate: 6.81 Mb/s
+      header_rate: 6.81 Mb/s
+      period: 2 ms
   - name: ch9
-    signal: impulse
-    band: [7.7376 GHz, 8.2368 GHz]
-    repetition_time: 2 ms
-    duty_cycle: 15.75 %
-    pulse_width: 2 ns
-    prf: 62.4 MHz
+    settings:
+      type: 802.15.4z
+      channel: 9
+      code: 11
+      preamble: 256
+      payload: 36
+      data_rate: 6.81 Mb/s
+      header_rate: 6.81 Mb/s
+      period: 2 ms
 
-# What the virtual tag really emits. A frame of 315 µs at -34 dBm/MHz is -39.0 dBm/MHz in the worst millisecond.
+# What the virtual tag really emits: the frames of its settings, of 314 µs each, at this mean in the worst millisecond.
 simulation:
   modes:
     ch5:
-      - type: 802.15.4z
-        channel: 5
-        density: -34 dBm/MHz
-        burst: {length: 315 µs, period: 2 ms}
-        harmonics: [-52 dB]
+      - {type: chip, level: -39 dBm/MHz, harmonics: [-52 dB]}
     ch9:
-      - type: 802.15.4z
-        channel: 9
-        density: -38.5 dBm/MHz
-        burst: {length: 315 µs, period: 2 ms}
-        harmonics: [-52 dB]
+      - {type: chip, level: -43.5 dBm/MHz, harmonics: [-52 dB]}
   common:
     - {type: cw, frequency: 12.9792 GHz, power: -26 dBm}  # the synthesiser leaks

@@ -9,17 +9,20 @@ antenna: {size: 2 cm}
 mitigations: [tpc]
 modes:
   - name: ch9
-    signal: impulse
-    band: [7.7376 GHz, 8.2368 GHz]
-    repetition_time: 1 ms
-    duty_cycle: 31.5 %
-    pulse_width: 2 ns
-    prf: 62.4 MHz
+    settings:
+      type: 802.15.4z
+      channel: 9
+      code: 11
+      preamble: 256
+      payload: 36
+      data_rate: 6.81 Mb/s
+      header_rate: 6.81 Mb/s
+      period: 1 ms
 
 # The beam points 60° down, and is 18 dB weaker at the horizon.
 simulation:
   modes:
     ch9:
-      - {type: 802.15.4z, channel: 9, density: -38 dBm/MHz, burst: {length: 315 µs, period: 1 ms}}
+      - {type: chip, level: -43 dBm/MHz}
   antenna: {pattern: beam, exponent: 6, elevation: -60°, floor: -25 dB}
   tpc: 14 dB

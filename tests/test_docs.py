@@ -48,6 +48,7 @@ def test_yaml_and_links(page, tmp_path, monkeypatch):
     monkeypatch.setattr(os.path, "isfile", lambda path: True)
     kinds = [(Device, DEVICE, DeviceSimulation), (BenchFile, BENCH, Reality), (Mode, {"name": "x"}, None)]
     kinds += [(suite.limits, {}, None) for suite in pytest_uwb_suites()]
+    (tmp_path / "chirps.cfg").write_bytes((ROOT / "examples" / "radar-settings.cfg").read_bytes())
     for block in blocks(page, "yaml"):
         (tmp_path / "block.yaml").write_text(block, encoding="utf-8")
         document, errors = read_document(tmp_path / "block.yaml"), []

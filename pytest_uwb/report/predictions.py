@@ -21,6 +21,7 @@ def _answer(entry: PredictionEntry) -> str:
         limit = f"{quantity_text(entry.binding_limit, entry.binding_unit)} ({entry.binding})"
     if entry.highest_level is not None:
         highest, stated = (quantity_text(level, entry.unit) for level in (entry.highest_level, entry.level))
+        highest += " or more" if entry.may_be_higher else ""
         return f"the highest level that passes is {highest} (stated: {stated}). The limit that binds is {limit}"
     if entry.binding:
         return f"no level passes, since the settings themselves miss the limit of {limit}"

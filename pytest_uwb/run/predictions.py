@@ -59,6 +59,7 @@ def with_highest_level(entry: PredictionEntry, eut: EutEntry, results: Iterable[
         binding, highest = missed[0], None
     found = {
         "highest_level": highest,
+        "may_be_higher": highest is not None and binding is not None and binding.bound == "upper",
         "binding": result_label(binding) if binding else "",
         "binding_measurand": binding.measurand if binding else "",
         "binding_limit": binding.limit if binding else None,

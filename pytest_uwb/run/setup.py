@@ -20,6 +20,7 @@ from pytest_uwb.declare.device import Device, Mode
 from pytest_uwb.declare.document import Document, read_document
 from pytest_uwb.declare.limits import Limits, find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
+from pytest_uwb.declare.settings.radar import RadarSettings
 from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.connections import DRIVER_ROLES
 from pytest_uwb.readers.patterns.files import read_pattern
@@ -129,6 +130,9 @@ class Setup:
     def notes(self) -> list[str]:
         """What a reader must know of how the device file was read."""
         notes = [*self.simulation_notes]
+        for mode in self.device.modes:
+            if isinstance(mode.settings, RadarSettings) and not self.is_prediction:  # which lists them as assumptions
+                notes += [f"mode {mode.name}, {mode.settings.file.name}: {note}" for note in mode.settings.frame.notes]
         if self.outside_files:
             notes.append(f"files read from outside the device file's folder: {', '.join(self.outside_files)}")
         if self.choice.untrusted and self.device.bench:

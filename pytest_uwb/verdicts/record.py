@@ -113,6 +113,8 @@ class PredictionEntry(Entry):
     """The frequencies at which the predicted signal has any power."""
     highest_level: float | None = None
     """The highest level that passes. Null if no level does, or if no limit on the level was judged."""
+    may_be_higher: bool = False
+    """The binding result is only an upper bound, so a higher level may pass too."""
     binding: str = ""
     """The result that sets the highest level, or that fails at every level."""
     binding_measurand: str = ""

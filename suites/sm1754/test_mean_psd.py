@@ -55,7 +55,11 @@ def _under_limit(emission: Emission, span: Span, limit_dbm: float) -> Spectrum:
         mask = Mask((Limit(span, limit_dbm),))
         return with_use_noted(fill_gaps_from_recordings(emission, recorded, emission.rms_sweep(), mask))
     average = partial(average_density, emission, limit_dbm=limit_dbm)
-    return with_use_noted(peak_first(emission, span, 1 * MHz, limit_dbm, average, JOIN_RBWS))
+    # Ours: a stated level is measured even far under the limit, since the highest level that passes follows from it.
+    threshold_dbm = limit_dbm
+    if emission.mode.level and span.overlap(emission.band):
+        threshold_dbm = min(limit_dbm, emission.mode.level.dbm)
+    return with_use_noted(peak_first(emission, span, 1 * MHz, threshold_dbm, average, JOIN_RBWS))
 
 
 def _outside_range(emission: Emission, span: Span, limit_dbm: float) -> Spectrum:

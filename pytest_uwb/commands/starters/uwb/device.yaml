@@ -9,15 +9,18 @@ bench: bench.yaml
 antenna: {size: 3 cm}           # its largest dimension, for the check of the range length
 modes:                          # each way of transmitting is tested on its own
   - name: ch5
-    signal: impulse             # pulsed, fmcw, stepped, fsk, pn-ask, ofdm
-    band: [6.24 GHz, 6.74 GHz]
-    repetition_time: 2 ms       # from one frame to the next: every sweep's length follows from it
-    duty_cycle: 15.75 %         # the frame's share of that time
-    pulse_width: 2 ns
-    prf: 62.4 MHz
+    settings:                   # without them, state signal, band, repetition_time, duty_cycle, pulse_width and prf
+      type: 802.15.4z
+      channel: 5
+      code: 11                  # the preamble code, which gives the PRF
+      preamble: 256             # symbols
+      payload: 36               # octets of the whole PSDU
+      data_rate: 6.81 Mb/s
+      header_rate: 6.81 Mb/s    # 850 kb/s if left out
+      period: 2 ms              # from one frame to the next: every sweep's length follows from it
 
 # What the virtual device emits. A real bench ignores this block.
 simulation:
   modes:
     ch5:
-      - {type: 802.15.4z, channel: 5, density: -38 dBm/MHz, burst: {length: 315 µs, period: 2 ms}}
+      - {type: chip, level: -43 dBm/MHz}    # the frames of the settings, at this mean in the worst millisecond
