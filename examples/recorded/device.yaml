@@ -9,12 +9,15 @@ bench: bench.yaml
 antenna: {size: 3 cm}
 modes:
   - name: ch5
-    signal: impulse
-    band: [6.24 GHz, 6.74 GHz]
-    repetition_time: 2 ms
-    duty_cycle: 15.75 %
-    pulse_width: 2 ns
-    prf: 62.4 MHz
+    settings:
+      type: 802.15.4z
+      channel: 5
+      code: 11
+      preamble: 256
+      payload: 36
+      data_rate: 6.81 Mb/s
+      header_rate: 6.81 Mb/s
+      period: 2 ms
     # A vendor's export states its own settings. For two bare columns, state them here:
     # {file: a.csv, rbw: 1 MHz, detector: rms, trace_mode: max-hold, sweep_time: 2.5 s}
     recordings:
