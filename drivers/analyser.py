@@ -28,9 +28,11 @@ RBW, RBW_AUTO = Setting("BAND", safe_value=10e3), Setting("BAND:AUTO")
 VBW = Setting("BAND:VID", safe_value=10e3)
 POINTS = Setting("SWE:POIN")
 SWEEP_TIME, SWEEP_TIME_AUTO = Setting("SWE:TIME", safe_value=1.0), Setting("SWE:TIME:AUTO")
+COUPLING = Setting("INP:COUP", confirmed=False)  # confirmed for the FSW only
 LEVEL_OFFSET = Setting("DISP:WIND:TRAC:Y:RLEV:OFFS")
 
 MIN_FREQUENCY_HZ = 10 * MHz  # a reset leaves the input AC coupled, which reads low below this
+MIN_DC_FREQUENCY_HZ = 1e3
 MIXER_LEVEL_DBM = -10.0  # the reference level, less the attenuation
 EXTERNAL_MIXER_LEVEL_DBM = -20.0  # at the IF input, as the conversion loss is left in the reading
 ZERO_SPAN_TIME_S = 10e-3  # zero span has no coupled time
@@ -125,6 +127,19 @@ class SweptAnalyser(Scpi, Analyser):
         self.frequency_range = Span(MIN_FREQUENCY_HZ, number(self.read([STOP])[STOP]))  # a reset selects the full span
         self.max_points = next((points for points in POINT_LIMITS if self.accepts(POINTS, points)), self.min_points)
         self._input: _Input | None = _Input(None, self.frequency_range, {})
+
+    def couple_input(self, dc: bool) -> None:
+        """A DC voltage destroys a DC coupled input, so that coupling lasts only while a loop is measured."""
+        if dc == (self.frequency_range.low < MIN_FREQUENCY_HZ):
+            return
+        if dc:
+            self.set_and_verify({COUPLING: "DC"})
+        else:
+            with suppress(Refused):  # some inputs are always DC coupled
+                self.send(COUPLING.command("AC"))
+        self.frequency_range = Span(MIN_DC_FREQUENCY_HZ if dc else MIN_FREQUENCY_HZ, self.frequency_range.high)
+        if self._input and not self._input.mixer:
+            self._input = _Input(None, self.frequency_range, {})
 
     def configure(self, wanted: Settings) -> Settings:
         self._settings = self._sweep = None

@@ -36,6 +36,7 @@ BANDS = {
     "f": ("NF", 90, 140),
     "d": ("ND", 110, 170),
     "g": ("NG", 140, 220),
+    "j": ("NJ", 220, 325),
 }
 
 FIXED_SETTINGS: dict[Setting, Value] = {

@@ -15,6 +15,7 @@ from pytest_uwb.bench.scene import Condition, Position
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import Device, Mode, State
+from pytest_uwb.declare.field_limits import FieldTable
 from pytest_uwb.declare.limits import Limits, Table, levels_in
 from pytest_uwb.doubts import Doubt
 from pytest_uwb.errors import InputError, InstrumentError, NoFollowUp, NoQuasiPeakDetector, NoRecordings, NotMeasured
@@ -38,6 +39,7 @@ from pytest_uwb.procedures.band_edges import Edges
 from pytest_uwb.procedures.conditions import corners
 from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.highest_points import remeasure_highest_points
+from pytest_uwb.procedures.magnetic_field import judge_magnetic_field
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
 from pytest_uwb.procedures.mean_power import channel_power, mean_spectrum, meter_power
 from pytest_uwb.procedures.other_recordings import fill_gaps_from_recordings
@@ -71,6 +73,7 @@ __all__ = [
     "Edges",
     "Emission",
     "Envelope",
+    "FieldTable",
     "GHz",
     "Gap",
     "Generator",
@@ -122,6 +125,7 @@ __all__ = [
     "fill_gaps_from_recordings",
     "held",
     "hertz",
+    "judge_magnetic_field",
     "judge_outside_range",
     "kHz",
     "levels_in",

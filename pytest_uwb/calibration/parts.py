@@ -18,6 +18,7 @@ WAVEGUIDES_GHZ = {
     "f": (90, 140),
     "d": (110, 170),
     "g": (140, 220),
+    "j": (220, 325),
 }
 MAX_FLATNESS_DB = 1.0  # 6.9.4, step 1
 MAX_SHADOWING_DB = 2.0  # 6.9.4, step 2

@@ -19,7 +19,7 @@ from pytest_uwb.readers.files import Reader
 from pytest_uwb.span import EVERYWHERE, Span, hertz
 
 COMPRESSION_ROOM_DB = 6  # that an amplifier's output keeps from its 1 dB point
-NO_EIRP = ("fixture", "reverberation")  # such a path gives no e.i.r.p. by itself
+NO_EIRP = ("fixture", "reverberation", "loop")  # such a path gives no e.i.r.p. by itself
 BY_ATTENUATION = ("substitution", "pre-substitution")  # such a path is corrected by its site attenuation
 
 
@@ -94,7 +94,8 @@ class CalibratedPath:
         self._readers = readers
         self._amplifiers: list[tuple[str, float, int]] = []  # name, 1 dB point, and where the terms behind it start
 
-        if declared.method == "radiated" and (declared.antenna.gain or declared.antenna.factor):
+        antenna = declared.antenna
+        if declared.method in ("radiated", "loop") and (antenna.gain or antenna.factor or antenna.magnetic_factor):
             self._add_antenna()
             self.validity.check(
                 f"the calibration of path {self.name}'s antenna", declared.antenna.calibrated_until, today
@@ -157,6 +158,10 @@ class CalibratedPath:
             self.corrections.append(Correction.constant("dBm to dBµV", "B.5", -propagation.DBUV_TO_DBM))
             self._add("antenna factor", "B.5", antenna.factor, +1)
             self.corrections.append(self.field_correction())
+        if antenna.magnetic_factor:
+            self.corrections.append(Correction.constant("dBm to dBµV", "B.5", -propagation.DBUV_TO_DBM))
+            self._add("magnetic antenna factor", "B.5", antenna.magnetic_factor, +1)
+            self.corrections.append(Correction.constant("dBµA/m to dBµV/m", "B.5", propagation.FREE_SPACE_DB_OHM))
 
     def _add_eut_antenna(self, antenna: Antenna) -> None:
         if antenna.gain is None:
@@ -174,6 +179,8 @@ class CalibratedPath:
         """Return the term from a field strength in dBµV/m, at the path's distance, to e.i.r.p. in dBm."""
         distance_m = self.declared.distance_m
         assert distance_m is not None
+        if self.method == "loop":  # it is in the near field, so its levels stay in dBµV/m
+            return Correction.constant(f"field strength at {distance_m:g} m", "B.5", 0.0)
         label = f"field strength at {distance_m:g} m to e.i.r.p."
         return Correction.constant(label, "B.5", propagation.field_to_eirp_db(distance_m))
 

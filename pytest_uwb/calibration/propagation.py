@@ -7,6 +7,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 
 LIGHT_M_PER_S = 299_792_458.0
+FREE_SPACE_DB_OHM = 20 * math.log10(120 * math.pi)  # from dBµA/m to dBµV/m in a plane wave: 51.5 dB
 DBUV_TO_DBM = -90 - 10 * math.log10(50)  # across 50 Ω
 
 

@@ -29,7 +29,7 @@ from pytest_uwb.declare.quantities import (
     Voltages,
     Word,
 )
-from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss, OutputPower
+from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss, MagneticFactor, OutputPower
 
 Role = Literal[
     "analyser",
@@ -43,8 +43,10 @@ Role = Literal[
     "supply",
     "chamber",
 ]
-Method = Literal["radiated", "conducted", "eirp", "substitution", "pre-substitution", "fixture", "reverberation"]
-Waveguide = Literal["ka", "q", "u", "v", "e", "w", "f", "d", "g"]
+Method = Literal[
+    "radiated", "conducted", "eirp", "substitution", "pre-substitution", "fixture", "reverberation", "loop"
+]
+Waveguide = Literal["ka", "q", "u", "v", "e", "w", "f", "d", "g", "j"]
 Connector = Literal["n", "sma", "3.5-mm", "2.92-mm", "2.4-mm", "1.85-mm", "1-mm"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 SiteKind = Literal["anechoic", "semi-anechoic", "open-area", "indoor", "reverberation"]
@@ -127,6 +129,7 @@ class TestAntenna(Model):
     name: Text | None = None
     gain: AntennaGain | None = None
     factor: AntennaFactor | None = None
+    magnetic_factor: MagneticFactor | None = None  # of a loop, in dB(S/m)
     size_m: Length | None = Field(None, alias="size")
     length_m: Length | None = Field(None, alias="length")  # along the line of sight
     calibrated_until: Date | None = None
@@ -135,6 +138,8 @@ class TestAntenna(Model):
     def _not_both(self) -> Self:
         if self.gain and self.factor:
             raise KeyProblem("give the antenna's gain or its factor, not both", "factor")
+        if self.magnetic_factor and (self.gain or self.factor):
+            raise KeyProblem("give a loop's factor or its magnetic_factor, not both", "magnetic_factor")
         return self
 
 
@@ -279,6 +284,19 @@ class Path(Model):
         # With neither antenna nor chain it serves recordings of field strength.
         if self.method == "radiated" and self.chain and not self._has_antenna:
             raise KeyProblem("a radiated path needs the antenna's gain or factor", "antenna")
+        return self
+
+    @model_validator(mode="after")
+    def _is_a_whole_loop(self) -> Self:
+        if self.method != "loop":
+            if self.antenna.magnetic_factor:
+                raise KeyProblem("only a path with method: loop uses this", "antenna", "magnetic_factor")
+            return self
+        if self.distance_m is None:
+            raise KeyProblem("a loop path needs its distance", "distance")
+        # With neither antenna nor chain it serves recordings of field strength.
+        if self.antenna.gain or (self.chain and not (self.antenna.factor or self.antenna.magnetic_factor)):
+            raise KeyProblem("a loop needs its factor in dB/m, or its magnetic_factor in dB(S/m)", "antenna")
         return self
 
     @model_validator(mode="after")

@@ -14,6 +14,7 @@ _PARSERS = {
     "gain": decibels,
     "antenna_gain": quantity({"dBi": 0, "dB": 0}, "antenna gain", "12 dBi"),
     "antenna_factor": quantity({"dB/m": 0, "dB(1/m)": 0}, "antenna factor", "35 dB/m"),
+    "magnetic_factor": quantity({"dB(S/m)": 0, "dBS/m": 0}, "magnetic antenna factor", "-31.5 dB(S/m)"),
     "vswr": number,
     "output_power": power_dbm,
 }
@@ -74,6 +75,10 @@ class AntennaGain(Tabulated):
 
 class AntennaFactor(Tabulated):
     quantity = "antenna_factor"
+
+
+class MagneticFactor(Tabulated):
+    quantity = "magnetic_factor"
 
 
 class Vswr(Tabulated):

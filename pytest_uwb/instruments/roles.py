@@ -89,6 +89,12 @@ class Analyser(Driver):
         If the wanted RBW is above the analyser's widest, the widest is set.
         """
 
+    def couple_input(self, dc: bool) -> None:
+        """Couple the RF input for DC, which a loop antenna's frequencies need, or for AC again.
+
+        This changes `frequency_range`. By default nothing is done, and that range says how low the analyser goes.
+        """
+
     def trigger(self, source: Literal["free-run", "level", "external"], level_dbm: float = 0.0) -> None:
         """Select what starts the sweeps from now on.
 

@@ -17,6 +17,7 @@ CHARGE_S = 1e-3
 DISCHARGE_S = 550e-3
 METER_S = 100e-3
 
+OTHER_BANDS_RBWS_HZ = (200.0, 9e3)  # bands A and B, which have other time constants
 METER_SETTLING_S = 1.0  # by now the meter shows a steady signal within 0.01 dB
 MAX_STEADY_PERIOD_S = 10e-3  # up to this period, the capacitor's ripple is under 2 %
 RATE_RBWS = 6  # frames in 1/RBW

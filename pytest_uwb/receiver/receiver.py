@@ -172,6 +172,8 @@ class Receiver:
     def _require_coverage(self, span: Span, rbw_hz: float, detector: str) -> float:
         """Return the filter's 3 dB width in Hz. Raise NotMeasured if the capture cannot answer."""
         width_hz = _width_3db_hz(rbw_hz, detector)
+        if detector == "quasi-peak" and rbw_hz in quasi_peak.OTHER_BANDS_RBWS_HZ:
+            raise NotMeasured("the software receiver's quasi-peak detector is that of 30 MHz and above")
         if not self._is_long_enough_for(width_hz):
             needed, held = seconds(MIN_DURATION_RBWS / width_hz), seconds(self.waveform.duration_s)
             raise NotMeasured(f"a {hertz(rbw_hz)} filter needs a capture of {needed}, and this one lasts {held}")

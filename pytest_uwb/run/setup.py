@@ -351,7 +351,7 @@ def _check_bench(setup: Setup) -> None:
         if entry.driver and entry.driver not in names:
             raise document.error(("instruments", role, "driver"), f"unknown driver; {suggestion(entry.driver, names)}")
     for n, path in enumerate(setup.paths):
-        if setup.is_live and path.method == "radiated" and not path.corrections:
+        if setup.is_live and path.method in ("radiated", "loop") and not path.corrections:
             raise document.error(("paths", n, "antenna"), "a radiated path needs the antenna's gain or factor")
     if setup.is_virtual:
         if setup.device.simulation is None and not setup.device.can_be_predicted:

@@ -120,7 +120,7 @@ def _sample(sweep: Sweep, seen: SignalLevels, noise_mw: Floats, random: np.rando
 def _quasi_peak(sweep: Sweep, arrivals: Sequence[Arrival], noise_mw: Floats) -> Floats:
     seen = signal_levels(sweep, arrivals, noise_mw, lambda response: quasi_peak.weighted_mw(response, sweep.rbw_hz))
     if sweep.bin_hz:
-        risen = quasi_peak.settled(sweep.dwell_s * gaussian.IMPULSE_WIDTH * sweep.rbw_hz / sweep.bin_hz)
+        risen = quasi_peak.settled(sweep.dwell_s * gaussian.IMPULSE_WIDTH * sweep.rbw_hz / sweep.bin_hz, sweep.rbw_hz)
     else:
-        risen = quasi_peak.settled(np.linspace(sweep.dwell_s, sweep.time_s, len(noise_mw)))
-    return seen.level_mw * risen + noise_mw * quasi_peak.NOISE_CREST
+        risen = quasi_peak.settled(np.linspace(sweep.dwell_s, sweep.time_s, len(noise_mw)), sweep.rbw_hz)
+    return seen.level_mw * risen + noise_mw * quasi_peak.noise_crest(sweep.rbw_hz)

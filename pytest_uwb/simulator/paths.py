@@ -12,6 +12,7 @@ from pytest_uwb.declare.device import Antenna
 from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.readers.calibration_table import read_table
 from pytest_uwb.simulator.emitters.emitter import Emitter, strongest_of_each_sequence
+from pytest_uwb.simulator.magnetic import dipole_field
 
 LIGHT_M_PER_S = 299_792_458.0
 FREE_SPACE_OHM = 120 * math.pi
@@ -107,7 +108,7 @@ def feed_gain(feed: Feed) -> Gain:
 class VirtualPath:
     def __init__(self, declared: Path, eut_antenna: Antenna, site_gain: float, fixture_gain: float) -> None:
         self.declared, self.chain = declared, Chain(declared.chain)
-        self.is_open = declared.method not in ("conducted", "fixture", "reverberation")  # direction matters
+        self.is_open = declared.method not in ("conducted", "fixture", "reverberation", "loop")  # direction matters
         self.distance_m = declared.distance_m or DISTANCE_M
         self.mixer = next((element.mixer for element in declared.chain if element.mixer), None)
         self.substitution = feed_gain(declared.substitution) if declared.substitution else None
@@ -120,10 +121,19 @@ class VirtualPath:
             return lambda f: 4 * vswr(f) / (1 + vswr(f)) ** 2 / from_db(gain_db(f))
         if method in ("eirp", "fixture"):
             return lambda f: np.full(np.shape(f), site_gain if method == "eirp" else fixture_gain)
+        if method == "loop":
+            return self._loop_coupling()
         if method == "reverberation":
             return lambda f: spreading(f, REVERBERATION_M)
         antenna = antenna_gain(self.declared.antenna, ANTENNA_GAIN_DBI)
         return lambda f: spreading(f, self.distance_m) * antenna(f) * site_gain
+
+    def _loop_coupling(self) -> Gain:
+        """The loop turns H into a voltage across 50 Ω. An electric factor is that of a plane wave with this H."""
+        antenna = self.declared.antenna
+        factor_db = curve(antenna.magnetic_factor or antenna.factor)
+        ohm = 1.0 if antenna.magnetic_factor else FREE_SPACE_OHM
+        return lambda f: dipole_field(f, self.distance_m) * ohm**2 / from_db(factor_db(f)) / 50
 
     def gain_under(self, emitters: Sequence[Emitter]) -> Gain:
         """From e.i.r.p. to the instrument, while the peaks of these emitters compress the amplifiers."""

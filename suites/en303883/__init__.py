@@ -38,6 +38,7 @@ TITLES = {
     "peak_eirp": "Peak e.i.r.p.",
     "peak_psd": "Peak e.i.r.p. spectral density",
     "other_emissions": "Other emissions",
+    "magnetic_field": "Magnetic field below 30 MHz",
     "unwanted": "Unwanted emissions",
     "trp": "Total radiated power",
     "indirect": "Indirect emissions",
@@ -75,7 +76,6 @@ SUITE = Suite(
     limits=UwbLimits,
     profiles=profiles_in(PROFILES),
     not_implemented=(
-        "5.4 other emissions below 30 MHz (table D.1, magnetic field)",
         "5.9 the victim test patterns of TS 102 754 (the lab supplies them), and optional avoidance mechanisms",
     ),
 )

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pytest_uwb.api import Limits, MHz, Table, kHz, levels_in
+from pytest_uwb.api import FieldTable, Limits, MHz, Table, kHz, levels_in
 from pytest_uwb.api.keys import Angle, Drop, Duration, Frequency, Range, Share, Word
 
 from .requirements import DaaRange, DutyLimit, LbtBand, LowDutyCycle, Region, Threshold
@@ -30,6 +30,8 @@ class UwbLimits(Limits):
     peak_psd: Annotated[Table, levels_in(50 * MHz)] | None = None
     unwanted: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
     other_emissions: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
+    magnetic_field: FieldTable | None = None  # table D.1 below 30 MHz
+    magnetic_field_scope: Annotated[Literal["whole", "operating-range"], Word] = "operating-range"
     out_of_band: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None  # where it differs from `unwanted`
 
     # 5.6 and 5.7

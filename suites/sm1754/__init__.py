@@ -36,5 +36,4 @@ SUITE = Suite(
     limits=ItuLimits,
     profiles=profiles_in(PROFILES),
     conditions=lambda device: corners(device, device.environment.temperature_c),
-    not_implemented=("2.3 quasi-peak below 30 MHz",),
 )

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pytest_uwb.api import Limits, MHz, Table, kHz, levels_in
+from pytest_uwb.api import FieldTable, Limits, MHz, Table, kHz, levels_in
 from pytest_uwb.api.keys import Drop, Duration, Frequency, Range, Share, Word
 
 PROFILES = Path(__file__).parent / "profiles"
@@ -21,6 +21,7 @@ class ItuLimits(Limits):
     min_bandwidth_hz: Frequency | None = Field(None, alias="min_bandwidth")
     min_fractional_bandwidth: Share | None = None
     quasi_peak: Annotated[Table, levels_in(120 * kHz)] | None = None
+    magnetic_field: FieldTable | None = None  # below 30 MHz
     mean_psd: Annotated[Table, levels_in(1 * MHz)] | None = None
     peak_psd: Annotated[Table, levels_in(50 * MHz)] | None = None
     peak_at: Annotated[Literal["every-frequency", "highest-emission"], Word] = "every-frequency"

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from pytest_uwb.api import Judge, MHz, NoRecordings, Piece, Span, Spectrum, Sweep, ZeroSpan, kHz
+from pytest_uwb.api import Judge, MHz, NoRecordings, Piece, Span, Spectrum, Sweep, ZeroSpan, judge_magnetic_field, kHz
 
 from .emission import Emission
 from .fcc.gating import Gate, gate_of, quasi_peak_gated_on
@@ -24,7 +24,7 @@ def test_quasi_peak(limits: ItuLimits, judge: Judge) -> None:
     """Below the break frequency, the CISPR quasi-peak level wherever the peak may be over the limit."""
     emission = Emission.of(judge, limits)
     mask = emission.mask_of(limits.quasi_peak)
-    if not mask.limits:
+    if not mask.limits and not limits.magnetic_field:
         judge.not_applicable("the limits set no quasi-peak level")
         return
 
@@ -33,7 +33,10 @@ def test_quasi_peak(limits: ItuLimits, judge: Judge) -> None:
     def under_limit(span: Span, limit_dbm: float) -> Spectrum:
         return peak_first(emission, span, PEAK_RBW_HZ, limit_dbm, partial(_quasi_peak, emission, gate, limit_dbm))
 
-    assert judge.mask(emission.measure_under(mask, under_limit), mask, "Quasi-peak e.i.r.p.", quantity="quasi-peak")
+    judge.mask(emission.measure_under(mask, under_limit), mask, "Quasi-peak e.i.r.p.", quantity="quasi-peak")
+    if limits.magnetic_field:  # bands A and B, below 30 MHz
+        judge_magnetic_field(emission, limits.magnetic_field)
+    assert judge
 
 
 def _quasi_peak(emission: Emission, gate: Gate | None, limit_dbm: float, span: Span) -> Spectrum:

@@ -27,7 +27,7 @@ class Site:
     @property
     def paths(self) -> list[CalibratedPath]:
         """The radiated paths on which the device was measured, or all of them if the site is checked alone."""
-        radiated = [path for path in self.bench.paths if not path.is_conducted]
+        radiated = [path for path in self.bench.paths if not path.is_conducted and path.method != "loop"]
         if not self.device_results:
             return radiated
         used = self.judge.run.used_paths()

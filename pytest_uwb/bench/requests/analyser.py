@@ -125,6 +125,8 @@ class Sweep(Method):
 
     def configure(self, instruments: Instruments, request: Request, attenuation_db: float) -> None:
         analyser, mixer = instruments.get(self.role, Analyser), instruments.mixer(request.path)
+        is_loop = any(path.name == request.path and path.method == "loop" for path in instruments.declared.paths)
+        analyser.couple_input(dc=is_loop)
         span = request.span if mixer else request.span.overlap(analyser.frequency_range)
         if span is None or span.low > request.span.low:
             raise NotMeasured(f"the analyser covers {analyser.frequency_range}")

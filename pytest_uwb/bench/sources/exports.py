@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from pytest_uwb.arrays import Floats, to_db
-from pytest_uwb.calibration.propagation import DBUV_TO_DBM
+from pytest_uwb.calibration.propagation import DBUV_TO_DBM, FREE_SPACE_DB_OHM
 from pytest_uwb.declare.device import Recording
 from pytest_uwb.declare.model import KeyProblem
 from pytest_uwb.instruments.traces import Settings, Trace, Unit
@@ -133,6 +133,8 @@ def _levels(series: Series, recording: Recording, rbw_hz: float | None, warnings
         warnings.append(f"{name} states no unit for its levels; they are taken as dBm")
     if unit == "dBuV/m":
         return series.y, "dBuV/m"
+    if unit == "dBuA/m":
+        return series.y + FREE_SPACE_DB_OHM, "dBuV/m"
     if unit == "dBm/MHz" and rbw_hz and math.isclose(rbw_hz, 1e6):
         unit = "dBm"
     if unit not in (*_TO_DBM, "W", "V"):

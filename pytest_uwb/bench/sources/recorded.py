@@ -132,7 +132,7 @@ def _mismatch(held: Held, path: CalibratedPath) -> str | None:
         )
     if held.is_field_strength and path.declared.distance_m is None:
         return f"is a field strength, so path {path.name} needs its distance"
-    if path.method == "radiated" and not path.corrections and not held.is_field_strength:
+    if path.method in ("radiated", "loop") and not path.corrections and not held.is_field_strength:
         return f"is not a field strength, so path {path.name} needs the antenna's gain or factor"
     return None
 

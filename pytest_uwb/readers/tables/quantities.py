@@ -11,7 +11,7 @@ from pytest_uwb.arrays import Floats, to_db
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
 
-Quantity = Literal["loss", "gain", "antenna_gain", "antenna_factor", "vswr", "output_power"]
+Quantity = Literal["loss", "gain", "antenna_gain", "antenna_factor", "magnetic_factor", "vswr", "output_power"]
 
 RIPPLE_DB = 0.3  # how far a measured loss may stray to the wrong side of zero
 _DIPOLE_DBI = 2.15
@@ -36,6 +36,7 @@ _ACCEPTED: dict[Quantity, tuple[tuple[str, ...], tuple[str, ...], str]] = {  # k
     "gain": (("gain", "transmission"), ("dB",), "dB"),
     "antenna_gain": (("gain",), ("dB", "dBi", "dBd"), "dBi"),
     "antenna_factor": (("antenna factor",), ("dB", "dB/m"), "dB/m"),
+    "magnetic_factor": (("antenna factor",), ("dB", "dB(S/m)"), "dB(S/m)"),
     "vswr": (("VSWR", "reflection"), ("dB", "linear"), ""),
     "output_power": ((), ("dBm",), "dBm"),
 }

@@ -29,6 +29,7 @@ _NAMES = (
 # Letter case is ignored: no radio file counts in millihertz or megaseconds.
 _UNITS = {name.lower(): name for name in _NAMES.split()} | {
     "db1/m": "dB/m",
+    "dbs/m": "dB(S/m)",
     "dbm-1": "dB/m",
     "dbm^-1": "dB/m",
     "sec": "s",

@@ -32,3 +32,9 @@ paths:
       - {name: LNA, gain: 40 dB, noise_figure: 2.5 dB, compression: 15 dBm, calibrated_until: 2099-12-31}
       - {name: cable, loss: cable-loss.csv, calibrated_until: 2099-12-31}
     uncertainty: 4.8 dB
+  - name: loop
+    range: [9 kHz, 30 MHz]
+    method: loop
+    distance: 3 m
+    antenna: {factor: 20 dB/m, calibrated_until: 2099-12-31}
+    uncertainty: 3.3 dB

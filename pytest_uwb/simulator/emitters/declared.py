@@ -4,15 +4,18 @@ import math
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from pytest_uwb.declare.device import Mode
+from pytest_uwb.declare.field_limits import AnyField
 from pytest_uwb.declare.model import KeyProblem, Model, suggestion
 from pytest_uwb.declare.quantities import (
     Decibels,
     Density,
     Duration,
     Frequency,
+    Length,
     Level,
     Power,
     Range,
@@ -32,6 +35,7 @@ from pytest_uwb.simulator.emitters.pulses import Pulses
 from pytest_uwb.simulator.emitters.radar_frame import ramp_emitters
 from pytest_uwb.simulator.emitters.spread import HrpPulses, NoiseBand
 from pytest_uwb.simulator.emitters.train import Train, nested
+from pytest_uwb.simulator.magnetic import dipole_field
 from pytest_uwb.span import MHz, Span
 
 RISE_IN_SIGMAS = 2.563  # 10 % to 90 % of a Gaussian edge
@@ -113,6 +117,20 @@ class Cw(Signal):
 
     def bursts(self) -> None:
         return None
+
+
+class Magnetic(Signal):
+    """A carrier in a small current loop, stated by its field at a distance."""
+
+    frequency_hz: Annotated[Frequency, Field(le=30 * MHz)] = Field(alias="frequency")
+    field: AnyField
+    distance_m: Length = Field(alias="distance")
+
+    def waveform(self, harmonic: int) -> Waveform:
+        ohm = 120 * math.pi if self.field.unit == "dBµV/m" else 1.0
+        squared_field = linear(min(self.field.db, 200) - 120) / ohm**2
+        power_mw = 1e3 * squared_field / float(dipole_field(np.array(self.frequency_hz), self.distance_m))
+        return Tone(self.frequency_hz * harmonic, power_mw)
 
 
 class Hrp(Signal):
@@ -231,6 +249,7 @@ class Chip(Signal):
 TYPES: dict[str, type[Signal]] = {
     "chip": Chip,
     "cw": Cw,
+    "magnetic": Magnetic,
     "802.15.4z": Hrp,
     "pulsed": Pulsed,
     "fmcw": Fmcw,

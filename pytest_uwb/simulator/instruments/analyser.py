@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -25,6 +26,7 @@ PREAMPLIFIED_NOISE_FIGURE_DB = 7.0
 CLEARED_DBM = -200.0  # a trace that has new points shows this until it is swept
 SETTLING_FACTOR = 1.0  # a swept filter needs this × span / RBW²
 MAX_SPEED_RATIO = 1.001  # a sweep may be this much faster than that, as its time is rounded
+AC_LOWEST_HZ, AC_CORNER_HZ = 10e6, 1e6  # of an AC coupled input
 _UNITS_DB = {"DBM": 0.0, "DBMV": 10 * math.log10(50e3), "DBUV": 10 * math.log10(50e9)}
 
 
@@ -55,6 +57,10 @@ class Register:
     def read_event(self) -> int:
         event, self.event = self.event, 0
         return event
+
+
+def _behind_capacitor(gain: Callable[[Floats], Floats], frequency_hz: Floats) -> Floats:
+    return gain(frequency_hz) * frequency_hz**2 / (frequency_hz**2 + AC_CORNER_HZ**2)
 
 
 def status_bits(bits: dict[int, bool]) -> int:
@@ -134,6 +140,7 @@ class SweptAnalyser(TunedInstrument):
         self.setting(level, "reference", 0.0, within(-130, 30, 0.01, self.clips))
         self.setting(f"{level}:OFFSet", "level_offset", 0.0, within(-200, 200, 0.01, self.clips))
         self.setting("[CALCulate#:]UNIT#:POWer", "unit", "DBM", choice(*_UNITS_DB))
+        self.setting("INPut#:COUPling", "coupling", "AC", choice("AC", "DC"))
         self.setting("INITiate#:CONTinuous", "continuous", True, boolean)
         self.action("INITiate#[:IMMediate]", self.start)
         self.action("ABORt", self._abort)
@@ -287,6 +294,8 @@ class SweptAnalyser(TunedInstrument):
         if front.image_shift_hz:
             arrivals += [image_of(arrival, front.image_shift_hz) for arrival in arrivals]
 
+        if self.values["coupling"] == "AC" and sweep.tuned_hz[0] < AC_LOWEST_HZ:
+            arrivals = [replace(one, gain=partial(_behind_capacitor, one.gain)) for one in arrivals]
         level_dbm = to_db(detect(sweep, arrivals, noise_mw_per_hz * gaussian.NOISE_WIDTH * sweep.rbw_hz, self._random))
         ceiling_dbm = front.reference_dbm + IF_HEADROOM_DB if self.options.overloads else math.inf
         self.set_status(mixer_mw > float(from_db(MIXER_OVERLOAD_DBM)), level_dbm.max() > ceiling_dbm, front.too_fast)

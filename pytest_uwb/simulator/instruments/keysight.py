@@ -25,7 +25,7 @@ _DETECTORS: dict[str, Detector] = {
 _AVERAGES: dict[str, Detector] = {"RMS": "rms", "LOG": "log", "SCAL": "voltage"}
 _HOLDS: dict[str, Hold] = {"WRIT": "write", "MAXH": "max", "MINH": "min", "AVER": "average"}
 # The names of the mixer presets are unconfirmed.
-_BANDS = {"A": "ka", "Q": "q", "U": "u", "V": "v", "W": "w", "NE": "e", "NF": "f", "ND": "d", "NG": "g"}
+_BANDS = {"A": "ka", "Q": "q", "U": "u", "V": "v", "W": "w", "NE": "e", "NF": "f", "ND": "d", "NG": "g", "NJ": "j"}
 _MIXER_IF_HZ = 322.5e6
 _WIDEST_STANDARD_RBW_HZ = 8e6  # a wider one needs option FS1
 _WIDEST_AUTO_FFT_RBW_HZ = 210.0

@@ -19,9 +19,10 @@ WAVEGUIDES = {
         "f": (90, 140),
         "d": (110, 170),
         "g": (140, 220),
+        "j": (220, 325),
     }.items()
 }
-PRESET_HARMONICS = {"ka": 2, "q": 4, "u": 4, "v": 6, "e": 6, "w": 8, "f": 10, "d": 12, "g": 14}
+PRESET_HARMONICS = {"ka": 2, "q": 4, "u": 4, "v": 6, "e": 6, "w": 8, "f": 10, "d": 12, "g": 14, "j": 20}
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,13 @@ other_emissions:
     - {range: [470 MHz, 694 MHz], max: -54 dBm/100 kHz}
     - {range: [694 MHz, 1 GHz], max: -36 dBm/100 kHz}
     - {range: [1 GHz, inf], max: -30 dBm/MHz}
+magnetic_field:
+  source: ETSI EN 303 883-1 V1.2.0, table D.1
+  unconfirmed: Table D.1 holds at 10 m and for the quasi-peak detector, as recalled from ERC/REC 74-01.
+  # 46.5 dBµA/m at 100 Hz, and 3 dB less for each octave. As 10 dB for each decade, it meets the next segment.
+  segments:
+    - {range: [9 kHz, 10 MHz], max: 26.96 dBµA/m, falls: 10 dB, distance: 10 m}
+    - {range: [10 MHz, 30 MHz], max: -3.5 dBµA/m, distance: 10 m}
 unwanted:
   source: ETSI EN 303 883-1 V1.2.0, table 2
   edges: stricter
