@@ -47,7 +47,7 @@
 "6.11": {title: Waveguides, covered: test, by: "6.10"}
 "6.12": {title: Harmonic mixers, covered: declaration, by: paths.chain.mixer}
 "6.12.1": {title: A mixer's band, covered: test, by: "6.10"}
-"6.12.2": {title: Signal identification, covered: function, by: pytest_uwb.bench.corrections.mixer_images.identified}
+"6.12.2": {title: Signal identification, covered: function, by: pytest_uwb.bench.corrections.mixer_images.without_mixer_images}
 "6.12.3": {title: Conversion loss, covered: declaration, by: paths.chain.loss}
 "6.12.4": {title: Preamplifiers, covered: declaration, by: paths.chain.compression}
 "6.12.5": {title: Waveguide attenuators, covered: declaration, by: paths.chain.loss}

@@ -45,7 +45,8 @@ def _check_kind(site: Site, is_microwave: bool) -> None:
         shortfalls.append(f"site.type is {declared.type}, and clause 5 describes open area sites and anechoic rooms")
     elif is_microwave and declared.kind != "anechoic" and declared.absorber_db is None:
         shortfalls.append("above 18 GHz the ground should be covered with absorbers: state site.absorber")
-    site.check("kind of site", shortfalls=shortfalls)
+    if shortfalls:
+        site.check("kind of site", shortfalls=shortfalls)
 
 
 def _check_room(site: Site) -> None:
