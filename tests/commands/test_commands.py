@@ -65,8 +65,9 @@ def test_the_recorded_example_gives_the_values_of_the_live_run(uwb, tmp_path, ex
     main(["init"])
     live, recorded = (uwb(folder / "device.yaml") for folder in (tmp_path, examples / "recorded"))
     assert (recorded.code, recorded.record["source"], "SIMULATED" in recorded.output) == (0, "recorded", True)
-    for measurand in ("mean_psd", "peak_psd"):
-        assert recorded.one(measurand)["value"] == pytest.approx(live.one(measurand)["value"], abs=0.1)
+    # The preamble's lines fall between the points of a sweep, and only a live bench can tune to them.
+    assert 0 <= live.one("mean_psd")["value"] - recorded.one("mean_psd")["value"] < 0.2
+    assert recorded.one("peak_psd")["value"] == pytest.approx(live.one("peak_psd")["value"], abs=0.1)
     assert recorded.one(quantity="width")["value"] == pytest.approx(live.one(quantity="width")["value"], abs=1e6)
     # These are peaks of noise, which differ from sweep to sweep.
     unwanted = [[result["value"] for result in run.results("unwanted")] for run in (recorded, live)]
@@ -111,12 +112,12 @@ def test_check_passes_a_good_bench_and_tries_its_drivers(capsys):
     assert [trial.driver for trial in replay(transcript, pytest_uwb_drivers())] == ["rs-fsw"]
 
 
-@pytest.mark.parametrize("key", ["band", "name"])
+@pytest.mark.parametrize("key", ["settings", "name"])
 def test_check_answers_bad_input_with_4(capsys, key):
     main(["init"])
     edit("device.yaml", lambda device: device["modes"][0].pop(key))
     assert main(["check"]) == 4
-    assert f"modes[0].{key}" in capsys.readouterr().err
+    assert f"[0].{key}: " in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
