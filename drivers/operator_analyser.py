@@ -1,12 +1,13 @@
 """Any analyser, with a person at its front panel. They are told what to set, and export the trace to a file."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from pytest_uwb.errors import NoRmsDetector, NotMeasured
 from pytest_uwb.instruments.roles import Analyser
-from pytest_uwb.instruments.traces import Settings, Trace
+from pytest_uwb.instruments.traces import Events, Settings, Trace
 from pytest_uwb.span import GHz, Span, hertz
 from pytest_uwb.tolerances import SETTING_RATIO
 
@@ -45,7 +46,9 @@ class OperatorAnalyser(ManualDriver, Analyser):
     def fetch(self) -> Trace:
         raise NotMeasured(NO_TIMING)
 
-    def sweep(self) -> Trace:
+    def sweep(self, during: Callable[[], Events] = tuple) -> Trace:
+        if during is not tuple:
+            raise NotMeasured(NO_TIMING)
         dialled = self._dialled
         if dialled is None:
             raise NotMeasured("sweep() needs a configure() first")

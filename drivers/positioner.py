@@ -56,13 +56,15 @@ class Axis(Driver):
     def _position_error(self, target: float) -> float:
         return self._read_position() - target
 
-    def _move(self, target: float) -> float:
-        """Move to a target, and return the position reached."""
+    def _move(self, target: float, watch: Callable[[], None] | None = None) -> float:
+        """Move to a target, and return the position reached. `watch` is called often on the way."""
         if not math.isfinite(target):
             raise InstrumentError(f"the {self.role} cannot move to {target}")
         allowed_s = TIME_ALLOWANCE_S + 2 * abs(self._read_position() - target) / MIN_SPEED_PER_S
         self._seek(target)
-        arrived = self._wait_for_arrival(lambda: abs(self._position_error(target)) < POSITION_TOLERANCE, allowed_s)
+        arrived = self._wait_for_arrival(
+            lambda: abs(self._position_error(target)) < POSITION_TOLERANCE, allowed_s, watch
+        )
         reached = target + self._position_error(target)
         if not arrived:
             raise InstrumentError(
@@ -71,11 +73,15 @@ class Axis(Driver):
             )
         return reached
 
-    def _wait_for_arrival(self, is_there: Callable[[], bool], allowed_s: float) -> bool:
+    def _wait_for_arrival(
+        self, is_there: Callable[[], bool], allowed_s: float, watch: Callable[[], None] | None = None
+    ) -> bool:
         """Return whether the axis comes to rest where it should. If it does not, stop it."""
         began_s = moved_s = self.clock.now_s()
         has_moved = False
         while (now_s := self.clock.now_s()) - began_s < allowed_s:
+            if watch:
+                watch()
             if self._is_busy():
                 has_moved, moved_s = True, now_s
             else:
@@ -85,7 +91,8 @@ class Axis(Driver):
                     return True
                 if is_idle:
                     break
-            self.clock.sleep(min(max((now_s - began_s) / 2, MIN_POLL_S), MAX_POLL_S))
+            longest_s = MIN_POLL_S if watch else MAX_POLL_S
+            self.clock.sleep(min(max((now_s - began_s) / 2, MIN_POLL_S), longest_s))
         self.make_safe()
         return False
 
@@ -94,6 +101,7 @@ class Rotary(Axis, Turntable):
     """A turntable or an elevation axis."""
 
     unit = "°"
+    tracks = True
 
     def position(self) -> float:
         """Return the present angle in degrees."""
@@ -101,6 +109,11 @@ class Rotary(Axis, Turntable):
 
     def turn_to(self, degrees: float) -> float:
         return self._move(degrees)
+
+    def track_to(self, degrees: float) -> list[tuple[float, float]]:
+        track: list[tuple[float, float]] = []
+        self._move(degrees, lambda: track.append((self.clock.now_s(), self._read_position())))
+        return track
 
     def _position_error(self, target: float) -> float:
         return (self._read_position() - target + 180) % 360 - 180

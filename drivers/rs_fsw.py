@@ -1,12 +1,13 @@
 """Rohde & Schwarz FSW, FSV and FSV3000 signal analysers, and the ESW and ESR test receivers in spectrum mode."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.instruments.traces import Settings, Trace
+from pytest_uwb.instruments.traces import Events, Settings, Trace
 from pytest_uwb.span import GHz, Span, hertz
 
 from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
@@ -105,15 +106,15 @@ class RsFsw(SweptAnalyser):
         self._wanted = wanted
         return super().configure(wanted)
 
-    def sweep(self) -> Trace:
+    def sweep(self, during: Callable[[], Events] = tuple) -> Trace:
         mixer = self._mixer
         if mixer and not mixer.ports and mixer.band not in self._ports_found:
-            return self._sweep_as_both_types(mixer)
-        trace = super().sweep()
+            return self._sweep_as_both_types(mixer, during)
+        trace = super().sweep(during)
         if self.fixed.get(PRESELECTOR) is False and self._shows_images(trace):
             self.configure(replace(self._wanted, rbw_hz=MAX_PRESELECTED_RBW_HZ))
             warning = f"the RBW is {hertz(MAX_PRESELECTED_RBW_HZ)}, as a wider one showed images with no preselector"
-            trace = replace(super().sweep(), warnings=(warning,))
+            trace = replace(super().sweep(during), warnings=(warning,))
         return trace
 
     def _shows_images(self, bypassed: Trace) -> bool:
@@ -126,12 +127,12 @@ class RsFsw(SweptAnalyser):
         suspect = image_points(bypassed, preselected)
         return bool(suspect.any() and (suspect & image_points(super().sweep(), preselected)).any())
 
-    def _sweep_as_both_types(self, mixer: Mixer) -> Trace:
+    def _sweep_as_both_types(self, mixer: Mixer, during: Callable[[], Events]) -> Trace:
         """Return the higher of the traces with each port type, as the wrong type leaves a mixer deaf."""
         traces = {}
         for ports in (2, 3):
             self._set_ports(ports)
-            traces[ports] = super().sweep()
+            traces[ports] = super().sweep(during)
         lower, higher = sorted(traces, key=lambda ports: traces[ports].level.max())
         self._set_ports(higher)
         if traces[higher].level.max() - traces[lower].level.max() >= MIN_SIGNAL_DB:

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from pytest_uwb.bench.compression import is_overdriven, overdrive_doubts
-from pytest_uwb.bench.corrections import directions, fixture, mixer_images, premises, substitution
+from pytest_uwb.bench.corrections import directions, fixture, mixer_images, path_check, substitution
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Gap, Method, Request
@@ -52,7 +52,7 @@ class Bench(RawBench):
             return Spectrum.missing(span, NoFollowUp())
         if self.only == "recordings" and not self.on_file:
             return Spectrum.missing(span, NoRecordings())
-        spectrum = Spectrum()
+        spectrum = overdriven = Spectrum()
         left = [span]
         paths = self.serving(method)
         for n, path in enumerate(paths):
@@ -62,10 +62,13 @@ class Bench(RawBench):
                     found = _without_outer_bins(found, part, method, self.recorded_for)
                 has_another_path = any(other.covered(part) == part for other in paths[n + 1 :])
                 if has_another_path and not self.on_file and is_overdriven(found):
+                    overdriven = overdriven.without([part]) + found
                     continue
                 spectrum += found
                 left = [rest for open_span in left for rest in open_span.without([part])]
-        return spectrum + Spectrum(gaps=tuple(Gap(part, _why_no_path(part, paths)) for part in left))
+        spectrum += Spectrum(gaps=tuple(Gap(part, _why_no_path(part, paths)) for part in left))
+        # Where no later path could measure, the overload is the cause.
+        return spectrum + overdriven.within(*(gap.span for gap in spectrum.gaps))
 
     def measure_one(self, span: Span, method: Method) -> Piece:
         """Measure with a method that gives one trace, such as zero span. Of several recordings, return the highest."""
@@ -141,13 +144,16 @@ class Bench(RawBench):
             if path.method == "fixture" and not self.on_file:
                 fixture.coupling(bench, path)  # first, while the device is still at room temperature
             spectrum = Spectrum()
-            for part, position in directions.positions_of_maximum(bench, span, method, path):
+            aim = directions.aim(bench, span, method, path)
+            is_coupled = path.method == "fixture" and not self.on_file  # its coupling checks it
+            check = None if is_coupled else path_check.check_of(bench, path, method.role)
+            for part, position in aim.parts:
                 there = bench.at(position)
                 found = mixer_images.without_mixer_images(there, part, method, path)
                 spectrum += there._with_blocking_doubts(found, path)
-            spectrum = spectrum.assuming(*premises.of_position(bench, path))
-            if self.scene.state != "unpowered":
-                spectrum = spectrum.assuming(premises.of_unchecked_path(bench))
+            spectrum = spectrum.each(aim.applied)
+            if check:
+                spectrum = spectrum.each(check.applied)
             if path.method == "fixture" and spectrum.pieces:
                 spectrum = spectrum.each(fixture.coupling(bench, path, method).applied)
             if path.needs_attenuation:

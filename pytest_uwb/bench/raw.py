@@ -13,6 +13,8 @@ from pytest_uwb.bench.compression import overdrive_doubts, whole_peak_dbm
 from pytest_uwb.bench.requests.request import Gap, Method, Request, Source, Taken
 from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.bench.sources.at_hand import TracesAtHand
+from pytest_uwb.bench.sources.evidence import Evidence
+from pytest_uwb.bench.sources.live import LiveSource
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import CalibratedPath, Validity
 from pytest_uwb.declare.bench import BenchFile
@@ -47,6 +49,17 @@ class RawBench(ABC):
     def on_file(self) -> bool:
         """Whether the source cannot measure anew. A clause uses `follow_up` and `recordings` instead of asking."""
         return self.source.on_file
+
+    @property
+    def replayed(self) -> Evidence | None:
+        """The evidence of the earlier run that answers in place of the instruments, if this is a replay."""
+        if isinstance(self.source, LiveSource) and self.source.stage is None:
+            return self.source.evidence
+        return None
+
+    def evidence_has(self, request: Request) -> bool:
+        """Return whether this run's evidence holds an answer to a request, or the reason why there is none."""
+        return isinstance(self.source, LiveSource) and bool(self.source.evidence.entries(request))
 
     @property
     def mode(self) -> Mode:

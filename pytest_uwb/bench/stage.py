@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pytest_uwb.bench.climate import Climate
-from pytest_uwb.bench.scene import Position, Scene
+from pytest_uwb.bench.positioners import Positioners
+from pytest_uwb.bench.scene import Scene
 from pytest_uwb.declare.device import Device, Mode, State
-from pytest_uwb.errors import InstrumentError, NotMeasured
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.connections import Instruments
-from pytest_uwb.instruments.link import LinkError
-from pytest_uwb.instruments.roles import Mast, Turntable
 from pytest_uwb.instruments.traces import Trace
 
 # Each returns True if it has done the job. Otherwise the operator is asked.
@@ -18,8 +17,6 @@ SwitchDevice = Callable[[Device, Mode, State], bool | None]
 SwitchPath = Callable[[str], bool | None]
 SwitchPeer = Callable[[Device, bool], bool | None]
 
-MOVES = 3  # that fail in a row, before a positioner is given up
-_AXES = {"azimuth": "turntable", "elevation": "elevation", "height": "mast", "polarisation": "mast"}
 _TASKS: dict[State, str] = {
     "transmit": "make {device} transmit in mode {mode}",
     "low-power": "make {device} transmit in mode {mode} at the lowest level of its power control",
@@ -31,6 +28,8 @@ _TASKS: dict[State, str] = {
 
 @dataclass
 class Stage:
+    """The live bench between two measurements. It changes only what the next scene needs."""
+
     device: Device
     instruments: Instruments
     switch_device: SwitchDevice = lambda device, mode, state: None
@@ -38,59 +37,68 @@ class Stage:
     switch_peer: SwitchPeer = lambda device, on: None
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[tuple[str, object], str] = field(default_factory=dict)
-    _failed_moves: dict[str, int] = field(default_factory=dict)
     _in_fixture: bool = False
     _condition: str | None = None  # None while the device has no part in the scene
+
+    @cached_property
+    def positioners(self) -> Positioners:
+        """The turntable, the elevation axis and the mast."""
+        return Positioners(self.instruments)
 
     @cached_property
     def _climate(self) -> Climate:
         return Climate(self.device, self.instruments)
 
     def set(self, scene: Scene, path: str, substitutes: bool) -> None:
+        """Set a scene on a path. With `substitutes`, the path's substitution antenna takes the device's place."""
         self._condition = None
         if not substitutes and self._now.get("substitute", False) is not False:
-            self._change("substitute", False, lambda: self._substitute(None))
+            self._change("substitute", False, lambda: self._swap_antenna(None))
         if scene.state != "unpowered":  # the bench's own noise is the same at any condition of the device
             self._climate.set(scene.condition, lambda state: self.device_to(scene.mode, state))
             self._condition = scene.condition.name
         else:
             self._climate.interrupt(taken_out=substitutes)
-        self._change("path", path, lambda: self._path(path))
+        self._change("path", path, lambda: self._connect_path(path))
         if substitutes:
-            self._change("substitute", path, lambda: self._substitute(path))
+            self._change("substitute", path, lambda: self._swap_antenna(path))
         else:
             before = self._now.get("device")
             self.device_to(scene.mode, scene.state)
             if self.device.start_up_s and scene.state != "unpowered" and self._now["device"] != before:
                 self.instruments.clock.sleep(self.device.start_up_s)
-        self._position(scene.position)
+        self.positioners.move_to(scene.position)
 
     def warnings(self) -> list[str]:
-        """What a reader must know of how the present scene was set."""
+        """Return what a reader must know of how the present scene was set."""
         return list(self._climate.warnings) if self._condition else []
 
     def checked(self, trace: Trace) -> Trace:
-        """With a doubt if the temperature or the supply has not held."""
+        """Return a trace, with a doubt if the temperature or the supply has not held."""
         doubts = self._climate.check() if self._condition else []
         return replace(trace, doubts=(*trace.doubts, *doubts))
 
     def conditions(self) -> dict[str, dict[str, str]]:
-        """The actual values of the present condition, for the record."""
-        return {self._condition: self._climate.described()} if self._condition and self._climate.described() else {}
+        """Return the actual values of the present condition, for the record."""
+        if self._condition and self._climate.described():
+            return {self._condition: self._climate.described()}
+        return {}
 
     def forget(self) -> None:
-        """After a fault, what a machine has set is set again. What a person has set stays.
+        """After a fault, have everything set again that a machine has set. What a person has set stays.
 
-        The generator needs no forgetting: a reconnection switches it off, and every method prepares it anew.
+        The generator is left out: a reconnection switches it off, and every method prepares it anew.
         """
-        driven = {role for role, one in self.instruments.declared.instruments.items() if one.driver != "operator"}
-        simulated = ["device", "path"] if self.instruments.simulator else []
-        for what in [*(axis for axis, role in _AXES.items() if role in driven), *simulated]:
-            self._now.pop(what, None)
+        self.positioners.forget()
+        if self.instruments.simulator:
+            self._now.pop("device", None)
+            self._now.pop("path", None)
 
     def device_to(self, mode_name: str, state: State) -> None:
+        """Put the device into a mode and a state."""
         mode = next(mode for mode in self.device.modes if mode.name == mode_name)
-        self._change("device", state if state == "unpowered" else (mode.name, state), lambda: self._device(mode, state))
+        wanted = state if state == "unpowered" else (mode.name, state)
+        self._change("device", wanted, lambda: self._switch_device(mode, state))
 
     def peer_to(self, on: bool) -> bool:
         """Switch the receiver that acknowledges the device. Return False if the operator had to do it."""
@@ -125,7 +133,7 @@ class Stage:
                 raise
             self._now[what] = wanted
 
-    def _device(self, mode: Mode, state: State) -> None:
+    def _switch_device(self, mode: Mode, state: State) -> None:
         simulator = self.instruments.simulator
         if self.device.control == "always-on":
             if state != "transmit":
@@ -135,7 +143,7 @@ class Stage:
         elif not self.switch_device(self.device, mode, state):
             self.instruments.operator.ask(_TASKS[state].format(device=self.device.name, mode=mode.name))
 
-    def _path(self, name: str) -> None:
+    def _connect_path(self, name: str) -> None:
         names = [path.name for path in self.instruments.declared.paths]
         if self.instruments.simulator:
             self.instruments.simulator.query(f"SIM:PATH {names.index(name)};*OPC?")
@@ -151,7 +159,8 @@ class Stage:
             self.instruments.operator.ask(task)
             self._in_fixture = path.method == "fixture"
 
-    def _substitute(self, path: str | None) -> None:
+    def _swap_antenna(self, path: str | None) -> None:
+        """Put a path's substitution antenna in the device's place, or with None put the device back."""
         if self.instruments.simulator:
             self._now["substitute"] = None
             self.instruments.simulator.query(f"SIM:SUBSTITUTE {int(path is not None)};*OPC?")
@@ -164,29 +173,3 @@ class Stage:
             )
         else:
             self.instruments.operator.ask(f"put {self.device.name} back in place of the substitution antenna")
-
-    def _position(self, position: Position) -> None:
-        get = self.instruments.get
-        if (azimuth := position.azimuth_deg) is not None:
-            self._move("azimuth", azimuth, lambda: get("turntable", Turntable).turn_to(azimuth))
-        if (elevation := position.elevation_deg) is not None:
-            self._move("elevation", elevation, lambda: get("elevation", Turntable).turn_to(elevation))
-        if (height := position.height_m) is not None:
-            self._move("height", height, lambda: get("mast", Mast).raise_to(height))
-        if (polarisation := position.polarisation) is not None:
-            self._move("polarisation", polarisation, lambda: get("mast", Mast).polarise(polarisation))
-
-    def _move(self, axis: str, wanted: object, move: Callable[[], object]) -> None:
-        """A motor that is stuck is not driven again and again."""
-        role, lost = _AXES[axis], self.instruments.lost
-        try:
-            self._change(axis, wanted, move)
-        except InstrumentError as error:
-            if isinstance(error, LinkError) or role in lost:
-                raise
-            self._failed_moves[axis] = self._failed_moves.get(axis, 0) + 1
-            if self._failed_moves[axis] < MOVES:
-                raise
-            lost[role] = f"the {role} was given up after {MOVES} tries: {error}"
-            raise InstrumentError(lost[role]) from error
-        self._failed_moves.pop(axis, None)

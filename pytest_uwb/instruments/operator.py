@@ -1,11 +1,14 @@
 """The person at the bench."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.link import Link
 from pytest_uwb.instruments.traces import Settings, Trace
+
+PRESS_ENTER = "Press Enter when done"
 
 # Shows a prompt and returns the reply, or None where there is no terminal.
 Prompt = Callable[[str], str | None]
@@ -23,12 +26,27 @@ class Operator:
 
     def __init__(self, prompt: Prompt | None = None) -> None:
         self._prompt = prompt
+        self._gathered: list[str] | None = None
 
-    def ask(self, task: str, then: str = "Press Enter when done") -> str:
+    @contextmanager
+    def in_one_prompt(self) -> Iterator[None]:
+        """Gather the tasks that need no answer, and ask for them together at the end."""
+        tasks = self._gathered = []
+        try:
+            yield
+        finally:
+            self._gathered = None
+        if tasks:
+            self.ask(", and ".join(tasks))
+
+    def ask(self, task: str, then: str = PRESS_ENTER) -> str:
         """Ask the operator to do `task`, and return what they typed.
 
         Raises `NotMeasured` if there is no terminal, or if the operator types "skip".
         """
+        if self._gathered is not None and then == PRESS_ENTER:
+            self._gathered.append(task)
+            return ""
         reply = None
         if self._prompt:
             reply = self._prompt(f"{task[0].upper()}{task[1:]}. {then}, or type skip: ")

@@ -1,14 +1,15 @@
 """The roles on a bench. A driver fills one of them for one family of instruments."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.clock import Clock
 from pytest_uwb.instruments.link import Link
-from pytest_uwb.instruments.traces import Capture, Settings, Trace
+from pytest_uwb.instruments.traces import Capture, Events, Settings, Trace
 from pytest_uwb.span import Span
 
 
@@ -112,10 +113,14 @@ class Analyser(Driver):
     def fetch(self) -> Trace:
         """Wait for the sweeps to end, and return the trace in dBm at the input. Never return a part of a trace."""
 
-    def sweep(self) -> Trace:
-        """Take the configured sweeps and return their trace. This serves wherever the moment of the start is free."""
+    def sweep(self, during: Callable[[], Events] = tuple) -> Trace:
+        """Take the configured sweeps and return their trace. This serves wherever the moment of the start is free.
+
+        `during` is called while the sweeps run, for example to turn the turntable. It returns the trace's events.
+        """
         self.start()
-        return self.fetch()
+        events = during()
+        return replace(self.fetch(), events=events)
 
 
 class PowerMeter(Driver):
@@ -185,10 +190,18 @@ class Turntable(Driver):
     """A rotary axis. It also fills the role `elevation`."""
 
     role = "turntable"
+    tracks: ClassVar[bool] = False  # whether it has `track_to`
 
     @abstractmethod
     def turn_to(self, degrees: float) -> float:
         """Turn to an angle, and return the angle reached, both in degrees. Raise if the axis does not get there."""
+
+    def track_to(self, degrees: float) -> list[tuple[float, float]]:
+        """Turn to an angle, and return the way there: pairs of the clock's time in seconds and the angle in degrees.
+
+        A driver that implements this sets `tracks`. Without it, an antenna pattern is taken step by step.
+        """
+        raise NotMeasured(f"the driver {self.name} does not report the angle during a turn")
 
 
 class Mast(Driver):

@@ -11,6 +11,7 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.span import Span, hertz, seconds
 
 Unit = Literal["dBm", "dBuV/m"]
+Events = tuple[tuple[float, str], ...]  # what the bench did during a sweep, each with its time in seconds
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,6 @@ class Trace:
     reference: Floats | None = None
     overloaded: bool = False
     doubts: tuple[str, ...] = ()
-    events: tuple[tuple[float, str], ...] = ()
+    events: Events = ()
     capture: Capture | None = None
     warnings: tuple[str, ...] = ()

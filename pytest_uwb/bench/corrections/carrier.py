@@ -58,6 +58,7 @@ class Carrier:
     path: CalibratedPath
     role: str
     frequency_hz: float
+    may_measure: bool = True  # if not, only the readings at hand are used
 
     def read(self, level_dbm: float) -> tuple[float, tuple[str, ...]]:
         """Return the reading in dBm, and its evidence, while the generator feeds the antenna with this level."""
@@ -72,14 +73,19 @@ class Carrier:
         A multiplier's level does not follow the generator's. So the reading is shown to be the carrier by switching
         it off, and to be linear by the amplifiers' declared compression points.
         """
+        reading_dbm, floor_dbm, evidence = self.read_on_and_off(multiplier)
+        if reading_dbm - floor_dbm < MIN_SNR_DB:
+            raise self._doubtful(f"it falls by less than {MIN_SNR_DB:g} dB when the generator is switched off")
+        return reading_dbm, evidence
+
+    def read_on_and_off(self, multiplier: Multiplier) -> tuple[float, float, tuple[str, ...]]:
+        """Return the readings in dBm with and without the multiplier's drive, and their evidence."""
         method = replace(self._method(multiplier.drive_dbm), factor=multiplier.factor)
         piece, reading_dbm = self._measure(method)
         if doubts := [*piece.trace.doubts, *overdrive_doubts(piece)]:
             raise self._doubtful(doubts[0])
         without, floor_dbm = self._measure(replace(method, is_on=False))
-        if reading_dbm - floor_dbm < MIN_SNR_DB:
-            raise self._doubtful(f"it falls by less than {MIN_SNR_DB:g} dB when the generator is switched off")
-        return reading_dbm, piece.evidence + without.evidence
+        return reading_dbm, floor_dbm, piece.evidence + without.evidence
 
     def is_stored(self, level_dbm: float) -> bool:
         """Return whether the evidence has a reading of the directly fed carrier at this level."""
@@ -102,6 +108,11 @@ class Carrier:
         return MeteredCarrier(detector="rms", duration_s=20 * ms, frequency_hz=frequency_hz, level_dbm=level_dbm)
 
     def _measure(self, method: _Fed) -> tuple[Piece, float]:
+        # That a stored run made no substitution is no fault of its replay.
+        measure = self.may_measure and not self.bench.replayed
+        request = Request(self._span, method, self.bench.scene, self.path.name)
+        if not measure and not self.bench.evidence_has(request):
+            raise NotMeasured("the run has made no substitution there")
         piece, at = self.bench.raw(self._span, method, self.path).whole().highest()
         return piece, float(piece.reading[at])
 

@@ -1,272 +1,227 @@
-"""The search for the direction and the polarisation in which each emission is strongest: coarse, then fine."""
+"""Where each part of a span is measured: at the maximum of the device's beam, or of the emission that lies there.
+
+The steps follow EN 301 091-1 B.1 c) to f), and serve every suite. docs/sites.md describes them.
+"""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.assumptions import Assumption
+from pytest_uwb.bench.corrections import path_check, premises
+from pytest_uwb.bench.corrections.search import beam, stored, survey
+from pytest_uwb.bench.corrections.search.axes import ELEVATION, UNKNOWN_SIZE_STEP_DEG, Axes
+from pytest_uwb.bench.corrections.search.maximum import Maximum, Seeker
+from pytest_uwb.bench.corrections.search.probe import Probe, bin_hz, metered_probe, swept_probe
+from pytest_uwb.bench.corrections.substitution import SLANT_CLAUSE
+from pytest_uwb.bench.positioners import ROLES, is_by_hand
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
 from pytest_uwb.bench.requests.request import Method
 from pytest_uwb.bench.scene import Position, Scene
-from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.bench.spectrum import Piece
+from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.calibration.propagation import LIGHT_M_PER_S
 from pytest_uwb.errors import NotMeasured
-from pytest_uwb.measurands.spectrum import runs
-from pytest_uwb.span import GHz, MHz, Span, kHz, merged, ms
+from pytest_uwb.span import EVERYWHERE, GHz, Span, kHz, ms
 
-QUICK_S = 15.0
-MOST_SEARCHES = 10  # in one span. Weaker emissions are measured at their best coarse position
-COARSE_DEG = (30.0, 20.0, 15.0, 10.0, 6.0, 4.0, 3.0, 2.0)
-UNKNOWN_SIZE_DEG = 15.0
-FINEST_DEG = 0.25
-DEVICE_HEIGHT_M = 1.5
-HEIGHT_STEP_M = 0.25
-STANDS_OUT_DB = {True: 1.0, False: 6.0}  # over a bin's weaker directions, by whether the device transmits
-FLAT_DB = 0.15  # between a position and its neighbours: then it is the top
-LOBE_DB = 3.0  # over a neighbour
-LOBES, LOBE_WITHIN_DB = 3, 15.0  # a narrow lobe between two steps may be this much stronger than it shows
-
-Axis = Literal["azimuth_deg", "elevation_deg", "height_m"]
-Polarisation = Literal["horizontal", "vertical"]
-Level = Callable[[Position], float]
+MAX_SEARCHES = 20  # in one span. Weaker emissions are measured in the beam's direction
+COARSE_STEPS_DEG = (30.0, 20.0, 15.0, 10.0, 6.0, 4.0, 3.0, 2.0)
+RECEIVER_RBW_SHARE = 0.3  # a receiver's limits are near the floor, so its survey has a narrower filter
 
 
 @dataclass
-class Emission:
-    """What changes as the device turns."""
+class Aim:
+    """The positions at which the parts of a span are measured, and what the search has found there."""
 
-    span: Span
-    around_top: Span
-    starts: tuple[Position, ...]
-    position: Position | None = None  # once it has been searched
+    parts: list[tuple[Span, Position]]
+    assumptions: list[Assumption]
+    axes: Axes | None = None  # None if there was no search
+    maxima: list[tuple[Span, Maximum]] = field(default_factory=list)  # where they overlap, the later one counts
+    lower_bound: tuple[Span, str] | None = None  # where the beam was not resolved, and why
+
+    def applied(self, piece: Piece) -> Piece:
+        """Return a piece with the other polarisation's power, the slant range, and what it takes for granted."""
+        piece, position = piece.assuming(*self.assumptions), piece.request.scene.position
+        if self.axes is None:
+            return piece
+        if self.lower_bound and self.lower_bound[0].overlap(piece.span):
+            piece = piece.noting(reads_low=self.lower_bound[1])
+        if not self.axes.path.needs_attenuation:  # that is measured at this height
+            slant_db = round(self.axes.slant_db(position), 2)
+            piece = piece.plus("slant range to the test antenna's height", SLANT_CLAUSE, slant_db)
+        here = [(span, found) for span, found in self.maxima if found.position == position and span.overlap(piece.span)]
+        if not any(found.other_polarisation_db for _, found in here):
+            return piece
+
+        def added_db(frequency_hz: Floats) -> Floats:
+            db = np.zeros_like(frequency_hz)
+            for span, found in here:
+                db[(frequency_hz >= span.low) & (frequency_hz <= span.high)] = found.other_polarisation_db
+            return db
+
+        term = Correction("power in the other polarisation", "EN 301 091-1 A.1.3", added_db)
+        return replace(piece, corrections=(*piece.corrections, term))
 
 
 @dataclass
-class Searches:
-    """By scene and path."""
+class Found:
+    """What the surveys of one scene on one path have shown so far."""
 
-    beams: dict[tuple[Scene, str], Position] = field(default_factory=dict)
-    surveyed: dict[tuple[Scene, str], list[Span]] = field(default_factory=dict)
-    emissions: dict[tuple[Scene, str], list[Emission]] = field(default_factory=dict)
-
-
-def _is_open(bench: RawBench, path: CalibratedPath) -> bool:
-    """Whether it is left to the bench where to look."""
-    scene = bench.scene
-    return path.is_open and not bench.on_file and scene.position == Position() and scene.state != "unpowered"
+    surveyed: list[Span] = field(default_factory=list)
+    emissions: list[survey.Emission] = field(default_factory=list)
+    maxima: dict[float, Maximum] = field(default_factory=dict)  # by the frequency of the emission's top
 
 
-def positions_of_maximum(
-    bench: RawBench, span: Span, method: Method, path: CalibratedPath
-) -> list[tuple[Span, Position]]:
-    """The parts of a span, each with the position at which to measure it."""
-    if not (_is_open(bench, path) and (bench.has("turntable") or bench.has("mast"))):
-        return [(span, bench.scene.position)]
-    bench = (bench.with_device("transmit") if bench.scene.state == "low-power" else bench).again(0)
-    band = bench.mode.band if bench.scene.state == "transmit" else None
-    home = _beam(bench, band, path) if band else at_rest(bench, path)
-    if bench.in_beam or not isinstance(method, Sweep):  # a meter takes in the whole band
-        return [(span, home)]
-    key, own_band = (bench.scene, path.name), [band] if band else []
-    surveyed, found = (
-        bench.shared(Searches).surveyed.setdefault(key, []),
-        bench.shared(Searches).emissions.setdefault(key, []),
-    )
-    for part in span.without([*surveyed, *own_band]):
-        # One turn over the path's whole range serves every clause, unless that takes too long at each step.
-        wide = path.covered(path.declared.range) or part
-        if 2 * wide.width / _bin_hz(path) * (bench.period_s or 0.0) > QUICK_S:
-            wide = path.covered(part.widened(_bin_hz(path))) or part
-        for emission in _emissions(bench, path, wide, home):
-            known = [*(other.span for other in found), *own_band]
-            found += [replace(emission, span=rest) for rest in emission.span.without(known)]
-        surveyed.append(wide)
-    own = []
-    for n, emission in enumerate(emission for emission in found if emission.span.overlap(span)):
-        if emission.position is None and n < MOST_SEARCHES:
-            level = _level(bench, path, emission.around_top)
-            emission.position = max((_climbed(bench, path, level, start) for start in emission.starts), key=level)
-        if (position := emission.position or emission.starts[0]) != home:
-            own.append((emission.span.overlap(span) or span, position))
-    if not method.divisible:
-        return [(span, own[0][1] if own else home)]
-    return [(rest, home) for rest in span.without(part for part, _ in own)] + own
+class Surveys(dict[tuple[Scene, str], Found]):
+    """The surveys that have been made, by scene and path."""
+
+
+class Beams(dict[Scene, beam.Beam]):
+    """The beams that have been found, by scene."""
+
+
+def aim(bench: RawBench, span: Span, method: Method, path: CalibratedPath) -> Aim:
+    """Return where to measure a span. The first call for a scene and a path makes the search."""
+    scene, assumptions = bench.scene, list(premises.of_position(bench, path))
+    is_left_to_bench = path.is_open and scene.position == Position() and scene.state != "unpowered"
+    can_search = any(map(bench.has, ROLES.values())) and not is_by_hand(bench.declared, "analyser")
+    if bench.on_file or not is_left_to_bench or not can_search:
+        return Aim([(span, scene.position)], assumptions)
+    if stored.earlier_evidence(bench):
+        if not (bench.has("turntable") or bench.has("mast")):
+            return Aim([(span, scene.position)], assumptions)
+        parts = stored.stored_positions(bench, span, method, path, probe(bench, path))
+        return Aim(parts, list(premises.OF_EARLIER_SEARCH))
+    bench = (bench.with_device("transmit") if scene.state == "low-power" else bench).again(0)
+    result = _at_beam(Axes(bench, path), span, assumptions)
+    if not bench.in_beam and isinstance(method, Sweep):  # a meter takes in the whole band
+        _at_emissions(result, span, method.divisible)
+    return result
+
+
+def _at_beam(axes: Axes, span: Span, assumptions: list[Assumption]) -> Aim:
+    """Return the whole span at the beam's maximum, or at rest if the device has no beam in this state."""
+    bench, band = axes.bench, axes.bench.mode.band
+    if bench.scene.state != "transmit" or band is None or not beam.paths_for(bench, band):
+        return Aim([(span, axes.at_rest)], assumptions, axes)
+    if bench.scene not in bench.shared(Beams):
+        bench.shared(Beams)[bench.scene] = beam.beam_of(bench, band)
+    own = bench.shared(Beams)[bench.scene]
+    found = replace(own.maximum, position=axes.seen_from(own.maximum.position, own.axes))
+    with_skirts = EVERYWHERE if bench.in_beam else band.widened(band.width / 2)
+    result = Aim([(span, found.position)], assumptions, axes, [(with_skirts, found)])
+    if found.may_be_higher:
+        result.lower_bound = (with_skirts, found.may_be_higher)
+    if not found.has_lobe and axes.height and ELEVATION not in axes.all and beam.can_form_a_beam(own.axes, band):
+        _doubt_direction(result, premises.NO_BEAM_IN_REACH)
+    return result
+
+
+def _at_emissions(result: Aim, span: Span, is_divisible: bool) -> None:
+    """Give each emission in the span its own position, if that is not the beam's."""
+    axes, home = result.axes, result.parts[0][1]
+    assert axes is not None
+    own_band = [band for band in [axes.bench.mode.band] if band and axes.bench.scene.state == "transmit"]
+    if not span.without(own_band):
+        return
+    found = _surveyed(axes, span, home, own_band)
+    if survey.looks_needed(axes.bench, _survey_rbw_hz(axes)) > survey.MAX_LOOKS:
+        _doubt_direction(result, premises.BURSTS_TOO_RARE)
+    own: list[tuple[Span, Position]] = []
+    for n, emission in enumerate(one for one in found.emissions if one.span.overlap(span)):
+        if emission.is_highest_at_rest and any(band.overlap(emission.span) for band in own_band):
+            continue  # the wanted signal's skirt
+        if n >= MAX_SEARCHES:
+            _doubt_direction(result, premises.too_many_emissions(MAX_SEARCHES))
+            break
+        if emission.top_hz not in found.maxima:
+            found.maxima[emission.top_hz] = _maximum_of(axes, emission, home)
+        maximum = found.maxima[emission.top_hz]
+        if maximum.may_be_higher:
+            _doubt_direction(result, premises.emission_not_resolved(emission.top_hz, maximum.may_be_higher))
+        for part in emission.span.without([*own_band, *(part for part, _ in own)]):
+            result.maxima.append((part, maximum))
+            if maximum.position != home and (shared := part.overlap(span)):
+                own.append((shared, maximum.position))
+    if own and is_divisible:
+        result.parts = [(rest, home) for rest in span.without(part for part, _ in own)] + own
+    elif own:
+        result.parts = [(span, own[0][1])]
+
+
+def _surveyed(axes: Axes, span: Span, home: Position, own_band: list[Span]) -> Found:
+    """Return the emissions on a path. One survey of its whole range serves every clause."""
+    bench, path = axes.bench, axes.path
+    found = bench.shared(Surveys).setdefault((bench.scene, path.name), Found())
+    if not span.without(found.surveyed):
+        return found
+    path_check.check_of(bench, path)  # first, as the device leaves its place for that
+    whole = path.covered(path.declared.range) or span
+    try:
+        wide, emissions = _survey(axes, whole, home, [*own_band, *found.surveyed])
+    except NotMeasured as error:
+        if type(error) is not NotMeasured or not whole.low < span.low:
+            raise
+        wide, emissions = _survey(axes, span, home, [*own_band, *found.surveyed])  # the analyser may start higher
+    found.surveyed.append(wide)
+    found.emissions += emissions
+    return found
+
+
+def _survey(axes: Axes, span: Span, home: Position, known: list[Span]) -> tuple[Span, list[survey.Emission]]:
+    span = span if span.width else axes.path.covered(span.widened(bin_hz(axes.path))) or span
+    step_deg = axes.step_deg(span.high)
+    method = survey.held_turn(axes, _survey_rbw_hz(axes), step_deg)
+    at_rest_dbm = survey.held_dbm(axes, span, replace(method, at_rest=True), home)
+    held = survey.survey_of(axes, span, method, survey.in_both_polarisations(axes, axes.rows(home, step_deg)))
+    return span, survey.emissions_in(axes, held, at_rest_dbm, known)
+
+
+def _survey_rbw_hz(axes: Axes) -> float:
+    is_narrower = axes.bench.scene.state == "receive" and axes.path.declared.range.high > 1 * GHz
+    return bin_hz(axes.path) / 10 * (RECEIVER_RBW_SHARE if is_narrower else 1.0)
+
+
+def _maximum_of(axes: Axes, emission: survey.Emission, home: Position) -> Maximum:
+    width_hz = bin_hz(axes.path)
+    around = Span.at(emission.top_hz).widened(2 * width_hz)
+    look = Probe(axes, axes.path.covered(around) or around, swept_probe(axes.bench, width_hz / 10))
+    seeker = Seeker(look, emission.top_hz, axes.step_deg(emission.top_hz), emission.is_clear)
+    if emission.is_highest_at_rest:
+        return seeker.from_position(home, home, seeker.step_deg)
+    return seeker.from_rows(emission.by_row, home)
+
+
+def _doubt_direction(result: Aim, assumption: Assumption) -> None:
+    result.assumptions = [one for one in result.assumptions if not (one.kind == "direction" and one.shown)]
+    result.assumptions.append(assumption)
+
+
+def at_rest(bench: RawBench, path: CalibratedPath) -> Position:
+    """Return the position that faces the device at its height, in vertical polarisation, as far as the bench can."""
+    return Axes(bench, path).at_rest
 
 
 def probe(bench: RawBench, path: CalibratedPath) -> Method:
-    """A quick look that shows any emission. An RMS reading is so steady that it shows one under its own noise."""
-    period_s = bench.period_s
+    """Return a quick look at the device's band, for an antenna pattern. Release 0.1.0 searched with it."""
     if not bench.has("analyser"):
-        return Power(detector="rms", duration_s=period_s or 20 * ms)
-    if bench.scene.state != "transmit":  # such emissions are weak lines
-        step = _bin_hz(path) / (100 * kHz)
-        # In a narrow bin, the coupled time leaves the noise so rough that it would pass for emissions.
+        return Power(**vars(metered_probe(bench)))
+    if bench.scene.state not in ("transmit", "low-power"):  # such emissions are weak lines
+        step = bin_hz(path) / (100 * kHz)
         return Sweep(detector="peak", rbw_hz=100 * kHz, step=step, dwell_s=ms if step <= 10 else None)
-    dwell_s = period_s * math.ceil(ms / period_s - 1e-9) if period_s else ms
-    return Sweep(detector="rms", rbw_hz=_bin_hz(path), rbw_range_hz=(1.0, 1 * GHz), dwell_s=dwell_s, step=0.5)
-
-
-def _bin_hz(path: CalibratedPath) -> float:
-    return 1 * MHz if path.declared.range.high <= 1 * GHz else 10 * MHz
-
-
-def _beam(bench: RawBench, band: Span, measuring: CalibratedPath) -> Position:
-    """Where the device's own band is strongest, on the first path that shows it."""
-    paths = [path for path in bench.paths if path.is_open and path.covered(band)]
-    paths = [path for path in paths if bench.has("analyser") or not path.has_mixer]
-    if not paths:
-        return at_rest(bench, measuring)
-    path = min(paths, key=lambda path: path.covered(band) != band)
-    key = (bench.scene, path.name)
-    if key not in bench.shared(Searches).beams:
-        level = _level(bench, path, path.covered(band) or band)
-        coarse = _coarse(bench, path)
-        tops = [_climbed(bench, path, level, start) for start in _lobes(coarse, np.array([*map(level, coarse)]))]
-        bench.shared(Searches).beams[key] = max(tops, key=level)
-    return bench.shared(Searches).beams[key]
-
-
-def _emissions(bench: RawBench, path: CalibratedPath, span: Span, home: Position) -> list[Emission]:
-    """The strongest first."""
-    coarse, half_hz = _coarse(bench, path), _bin_hz(path)
-    frequency_hz, at_home = _survey(bench, path, span, home)
-    levels = np.array([_survey(bench, path, span, position)[1] for position in coarse])
-    best = np.maximum(levels.max(axis=0), at_home)
-    stands_out = best - np.percentile(levels, 25, axis=0) > STANDS_OUT_DB[bench.scene.state == "transmit"]
-    stretches = (Span(float(frequency_hz[a]), float(frequency_hz[b - 1])) for a, b in runs(stands_out))
-    found = []
-    for stretch in merged(stretch.widened(half_hz) for stretch in stretches):
-        inside = np.flatnonzero((frequency_hz >= stretch.low) & (frequency_hz <= stretch.high))
-        at = inside[np.argmax(best[inside])]
-        around = Span(float(frequency_hz[at]), float(frequency_hz[at])).widened(half_hz).overlap(span) or span
-        starts = (home,) if at_home[at] >= best[at] - FLAT_DB else tuple(_lobes(coarse, levels[:, at]))
-        eirp_dbm = best[at] + sum(float(term.db(frequency_hz[at : at + 1])[0]) for term in path.corrections)
-        found.append((eirp_dbm, Emission(stretch.overlap(span) or span, around, starts)))
-    return [emission for _, emission in sorted(found, key=lambda pair: -pair[0])]
-
-
-def _survey(bench: RawBench, path: CalibratedPath, span: Span, position: Position) -> tuple[Floats, Floats]:
-    """Readings on a grid that is the same for every position."""
-    method = probe(bench, path)
-    spectrum = bench.at(position).raw(span, method, path)
-    if isinstance(method, Sweep) and method.detector == "rms" and spectrum.lacks_rms:
-        spectrum = bench.at(position).raw(span, replace(method, detector="peak"), path)
-    if spectrum.gaps:
-        raise NotMeasured(spectrum.gaps[0].reason)
-    step_hz = _bin_hz(path) / 2
-    grid = np.linspace(span.low, span.high, max(round(span.width / step_hz), 1) + 1)
-    level = np.full_like(grid, -np.inf)
-    for piece in spectrum.pieces:
-        inside = (grid >= piece.span.low - 1) & (grid <= piece.span.high + 1)
-        level[inside] = np.maximum(level[inside], np.interp(grid[inside], piece.frequency_hz, piece.reading))
-        np.maximum.at(level, np.searchsorted((grid[1:] + grid[:-1]) / 2, piece.frequency_hz), piece.reading)
-    return grid, level
-
-
-def _level(bench: RawBench, path: CalibratedPath, span: Span) -> Level:
-    known: dict[Position, float] = {}
-    # Another trial keeps these apart from the survey's traces, whose points lie elsewhere.
-    closer = bench if bench.mode.band and bench.mode.band.holds(span) else bench.again(1)
-
-    def level(position: Position) -> float:
-        if position not in known:
-            known[position] = float(_survey(closer, path, span, position)[1].max())
-        return known[position]
-
-    return level
+    return Sweep(**vars(swept_probe(bench, bin_hz(path))))
 
 
 def coarse_step_deg(bench: RawBench, path: CalibratedPath) -> float:
-    """At most twice the width of the narrowest beam that the device's antenna can form, λ/d."""
+    """Return the turntable's `step`, or else a round step of at most twice the narrowest beam's width, λ/d."""
     turntable, size_m = bench.declared.instruments.get("turntable"), bench.device.antenna.size_m
     if turntable and turntable.step_deg:
         return turntable.step_deg
     if size_m is None:
-        return UNKNOWN_SIZE_DEG
+        return UNKNOWN_SIZE_STEP_DEG
     widest_deg = 2 * math.degrees(LIGHT_M_PER_S / path.declared.range.high / size_m)
-    return next((step for step in COARSE_DEG if step <= widest_deg), COARSE_DEG[-1])
-
-
-def _coarse(bench: RawBench, path: CalibratedPath) -> list[Position]:
-    """Once round in one polarisation, and back in the other."""
-    mast = bench.declared.instruments.get("mast")
-    heights = mast.heights_m if mast else None
-    start = Position(
-        elevation_deg=0.0 if bench.has("elevation") else None,
-        height_m=min(max(DEVICE_HEIGHT_M, heights[0]), heights[1]) if heights else None,
-    )
-    azimuths = np.arange(0, 360, coarse_step_deg(bench, path)).tolist() if bench.has("turntable") else [None]
-    turn = [replace(start, azimuth_deg=azimuth) for azimuth in azimuths]
-    if not mast:
-        return turn
-    return [replace(one, polarisation="vertical") for one in turn] + [
-        replace(one, polarisation="horizontal") for one in reversed(turn)
-    ]
-
-
-def at_rest(bench: RawBench, path: CalibratedPath) -> Position:
-    """Vertical, at the device's height, as far as the bench can set that."""
-    return _coarse(bench, path)[0]
-
-
-def _lobes(coarse: list[Position], levels: Floats) -> list[Position]:
-    """The strongest position, and the next lobes that could hide a stronger one."""
-    beside = np.empty((2, len(levels)))
-    for polarisation in {position.polarisation for position in coarse}:
-        turn = [n for n, position in enumerate(coarse) if position.polarisation == polarisation]
-        beside[:, turn] = np.roll(levels[turn], 1), np.roll(levels[turn], -1)
-    is_lobe = (levels >= beside.max(axis=0)) & (levels > beside.min(axis=0) + LOBE_DB)
-    is_lobe &= levels > max(levels.max() - LOBE_WITHIN_DB, np.percentile(levels, 25) + 2 * LOBE_DB)
-    is_lobe[np.argmax(levels)] = True
-    return [coarse[n] for n in np.argsort(-levels, kind="stable") if is_lobe[n]][:LOBES]
-
-
-def _climbed(bench: RawBench, path: CalibratedPath, level: Level, position: Position) -> Position:
-    """Azimuth, then all the heights and elevations, then each axis once more."""
-    step_deg = coarse_step_deg(bench, path)
-    metres_per_deg = math.radians(path.declared.distance_m or 3.0)
-    axes: list[tuple[Axis, float, float, tuple[float, float]]] = []  # with the coarse and the finest step, and the ends
-    if position.height_m is not None and (heights := bench.declared.instruments["mast"].heights_m):
-        axes.append(("height_m", min(step_deg * metres_per_deg, HEIGHT_STEP_M), 0.01, heights))
-    if position.elevation_deg is not None:
-        axes.append(("elevation_deg", step_deg, FINEST_DEG, (-90.0, 90.0)))
-
-    def turned(position: Position) -> Position:
-        return _refined(level, position, "azimuth_deg", step_deg / 2, FINEST_DEG, None)
-
-    position = before = turned(position)
-    for axis, step, finest, (low, high) in axes:
-        scan = [_moved(position, axis, value) for value in np.linspace(low, high, math.ceil((high - low) / step) + 1)]
-        best = max(scan, key=level)
-        position = best if level(best) > level(position) + FLAT_DB else position
-        position = _refined(level, position, axis, step / 2, finest, (low, high))
-    return position if position == before else turned(position)
-
-
-def _refined(
-    level: Level, position: Position, axis: Axis, step: float, finest: float, ends: tuple[float, float] | None
-) -> Position:
-    """Go to the better neighbour and halve the step, until the neighbours are as good or the step is the finest."""
-    while (value := getattr(position, axis)) is not None and step >= finest:
-        values = [value + side * step for side in (-1, 1)]
-        values = [min(max(each, ends[0]), ends[1]) if ends else each % 360 for each in values]
-        beside = [_moved(position, axis, each) for each in values]
-        if all(abs(level(one) - level(position)) <= FLAT_DB for one in beside):
-            break
-        best = max(beside, key=level)
-        position, step = best if level(best) > level(position) else position, step / 2
-    return position
-
-
-def _moved(position: Position, axis: Axis, value: float) -> Position:
-    """Rounded to what a controller takes."""
-    if axis == "height_m":
-        return replace(position, height_m=round(float(value), 2))
-    if axis == "elevation_deg":
-        return replace(position, elevation_deg=round(float(value), 1))
-    return replace(position, azimuth_deg=round(float(value), 1) % 360)
+    return next((step for step in COARSE_STEPS_DEG if step <= widest_deg), COARSE_STEPS_DEG[-1])

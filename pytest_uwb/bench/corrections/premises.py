@@ -1,14 +1,18 @@
 """What a reading takes for granted about the direction, the polarisation and the receive path."""
 
 from pytest_uwb.assumptions import Assumption
+from pytest_uwb.bench.corrections.search.axes import Axes
+from pytest_uwb.bench.positioners import is_by_hand
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.scene import Position
 from pytest_uwb.calibration.path import CalibratedPath
+from pytest_uwb.span import hertz
 
 DIRECTION_SHOWN = Assumption(
-    "direction", "A search in azimuth and elevation found the strongest direction.", shown=True
+    "direction", "A search over all azimuths and the whole travel of the vertical axis found the maximum.", shown=True
 )
-POLARISATION_SHOWN = Assumption("polarisation", "Both polarisations were measured.", shown=True)
+POLARISATION_SHOWN = Assumption("polarisation", "Both polarisations were measured, and their powers added.", shown=True)
+PATH_SHOWN = Assumption("path", "A generator was read through the path.", shown=True)
 
 
 def open_direction(cause: str, remedy: str) -> Assumption:
@@ -24,6 +28,31 @@ def open_polarisation(cause: str, remedy: str) -> Assumption:
 def open_path(cause: str, remedy: str) -> Assumption:
     """Return the open assumption that the paths were connected. `cause` says why it is not shown."""
     return Assumption("path", f"Each receive path was connected and as calibrated, although {cause}.", remedy)
+
+
+NO_BEAM_IN_REACH = open_direction(
+    "the level is the same all round within the mast's reach, so a beam may point above or below it",
+    "Tilt the device towards the test antenna, or add an elevation axis, or attest that it has no such beam.",
+)
+BURSTS_TOO_RARE = open_direction(
+    "the bursts are too rare for the survey to meet each emission in each direction",
+    "Use a test mode with a duty cycle of at least 1 %, or attest it.",
+)
+OF_EARLIER_SEARCH = (
+    open_direction("the stored run searched in azimuth and height one after the other", "Measure again."),
+    open_polarisation("the stored run took only the stronger polarisation", "Measure again."),
+)
+
+
+def too_many_emissions(searched: int) -> Assumption:
+    """Return the open assumption about the emissions of a range that got no search of their own."""
+    cause = f"only the {searched} strongest emissions of a range got a search of their own"
+    return open_direction(cause, "Search for the weaker ones by hand, and attest it.")
+
+
+def emission_not_resolved(frequency_hz: float, why: str) -> Assumption:
+    """Return the open assumption about an unwanted emission whose maximum the search has not shown."""
+    return open_direction(f"at {hertz(frequency_hz)}, {why}", "Search there by hand, and attest it.")
 
 
 def of_position(bench: RawBench, path: CalibratedPath) -> tuple[Assumption, ...]:
@@ -44,16 +73,21 @@ def of_position(bench: RawBench, path: CalibratedPath) -> tuple[Assumption, ...]
             open_direction("a recording does not show it", "Record at the maximum of a search, and attest it."),
             open_polarisation("a recording does not show it", "Turn the test antenna to the wave, and attest it."),
         )
-    return _direction_by_axes(bench), _polarisation_by_axes(bench)
+    if is_by_hand(bench.declared, "analyser"):
+        cause, remedy = "there is no search with an analyser that is run by hand", "Search by hand, and attest it."
+        return open_direction(cause, remedy), open_polarisation(cause, remedy)
+    return _direction_by_axes(bench, path), _polarisation_by_axes(bench)
 
 
-def _direction_by_axes(bench: RawBench) -> Assumption:
+def _direction_by_axes(bench: RawBench, path: CalibratedPath) -> Assumption:
     if not bench.has("turntable"):
         return open_direction("the bench has no turntable", "Add a turntable, or search by hand and attest it.")
     mast = bench.declared.instruments.get("mast")
     if not (mast and mast.heights_m) and not bench.has("elevation"):
         remedy = "Add a mast with its heights or an elevation axis, or search by hand and attest it."
         return open_direction("the bench searches only in azimuth", remedy)
+    if Axes(bench, path).needs_operator:
+        return open_direction("no reading shows where the operator has searched", "Attest how the search was made.")
     return DIRECTION_SHOWN
 
 
@@ -70,3 +104,9 @@ def of_unchecked_path(bench: RawBench) -> Assumption:
         return open_path("a recording does not show it", "Check each path with a generator, and attest it.")
     remedy = "Add a generator and each path's substitution antenna, or check the paths by hand and attest it."
     return open_path("no generator was read through it", remedy)
+
+
+def of_failed_check(path: CalibratedPath, cause: str) -> Assumption:
+    """Return the open assumption about a path whose check could not be made. `cause` says why."""
+    remedy = "Run again where the check can be made, or check the path by hand and attest it."
+    return open_path(f"path {path.name} was not checked: {cause}", remedy)

@@ -24,6 +24,7 @@ FIRST_DBM = {"analyser": -25.0, "power_meter": -10.0}
 STEP_DB, LEVELS_DBM = 10.0, (-40.0, 5.0)
 LINEAR_DB = 1.0
 CLAUSE = "TS 103 052 4.1"
+SITE_CLAUSE, SLANT_CLAUSE, CHECK_CLAUSE = "TS 103 052 4.2", "TS 103 052 4.3", "TS 103 052 6.2"
 
 
 def lacks(bench: RawBench, path: CalibratedPath) -> str | None:
@@ -86,7 +87,7 @@ def site_attenuated(bench: RawBench, piece: Piece) -> Piece:
     at_hz = grid_hz(piece.path, piece.span)
     found = [attenuation_db(bench, piece.path, float(frequency_hz), piece.request) for frequency_hz in at_hz]
     values_db = [db for db, _ in found]
-    term = Correction("site attenuation, as measured", "TS 103 052 4.2", lambda f: np.interp(f, at_hz, values_db))
+    term = Correction("site attenuation, as measured", SITE_CLAUSE, lambda f: np.interp(f, at_hz, values_db))
     return _with(bench, piece, term, [name for _, names in found for name in names])
 
 
@@ -108,7 +109,7 @@ def substituted(bench: RawBench, piece: Piece, tops: list[int]) -> Piece:
 
 
 def _is_site(term: Correction) -> bool:
-    return term.clause == "TS 103 052 4.2"
+    return term.clause in (SITE_CLAUSE, SLANT_CLAUSE, CHECK_CLAUSE)
 
 
 def _with(bench: RawBench, piece: Piece, term: Correction, evidence: list[str]) -> Piece:

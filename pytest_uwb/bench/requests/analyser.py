@@ -103,11 +103,15 @@ class Sweep(Method):
     def take(self, stage: Stage, request: Request) -> Trace:
         analyser = stage.instruments.get(self.role, Analyser)
         for n in range(OVERLOAD_TRIES):
-            self.configure(stage.instruments, request, analyser.declared.attenuation_db + n * OVERLOAD_STEP_DB)
-            trace = analyser.sweep()
-            if not trace.overloaded:
+            trace = self.measure_once(stage, request, analyser.declared.attenuation_db + n * OVERLOAD_STEP_DB)
+            if not trace.overloaded or trace.settings.mixer:  # a mixer's signal does not pass the attenuator
                 break
         return self._naming_missing_filter(trace, analyser)
+
+    def measure_once(self, stage: Stage, request: Request, attenuation_db: float) -> Trace:
+        """Take one trace with this input attenuation in dB."""
+        self.configure(stage.instruments, request, attenuation_db)
+        return stage.instruments.get(self.role, Analyser).sweep()
 
     @property
     def shortest_sweep_s(self) -> float:
@@ -123,7 +127,8 @@ class Sweep(Method):
             return replace(trace, doubts=(*trace.doubts, lack))
         return trace
 
-    def configure(self, instruments: Instruments, request: Request, attenuation_db: float) -> None:
+    def configure(self, instruments: Instruments, request: Request, attenuation_db: float) -> Settings:
+        """Set the analyser for a request, and return the settings in force with the bench file's mixer."""
         analyser, mixer = instruments.get(self.role, Analyser), instruments.mixer(request.path)
         is_loop = any(path.name == request.path and path.method == "loop" for path in instruments.declared.paths)
         analyser.couple_input(dc=is_loop)
@@ -150,6 +155,7 @@ class Sweep(Method):
         bounds_s = (self.shortest_sweep_s, self.min_dwell_s, self.max_dwell_s)
         in_force = configure_within(analyser, planned, in_force, *bounds_s)
         instruments.announce(in_force)
+        return instruments.with_mixer(in_force, request.path)
 
     def planned(self, wanted: Settings, analyser: Analyser) -> Settings:
         """As much of the span as one sweep can hold, with its points and its time."""

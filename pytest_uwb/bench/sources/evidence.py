@@ -83,16 +83,16 @@ class Evidence:
         """What was taken with a request's method, scene and path, over any span, oldest first."""
         if request is None:
             return [entry for entries in self._entries.values() for entry in entries]
-        return self._entries.get(json.dumps(_key(request), sort_keys=True), [])
+        return self._entries.get(json.dumps(key_of(request), sort_keys=True), [])
 
     def traces_like(self, request: Request) -> list[Entry]:
         """Return the traces of a request's kind, scene and path, whatever their settings and their trial."""
-        wanted = _place(_key(request))
+        wanted = _place(key_of(request))
         return [entry for entry in self.entries() if not entry.failure and _place(entry.notes["request"]) == wanted]
 
     def add(self, request: Request, span: Span, trace: Trace | None, notes: dict[str, Any]) -> Entry:
         name = self._next()
-        notes = {"format": FORMAT, "request": _key(request), "covers_hz": [span.low, span.high], **notes}
+        notes = {"format": FORMAT, "request": key_of(request), "covers_hz": [span.low, span.high], **notes}
         if trace is not None:
             rows = [trace.x, trace.level, *([] if trace.reference is None else [trace.reference])]
             array = io.BytesIO()
@@ -143,7 +143,8 @@ class Evidence:
         checksums.add(self.folder, f"{name}.json", json.dumps(notes, indent=1, allow_nan=False).encode())
 
 
-def _key(request: Request) -> dict[str, Any]:
+def key_of(request: Request) -> dict[str, Any]:
+    """Return a request as its evidence states it."""
     key = {
         "kind": type(request.method).__name__,
         "method": request.method,

@@ -206,7 +206,7 @@ class SweptAnalyser(TunedInstrument):
     def start(self) -> None:
         self._abort()
         source, now_s = self.values["trigger"], self.timeline.now_s
-        self._awaits_trigger, self._just_started = True, not self.span_hz
+        self._awaits_trigger, self._just_started = True, not self.span_hz or self.hold()[1] > 1
         if source.startswith("EXT"):
             self.world.armed.append(self._sweep_from)
             return
@@ -223,7 +223,7 @@ class SweptAnalyser(TunedInstrument):
             fire(start_s)
 
     def is_still_running(self) -> bool:
-        """The first poll leaves a zero-span sweep running, so that things can be made to happen during it."""
+        """The first poll leaves zero span or a max hold running, so that things can be made to happen during it."""
         just_started, self._just_started = self._just_started, False
         return self._awaits_trigger or (just_started and self.timeline.now_s < self.busy_until_s)
 
