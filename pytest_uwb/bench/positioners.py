@@ -30,6 +30,7 @@ class Positioners:
     durations_s: dict[str, float] = field(default_factory=dict)  # how long each kind of movement has taken
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[Position, str] = field(default_factory=dict)
+    _reached: dict[str, object] = field(default_factory=dict)
     _failed_moves: dict[str, int] = field(default_factory=dict)
 
     @property
@@ -45,7 +46,7 @@ class Positioners:
         try:
             with self.instruments.operator.in_one_prompt():
                 for axis, value in moves.items():
-                    self._drive(axis, partial(self._move, axis, value))
+                    self._drive(axis, value, partial(self._move, axis, value))
         except NotMeasured as error:
             if type(error) is NotMeasured:
                 self._refused[position] = str(error)
@@ -56,7 +57,7 @@ class Positioners:
         """Turn the turntable, and return its way: pairs of the time in seconds and the angle in degrees."""
         track: list[tuple[float, float]] = []
         turntable = self.instruments.get("turntable", Turntable)
-        self._drive("azimuth_deg", lambda: track.extend(turntable.track_to(azimuth_deg)))
+        self._drive("azimuth_deg", azimuth_deg, lambda: track.extend(turntable.track_to(azimuth_deg)))
         self._now["azimuth_deg"] = azimuth_deg
         return track
 
@@ -78,7 +79,7 @@ class Positioners:
         else:
             self.instruments.get(ROLES[axis], Turntable).turn_to(value)
 
-    def _drive(self, axis: str, move: Callable[[], None]) -> None:
+    def _drive(self, axis: str, target: object, move: Callable[[], None]) -> None:
         """Make one move. A motor that is stuck is not driven again and again."""
         role, lost = ROLES[axis], self.instruments.lost
         self._now.pop(axis, None)
@@ -92,7 +93,9 @@ class Positioners:
                 raise
             lost[role] = f"the {role} was given up after {MAX_FAILED_MOVES} tries: {error}"
             raise InstrumentError(lost[role]) from error
-        self._failed_moves.pop(axis, None)
+        if self._reached.get(axis) != target:  # a stuck motor does reach the place where it stands
+            self._failed_moves.pop(axis, None)
+        self._reached[axis] = target
 
 
 def _stated(position: Position) -> dict[str, object]:

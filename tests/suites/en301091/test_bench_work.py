@@ -70,10 +70,8 @@ def test_the_operator_moves_only_the_axes_that_change(by_hand):
     mast = BY_HAND | {"heights": ["1 m", "2 m"]}
     stage, set_scene = by_hand({"turntable": BY_HAND, "elevation": BY_HAND, "mast": mast})
     assert set_scene(position=Position(30, -5, 1.5, "vertical"))[2:] == [
-        "Set the turntable to 30°",
-        "Set the elevation to -5°",
-        "Set the test antenna's height to 1.5 m",
-        "Turn the test antenna to vertical polarisation",
+        "Set the turntable to 30°, and set the elevation to -5°, and set the test antenna's height to 1.5 m, "
+        "and turn the test antenna to vertical polarisation"
     ]
     stage.forget()
     assert set_scene(position=Position(30, -5, 1.5, "horizontal")) == [
@@ -165,7 +163,7 @@ def test_a_generator_that_loses_its_link_is_prepared_again(uwb, radar, chirp, ch
 
 def test_ctrl_c_in_a_substitution_stops_the_generator_and_the_turntable(uwb, radar, chirp, chamber, monkeypatch):
     def take(self, stage, request, take=Sweep.take):
-        if isinstance(self, SweptCarrier):
+        if isinstance(self, SweptCarrier) and "turntable" in stage.instruments.connected:
             stage.instruments.log("operator", "presses Ctrl-C")
             raise KeyboardInterrupt
         return take(self, stage, request)
