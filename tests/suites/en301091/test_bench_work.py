@@ -130,7 +130,7 @@ def test_a_stuck_turntable_is_given_up_with_one_message(uwb, radar, chamber):
     reasons = {result["reason"] for result in run.results() if "no path" not in result["reason"]}
     assert len(reasons) == 1, reasons
     assert "the turntable was given up after 3 tries" in reasons.pop()
-    assert traffic(run).count("> SK") == 3 + 3
+    assert traffic(run).count("> SK 120") == 1 + 3  # between the tries, it is sent to where it stands
 
 
 def test_a_turntable_that_sticks_once_is_tried_again(uwb, radar, chamber):
