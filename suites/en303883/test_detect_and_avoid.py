@@ -7,6 +7,7 @@ import pytest
 
 from pytest_uwb.api import Judge, NotMeasured, Victim
 
+from .applicability import emissions_to_test
 from .duty_cycle.timing import CHECK_THE_SET_UP
 from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
@@ -38,8 +39,9 @@ def test_detect_and_avoid(limits: UwbLimits, judge: Judge) -> None:
     if "daa" not in transmitter.device.mitigations:
         judge.not_applicable("the device file does not declare daa under mitigations:")
         return
-    ofr = transmitter.operating_range()
-    overlaps = [(column, span) for column in limits.daa if (span := column.range.overlap(ofr))]
+    wanted, separate = emissions_to_test(transmitter, "daa")
+    emissions = [wanted, *separate]
+    overlaps = [(column, span) for one in emissions for column in limits.daa if (span := column.range.overlap(one))]
     if not overlaps:
         judge.not_applicable("the operating range overlaps no range of table 4")
         return

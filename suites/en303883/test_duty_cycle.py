@@ -4,13 +4,13 @@ import pytest
 
 from pytest_uwb.api import Judge, NotMeasured, Span, seconds
 
-from .applicability import raises_a_limit, why_not_applicable
+from .applicability import emissions_to_test, raises_a_limit, why_not_applicable
 from .duty_cycle.analyser import SWEEPING_SIGNALS
 from .duty_cycle.disregard_time import as_whole_frames, for_any_disregard_time
 from .duty_cycle.levels import judge_by_levels
 from .duty_cycle.long_periods import judge_long_period
 from .duty_cycle.low_duty import LDC, SECOND_S, low_duty_results
-from .duty_cycle.methods import DEFAULT_OBSERVATION_S, METHOD_2B, choose_method, timings
+from .duty_cycle.methods import DEFAULT_OBSERVATION_S, METHOD_2B, choose_method, method_for_one_frequency, timings
 from .duty_cycle.rare_bursts import watch_for_rare_bursts
 from .duty_cycle.results import Judged, judge_duty_cycle, record, record_duty_cycle, worst_results
 from .duty_cycle.timing import Timing, disregard_time_s
@@ -41,21 +41,30 @@ def test_duty_cycle(limits: UwbLimits, judge: Judge) -> None:
 
 
 def _judge_low_duty_cycle(transmitter: Transmitter, method: str) -> None:
-    judge, band = transmitter.judge, transmitter.band
-    if why_not_applicable(transmitter, "ldc"):
+    judge = transmitter.judge
+    if "ldc" not in judge.mitigations.claimed:
         return
-    if transmitter.limits.ldc is None:
+    wanted, separate = emissions_to_test(transmitter, "ldc")
+    tested = [(span, method_for_one_frequency(method)) for span in separate]  # ours
+    if not why_not_applicable(transmitter, "ldc"):
+        tested.insert(0, (wanted, method))
+    if tested and transmitter.limits.ldc is None:
         judge.not_measured("the limits raise a level for ldc, but lack the key ldc", quantity=LDC)
         return
-    try:
-        judged = for_any_disregard_time(
-            transmitter,
-            lambda one: timings(one, method, band, SECOND_S),
-            lambda one, records: low_duty_results(one, band, records),
-        )
-        record(judge, judged)
-    except NotMeasured as error:
-        judge.not_measured(str(error), quantity=LDC)
+    for span, its_method in tested:
+        try:
+            record(judge, _low_duty_results(transmitter, its_method, span), range_hz=span.edges_hz)
+        except NotMeasured as error:
+            judge.not_measured(str(error), span, quantity=LDC)
+
+
+def _low_duty_results(transmitter: Transmitter, method: str, span: Span) -> Judged:
+    timed = transmitter.band if span.overlap(transmitter.band) else span
+    return for_any_disregard_time(
+        transmitter,
+        lambda one: timings(one, method, timed, SECOND_S),
+        lambda one, records: low_duty_results(one, span, records),
+    )
 
 
 def _judge_within_band(transmitter: Transmitter, method: str, span: Span, limit: DutyLimit) -> None:

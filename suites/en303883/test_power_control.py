@@ -7,7 +7,7 @@ import pytest
 from pytest_uwb.api import Judge, Mask, NotMeasured, Piece, Span, State
 from pytest_uwb.api.formulas import MIN_SNR_DB
 
-from .applicability import raises_a_limit, why_not_applicable
+from .applicability import emissions_to_test, raises_a_limit, why_not_applicable
 from .duty_cycle.timing import CHECK_THE_SET_UP
 from .emissions.mean_density import mean_density
 from .emissions.transmitter import Transmitter
@@ -19,8 +19,10 @@ from .limits import UwbLimits
 def test_power_control(limits: UwbLimits, judge: Judge) -> None:
     """The highest mean density at full power, less that at the lowest power."""
     transmitter = Transmitter.of(judge, limits)
-    if why := why_not_applicable(transmitter, "tpc"):
-        judge.not_applicable(why)
+    why_not = why_not_applicable(transmitter, "tpc")
+    wanted, separate = emissions_to_test(transmitter, "tpc")
+    if why_not and not separate:
+        judge.not_applicable(why_not)
         return
     if limits.tpc_range_db is None and raises_a_limit(limits, "tpc"):
         raise NotMeasured("the limits raise a level for tpc, but lack the key tpc_range")
@@ -29,11 +31,15 @@ def test_power_control(limits: UwbLimits, judge: Judge) -> None:
         return
     if "tpc_range" in limits.unconfirmed:
         judge.warn(f"the range of {limits.tpc_range_db:g} dB is unconfirmed", unconfirmed=True)
-    _judge_range(transmitter, transmitter.band)
+    if not why_not:
+        _judge_range(transmitter, transmitter.band, wanted)
+    for span in separate:  # ours
+        _judge_range(transmitter, span, span)
     assert judge
 
 
-def _judge_range(transmitter: Transmitter, span: Span) -> None:
+def _judge_range(transmitter: Transmitter, span: Span, emission: Span) -> None:
+    """Record the range of the highest density in a span, which stands for a whole emission."""
     limits = transmitter.limits
     full, full_at = _highest_density(transmitter, span, "transmit")
     low, low_at = _highest_density(transmitter, span, "low-power")
@@ -51,6 +57,7 @@ def _judge_range(transmitter: Transmitter, span: Span) -> None:
         reads_low=[*full.reads_low, *low.reads_high],
         basis=low.citing(full),
         frequency_hz=float(full.frequency_hz[full_at]),
+        range_hz=emission.edges_hz,
         limit_source=limits.source or limits.name,
         warnings=[f"from {full_dbm:.2f} down to {low_dbm:.2f} dBm/MHz"],
     )

@@ -58,7 +58,7 @@
 "7.1.1": {title: Of an open site, covered: declaration, by: paths.uncertainty}
 "7.1.2": {title: Of a room with a ground plane, covered: declaration, by: paths.uncertainty}
 "7.1.3": {title: Of an anechoic room, covered: declaration, by: paths.uncertainty}
-"7.2": {title: Reporting results, covered: function, by: pytest_uwb.verdicts.points.described}
+"7.2": {title: Reporting results, covered: function, by: pytest_uwb.verdicts.points.describe_point}
 "7.3": {title: Efficiency, covered: function, by: pytest_uwb.bench.corrections.substitution.near_limit}
 "7.4": {title: Maximum uncertainty, covered: nothing}
 "A": {title: Bibliography, covered: nothing}

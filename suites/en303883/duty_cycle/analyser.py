@@ -10,6 +10,7 @@ from .timing import MAX_POINTS, REPETITIONS_TO_SHOW, THRESHOLD_DB, Timing, burst
 from .tuning import is_part_of_signal, strongest_frequency
 
 WIDEST_RBW_HZ = 50 * MHz  # 5.11.2.3.3.2
+USUAL_RBWS_HZ = (1 * MHz, 3 * MHz, 10 * MHz, WIDEST_RBW_HZ)  # an analyser rounds other values, perhaps upwards
 SHORTEST_POINT_RBWS = 0.2  # a filter cannot fill points shorter than this over its RBW
 CLOSE_LOOK_REPETITIONS = 3.3  # two are then seen whole
 SWEEPING_SIGNALS = ("fmcw", "stepped")
@@ -39,7 +40,7 @@ def measure_bursts(transmitter: Transmitter, span: Span, window_s: float, drop_d
     bench, period_s = transmitter.bench, transmitter.mode.repetition_time_s
     rbw_hz = WIDEST_RBW_HZ
     if is_part_of_signal(transmitter, span):
-        rbw_hz = min(max(span.width, 1 * MHz), WIDEST_RBW_HZ)
+        rbw_hz = _rbw_within_hz(transmitter, span)
     if transmitter.mode.signal in SWEEPING_SIGNALS and span.width <= rbw_hz:
         frequency = Span.at(span.centre)  # method 2a: the whole sweep lies in the filter
     else:
@@ -52,6 +53,13 @@ def measure_bursts(transmitter: Transmitter, span: Span, window_s: float, drop_d
         return overview
     close = bench.measure_one(frequency, zero_span_settings(close_s, rbw_hz))
     return with_close_look(overview, bursts_over(transmitter, close, overview.threshold_dbm))
+
+
+def _rbw_within_hz(transmitter: Transmitter, span: Span) -> float:
+    """Return the widest RBW that fits into a span. A sweep is timed in a filter of the span's own width."""
+    if transmitter.mode.signal in SWEEPING_SIGNALS:
+        return min(max(span.width, 1 * MHz), WIDEST_RBW_HZ)
+    return max((rbw_hz for rbw_hz in USUAL_RBWS_HZ if rbw_hz <= span.width), default=USUAL_RBWS_HZ[0])
 
 
 def with_close_look(overview: Timing, close: Timing) -> Timing:

@@ -47,6 +47,13 @@ def choose_method(transmitter: Transmitter) -> str:
     return TWO_ANALYSERS if has("analyser") else ANALYSER
 
 
+def method_for_one_frequency(method: str) -> str:
+    """Return the method for an emission beside the wanted signal. A scope or a diode cannot tell the two apart."""
+    if method in (METHOD_2A, TWO_ANALYSERS):
+        return method
+    return ANALYSER
+
+
 def timings(transmitter: Transmitter, method: str, span: Span, window_s: float) -> list[Timing]:
     """Return the transmitter's bursts within a span: one record from a live bench, or one for each recording."""
     if method == METHOD_2B:

@@ -31,7 +31,7 @@ class Watch:
     overview: Timing  # once a trace is unlike it, it counts as not repeating
     assumptions: tuple[Assumption, ...] = ()  # about what it cannot have seen
     unlike: tuple[Timing, ...] = ()  # the traces that show more than the overview
-    hour: Timing | None = None  # all the traces in a row, if they fill an hour and some are unlike the overview
+    hour: Timing | None = None  # all the traces in a row, if they fill an hour and the signal does not repeat
 
 
 def watch_for_rare_bursts(
@@ -211,7 +211,8 @@ class _Watcher:
         return replace(overview, period_s=None)
 
     def _whole_hour(self, overview: Timing) -> Timing | None:
-        if not self.unlike or self._watched_s < WHOLE * HOUR_S or any(one.piece.reads_high for one in self.traces):
+        """Return all the traces in a row. The hour's energy alone would count weaker bursts too little."""
+        if overview.period_s or self._watched_s < WHOLE * HOUR_S or any(one.piece.reads_high for one in self.traces):
             return None
         bursts = Bursts.in_a_row([trace.bursts for trace in self.traces])
         return replace(overview, bursts=replace(bursts, duration_s=max(bursts.duration_s, HOUR_S)))

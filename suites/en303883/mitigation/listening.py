@@ -63,8 +63,9 @@ class Watched:
 class Listening:
     """The device in one band of table 6. Each public method is one test, and records its result."""
 
-    def __init__(self, transmitter: Transmitter, band: LbtBand, span: Span) -> None:
+    def __init__(self, transmitter: Transmitter, band: LbtBand, span: Span, shown: Span) -> None:
         self.transmitter, self.judge, self.band, self.span = transmitter, transmitter.judge, band, span
+        self.shown = shown  # the range that the results speak for
         self.period_s = transmitter.repetition_time_s
         self.victim_hz = victims.victim_frequency_hz(transmitter, span)  # 5.10.3.1
         self.watched = victims.watched_frequency(transmitter, span, self.victim_hz, VICTIM_OFFSET_HZ)
@@ -227,7 +228,7 @@ class Listening:
             least=least,
             basis=piece.doubting(victims.switching_doubts(error_s, value_s, most or least or 0.0)),
             frequency_hz=self.victim_hz,
-            range_hz=self.span.edges_hz,
+            range_hz=self.shown.edges_hz,
             limit_source=SOURCE,
             **fields,
         )

@@ -185,9 +185,9 @@ mean_psd:
   - {range: [2.5 GHz, 2.69 GHz], max: -42 dBm/MHz, requires: [lbt]}"""
     notch = LISTENS | {"check_time": "45 ms", "threshold": "-51 dBm", "bandwidth": "40 MHz"}
     found = failed(uwb(device("lbt", notch, MOBILE), "-m", "lbt", limits=limits))
-    assert {quantity: result["value"] for quantity, result in found.items()} == {
-        "density beside a victim": pytest.approx(-42, abs=0.3)  # half of each millisecond at -39 dBm/MHz
-    }
+    assert list(found) == ["density beside a victim"]
+    # Half of a millisecond at -39 dBm/MHz. A burst that falls on two points of the one sweep reads up to 3 dB less.
+    assert -45 < found["density beside a victim"]["value"] < -41.7
 
 
 def test_a_device_near_the_noise_is_not_shown_to_be_off(uwb):
