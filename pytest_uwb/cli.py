@@ -15,10 +15,12 @@ _ARGPARSE_ERROR = 2
 
 # Each is a module of pytest_uwb.commands, with add_arguments(parser) and run(args).
 COMMANDS = {
+    "judge": "judge exported traces against limits, with no device file",
     "init": "write a device file and a bench file that run at once",
     "check": "validate the files, name the gaps and estimate the bench time",
+    "plan": "print the traces to record by hand, with their settings",
     "inspect": "show what is understood of a trace, table or waveform file",
-    "serve": "run the virtual bench for any client",
+    "serve": "serve a virtual copy of a bench for any client",
     "report": "make a run's reports again from its record",
     "diff": "show how the margins moved between two runs",
     "verify": "check that a run folder is as it was written",

@@ -32,7 +32,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", ["first-bench.md", "ci.md", "runs.md"])
+@pytest.mark.parametrize("page", ["first-bench.md", "by-hand.md", "ci.md", "runs.md"])
 def test_commands(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = [line for block in blocks(ROOT / "docs" / page, "sh") for line in block.splitlines()]

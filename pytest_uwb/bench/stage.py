@@ -35,6 +35,7 @@ class Stage:
     switch_device: SwitchDevice = lambda device, mode, state: None
     switch_path: SwitchPath = lambda path: None
     switch_peer: SwitchPeer = lambda device, on: None
+    hands_on: bool = False  # a virtual bench, too, goes through the hooks and the operator
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[tuple[str, object], str] = field(default_factory=dict)
     _in_fixture: bool = False
@@ -138,16 +139,22 @@ class Stage:
         if self.device.control == "always-on":
             if state != "transmit":
                 raise NotMeasured(f"the device is declared always-on, so it cannot be {state}")
-        elif simulator:
-            simulator.query(f"SIM:MODE {self.device.modes.index(mode)};:SIM:STATE {state};*OPC?")
-        elif not self.switch_device(self.device, mode, state):
+            return
+        if self._is_by_hand and not self.switch_device(self.device, mode, state):
             self.instruments.operator.ask(_TASKS[state].format(device=self.device.name, mode=mode.name))
+        if simulator:
+            simulator.query(f"SIM:MODE {self.device.modes.index(mode)};:SIM:STATE {state};*OPC?")
+
+    @property
+    def _is_by_hand(self) -> bool:
+        """Whether a hook or the operator makes each change. A virtual bench makes its own, and needs neither."""
+        return self.hands_on or not self.instruments.simulator
 
     def _connect_path(self, name: str) -> None:
         names = [path.name for path in self.instruments.declared.paths]
         if self.instruments.simulator:
             self.instruments.simulator.query(f"SIM:PATH {names.index(name)};*OPC?")
-        elif not self.switch_path(name) and len(names) > 1:
+        if self._is_by_hand and not self.switch_path(name) and len(names) > 1:
             path = self.instruments.declared.paths[names.index(name)]
             parts = [path.antenna.name, *(f"{one.mixer.upper()} band mixer" for one in path.chain if one.mixer)]
             named = f" ({', '.join(filter(None, parts))})" if any(parts) else ""
@@ -164,7 +171,9 @@ class Stage:
         if self.instruments.simulator:
             self._now["substitute"] = None
             self.instruments.simulator.query(f"SIM:SUBSTITUTE {int(path is not None)};*OPC?")
-        elif path:
+        if not self._is_by_hand:
+            return
+        if path:
             feed = next(one.substitution for one in self.instruments.declared.paths if one.name == path)
             through = f" through its ×{feed.multiplier.factor} multiplier" if feed and feed.multiplier else ""
             self.instruments.operator.ask(

@@ -108,6 +108,8 @@ class CalibratedPath:
         self._add_chain(today)
         self.chain_corrections = self.corrections[before_chain:]  # one for each element of the chain
         self._chain = self.corrections
+        if declared.offset_db:
+            self.corrections.append(Correction.constant("stated offset", "", declared.offset_db))
         if declared.method in BY_ATTENUATION:  # the site attenuation holds the antenna and the chain
             self.corrections = []
             if declared.site_attenuation:

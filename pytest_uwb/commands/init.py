@@ -53,6 +53,13 @@ def run(args: argparse.Namespace) -> int:
             files |= _radar_bench()
         if args.kind == "recordings":
             files |= export_traces(STARTERS / "uwb", extensions)
+        if args.kind is None:  # a lab's own tables of these names stay
+            tables = {f"cal/{file.name}": file for file in (STARTERS / "uwb" / "cal").iterdir()}
+            files |= {
+                name: file.read_text(encoding="utf-8")
+                for name, file in tables.items()
+                if not (args.folder / name).exists()
+            }
         if taken := [name for name in files if (args.folder / name).exists()]:
             raise InputError("this file exists already, so nothing was written", args.folder / taken[0])
         try:

@@ -1,22 +1,18 @@
-"""A run of the real clauses on a virtual copy of a bench, with a stand-in for the device."""
+"""A virtual copy of a bench, with a stand-in for the device, and a run of the real clauses on it."""
 
-import contextlib
-import io
-import json
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import pytest
+import yaml
 
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.declare.document import Document
 from pytest_uwb.declare.limits import Table
 from pytest_uwb.declare.model import beside
 from pytest_uwb.errors import InputError
-from pytest_uwb.plugin.embedded import start_pytest
-from pytest_uwb.report.files import read_record
+from pytest_uwb.plugin.embedded import run_quietly
 from pytest_uwb.run.setup import Setup
 from pytest_uwb.simulator.built_in import PREFIX
 from pytest_uwb.simulator.virtual_bench import MODELS
@@ -37,31 +33,76 @@ def rehearse(setup: Setup, lab_options: Sequence[str] = ()) -> Record:
 
     Recordings are judged as they are. No real instrument or device is touched.
     """
-    device, bench = _with_absolute_paths(setup.device_document), _with_absolute_paths(setup.bench_document)
+    device, bench = with_absolute_paths(setup.device_document), with_absolute_paths(setup.bench_document)
     if setup.is_live:
-        if not setup.is_virtual:
-            bench.pop("simulation", None)
-        bench["instruments"] = {role: _virtual(role, entry) for role, entry in (bench.get("instruments") or {}).items()}
-        if not device.get("simulation"):
-            stand_ins = {mode.name: _passing_emitters(setup, mode) for mode in setup.device.modes if not mode.level}
-            device["simulation"] = {"modes": stand_ins}
-    # The copies have been checked as originals, and name their files from another folder.
-    lab_options_for_copies = [*(one for one in lab_options if one != "--uwb-untrusted"), "-o", "uwb_untrusted=false"]
+        device, bench = stand_in(setup), virtual_copy(setup.bench_document)
+    with tempfile.TemporaryDirectory() as name:
+        return run_copies(setup, write_copies(Path(name), device, bench), lab_options)
+
+
+class Copies(NamedTuple):
+    """A device file and a bench file in a temporary folder."""
+
+    device: Path
+    bench: Path
+
+
+def write_copies(folder: Path, device: dict[str, Any], bench: dict[str, Any]) -> Copies:
+    """Write the content of a device file and of a bench file into a new or empty folder."""
+    folder.mkdir(exist_ok=True)
+    copies = Copies(folder / "device.yaml", folder / "bench.yaml")
+    write_yaml(copies.device, device)
+    write_yaml(copies.bench, bench)
+    return copies
+
+
+def write_yaml(file: Path, content: dict[str, Any]) -> None:
+    """Write a file's content, with its keys in their order."""
+    file.write_text(yaml.safe_dump(content, allow_unicode=True, sort_keys=False), encoding="utf-8")
+
+
+def run_copies(setup: Setup, copies: Copies, lab_options: Sequence[str], plugins: Sequence[object] = ()) -> Record:
+    """Run the clauses on copies of a device's files, and return the record. An error names the original."""
+    # The originals have been checked. The copies name their files from another folder.
+    options = [*(one for one in lab_options if one != "--uwb-untrusted"), "-o", "uwb_untrusted=false"]
+    options += [f"--eut={copies.device}", f"--bench={copies.bench}", f"--uwb-out={copies.device.with_name('run')}"]
+    try:
+        return run_quietly(options, plugins).record
+    except InputError as error:
+        cause = str(error).replace(str(copies.device), "").lstrip(":0123456789 ")
+        raise InputError(cause, setup.device_document.path) from None
+
+
+def stand_in(setup: Setup) -> dict[str, Any]:
+    """Return a device file's content. If it does not say what the device emits, it gets emitters that pass."""
+    device = with_absolute_paths(setup.device_document)
+    if not device.get("simulation"):
+        emitters = {mode.name: _passing_emitters(setup, mode) for mode in setup.device.modes if not mode.level}
+        device["simulation"] = {"modes": emitters}
+    return device
+
+
+def virtual_copy(document: Document, keeps_operator: bool = False) -> dict[str, Any]:
+    """Return a bench file's content with a virtual instrument in each role, or in each that no operator fills."""
+    bench = with_absolute_paths(document)
     bench.pop("visa_library", None)
-    with tempfile.TemporaryDirectory() as name, contextlib.redirect_stdout(io.StringIO()) as output:
-        folder = Path(name)
-        for file, data in (("device.yaml", device), ("bench.yaml", bench)):
-            (folder / file).write_text(json.dumps(data, indent=1, ensure_ascii=False), encoding="utf-8")
-        options = [f"--eut={folder / 'device.yaml'}", f"--bench={folder / 'bench.yaml'}", f"--uwb-out={folder / 'run'}"]
-        with contextlib.redirect_stderr(output):
-            status = start_pytest([*lab_options_for_copies, *options, "-p", "no:cacheprovider"])
-        if status == pytest.ExitCode.USAGE_ERROR:
-            cause = output.getvalue().rpartition("ERROR: ")[2].strip().replace(str(folder / "device.yaml"), "")
-            raise InputError(cause.lstrip(":0123456789 "), setup.device_document.path)
-        return read_record(folder / "run")
+    instruments = {
+        role: {key.lower(): value for key, value in entry.items()}
+        for role, entry in (bench.get("instruments") or {}).items()
+    }
+    if not any(map(_is_virtual, instruments.values())):
+        bench.pop("simulation", None)
+    for role, entry in instruments.items():
+        if not _is_virtual(entry) and not (keeps_operator and str(entry.get("driver")).lower() == "operator"):
+            instruments[role] = _virtual(role, entry)
+    return bench | {"instruments": instruments}
 
 
-def _with_absolute_paths(document: Document) -> dict[str, Any]:
+def _is_virtual(entry: dict[str, Any]) -> bool:
+    return str(entry.get("resource")).lower().startswith(PREFIX)
+
+
+def with_absolute_paths(document: Document) -> dict[str, Any]:
     """Return a file's content with its file names made absolute."""
 
     def absolute(value: Any, key: str) -> Any:
@@ -78,9 +119,6 @@ def _with_absolute_paths(document: Document) -> dict[str, Any]:
 
 
 def _virtual(role: str, entry: dict[str, Any]) -> dict[str, Any]:
-    entry = {key.lower(): value for key, value in entry.items()}
-    if str(entry.get("resource")).lower().startswith(PREFIX):
-        return entry
     model = _MODEL_OF_DRIVER.get(str(entry.get("driver")).lower()) or next(
         name for name in MODELS if role in MODELS[name].roles
     )

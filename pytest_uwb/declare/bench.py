@@ -270,6 +270,7 @@ class Path(Model):
     chain: tuple[Element, ...] = ()
     substitution: SubstitutionFeed | None = None  # the antenna that takes the device's place
     site_attenuation: Loss | None = None  # e.i.r.p. less the reading, so with antenna and chain
+    offset_db: Decibels | None = Field(None, alias="offset")  # added to each reading of an eirp path
     fixture: Fixture = Fixture.model_construct()
     uncertainty: Uncertainty | None = None
 
@@ -303,6 +304,8 @@ class Path(Model):
     def _has_nothing_that_its_method_ignores(self) -> Self:
         if self.site_attenuation and self.method not in ("substitution", "pre-substitution"):
             raise KeyProblem("only a substitution or pre-substitution path uses this", "site_attenuation")
+        if self.offset_db is not None and self.method != "eirp":
+            raise KeyProblem("only an eirp path uses this; any other has its chain", "offset")
         if self.method == "conducted" and self._has_antenna:
             raise KeyProblem("a conducted path has no test antenna; the device file gives antenna.gain", "antenna")
         if self.method == "eirp" and (self._has_antenna or self.chain):

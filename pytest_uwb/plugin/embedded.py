@@ -3,17 +3,22 @@
 import contextlib
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
 from pytest_uwb.errors import InputError
 from pytest_uwb.plugin.hooks import gather_extensions
 from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.verdicts.record import Record
 
 # This package is imported already. Pytest warns of that, which is fatal under `filterwarnings = error`.
 _OWN_OPTIONS = ("-s", "-W", "ignore::pytest.PytestAssertRewriteWarning")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 class _WithoutUsersOptions:
@@ -38,6 +43,43 @@ def start_pytest(arguments: Sequence[str], plugins: Sequence[object] = ()) -> in
         return int(pytest.main([*_OWN_OPTIONS, "-o", "addopts=", *arguments], plugins=[*plugins, environment]))
     finally:
         environment.pytest_restore_environment()
+
+
+class QuietRun(NamedTuple):
+    """What a run has left."""
+
+    record: Record
+    folder: Path
+
+
+class _Quiet:
+    """Gives pytest's terminal a buffer to write to. Prompts, and what hooks print, still reach the user."""
+
+    def __init__(self, streams: contextlib.ExitStack) -> None:
+        self.streams = streams
+        self.output = io.StringIO()
+        self.folder: Path | None = None
+        streams.enter_context(contextlib.redirect_stdout(self.output))
+
+    def pytest_sessionstart(self, session: pytest.Session) -> None:
+        self.streams.close()
+        if outputs := session.config.pluginmanager.getplugin("uwb-outputs"):
+            self.folder = outputs.recorder.folder
+
+
+def run_quietly(arguments: Sequence[str], plugins: Sequence[object] = ()) -> QuietRun:
+    """Run pytest with these arguments, and return its record. Bad input raises InputError."""
+    from pytest_uwb.report.files import read_record  # `inspect` has no use for the reports
+
+    with contextlib.ExitStack() as streams, contextlib.redirect_stderr(io.StringIO()) as errors:
+        quiet = _Quiet(streams)
+        status = start_pytest([*arguments, "-p", "no:cacheprovider", "--color=no"], [*plugins, quiet])
+    said = _COLOUR.sub("", quiet.output.getvalue() + errors.getvalue())
+    if status == pytest.ExitCode.USAGE_ERROR or quiet.folder is None:
+        raise InputError(said.rpartition("ERROR: ")[2].partition("\n=====")[0].strip())
+    if status == pytest.ExitCode.INTERNAL_ERROR:
+        raise RuntimeError(said)
+    return QuietRun(read_record(quiet.folder), quiet.folder)
 
 
 class _Command:

@@ -57,7 +57,9 @@ class Running:
             self._leave()
             operator, option = Operator(lambda text: prompt(self.config, self.progress, text)), self.config.option
             folder = evidence_of(self.folder, case.setup)
-            self.station = Station(case.setup, folder, operator, self.progress.show, replay=bool(option.uwb_replay))
+            self.station = Station(
+                case.setup, folder, operator, self.progress.show, bool(option.uwb_replay), option.uwb_hands_on
+            )
             for key in list(self.station.evidence.uses):
                 standard, _, number = key.partition(":")
                 if any(Clause(number).chosen_by(standard, choice) for choice in option.uwb_redo or ()):

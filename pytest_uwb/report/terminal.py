@@ -30,6 +30,8 @@ def summary_lines(record: Record, verbose: bool = False) -> list[Line]:
         if len(devices) > 1:
             lines.append((f"{device.eut.name}: {qualified_verdict(record, device.eut)}", device.eut.verdict))
             lines.append(("", None))
+    if not verbose:
+        lines.append(("The report and -v give every result, and the departures from the method.", None))
     lines += closing_lines(record)
     lines.append((f"Overall verdict: {qualified_verdict(record)}", record.verdict))
     return [(formatting.printable(text), verdict) for text, verdict in lines]
@@ -130,8 +132,6 @@ def _remarks(results: list[Result], verbose: bool) -> Iterator[str]:
             clauses.setdefault(warning, []).append(result.clause)
     if verbose:
         yield from (f"Warning ({formatting.list_text(own)}): {warning}" for warning, own in clauses.items())
-    elif clauses:
-        yield "The report and -v give every result, and the departures from the method."
 
 
 def _not_covered(eut: EutEntry) -> Iterator[str]:

@@ -105,6 +105,7 @@ def measured(station: Station) -> dict[str, object]:
             *station.setup.notes,
             *_notes_on_missing_dates(station, identities),
             *_notes_on_unused_recordings(station),
+            *_notes_on_skipped_hooks(station),
         ],
     }
 
@@ -138,6 +139,14 @@ def _notes_on_unused_recordings(station: Station) -> list[str]:
         if unused:
             notes.append(f"mode {mode.name}: no selected clause could use {', '.join(unused)}")
     return notes
+
+
+def _notes_on_skipped_hooks(station: Station) -> list[str]:
+    """A lab that has hooks, or serves its own bench, is rehearsing. It must know what the rehearsal has left out."""
+    is_rehearsal = station.setup.extensions.has_switching_hooks or not station.setup.is_virtual
+    if station.instruments.simulator and is_rehearsal and not station.hands_on:
+        return ["the virtual bench switched the device and the paths itself; --uwb-hands-on uses the hooks and prompts"]
+    return []
 
 
 def _lab(setup: Setup) -> record.LabEntry:

@@ -22,6 +22,7 @@ class Extensions:
     switch_path: SwitchPath = lambda path: None
     profiles: Mapping[str, Mapping[str, Path]] = field(default_factory=dict)  # by suite
     switch_peer: SwitchPeer = lambda device, on: None
+    has_switching_hooks: bool = False  # for the device or for the paths
 
     @property
     def mitigations(self) -> dict[str, Mitigation]:

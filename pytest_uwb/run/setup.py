@@ -23,8 +23,9 @@ from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.declare.settings.radar import RadarSettings
 from pytest_uwb.errors import InputError
 from pytest_uwb.instruments.connections import DRIVER_ROLES
+from pytest_uwb.readers.files import read_file
 from pytest_uwb.readers.patterns.files import read_pattern
-from pytest_uwb.readers.waveforms.captures import files_of
+from pytest_uwb.readers.waveforms.captures import files_of, is_waveform
 from pytest_uwb.run import inputs, trust
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.trust import BenchChoice
@@ -203,7 +204,11 @@ def load_setups(
 ) -> list[Setup]:
     shared = _Shared()
     distinct = {file.resolve(): file for file in files}.values()
-    setups = [_load(file, choice, extensions, today, shared) for file in distinct]
+    for file in distinct:
+        _refuse_a_trace(file, extensions)
+    setups = [_load(read_document(file), choice, extensions, today, shared) for file in distinct]
+    for setup in setups:
+        _check_measurable(setup)
     names = [setup.device.name for setup in setups]
     taken: dict[str, Setup] = {}
     for setup in setups:
@@ -220,8 +225,36 @@ def load_setups(
     return setups
 
 
-def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date, shared: _Shared) -> Setup:
+def _refuse_a_trace(file: Path, extensions: Extensions) -> None:
+    """Point to `judge` if a file that should declare a device is an analyser's export or a waveform."""
+    if file.suffix.lower() in (".yaml", ".yml", ".json"):
+        return
+    try:
+        if not is_waveform(file):
+            read_file(file, extensions.readers)
+    except InputError:
+        return
+    command = f"pytest-uwb judge {file} --limits=PROFILE --eirp"
+    raise InputError(f"this is a recording, not a device file. To judge it with no device file: {command}", file)
+
+
+def load_declaration(file: Path, choice: BenchChoice, extensions: Extensions, today: datetime.date) -> Setup:
+    """Load a device that is still to be measured: without its recordings, and on a built-in bench if it names none."""
     document = read_document(file)
+    for key, modes in document.data.items():
+        for mode in modes if key.lower() == "modes" and isinstance(modes, list) else ():
+            for name in [name for name in mode if name.lower() == "recordings"] if isinstance(mode, dict) else ():
+                del mode[name]
+    if not any(key.lower() == "simulation" for key in document.data):
+        document.data["simulation"] = {}
+    setup = _load(document, choice, extensions, today, _Shared())
+    setup.name = setup.device.name
+    return setup
+
+
+def _load(
+    document: Document, choice: BenchChoice, extensions: Extensions, today: datetime.date, shared: _Shared
+) -> Setup:
     document.untrusted = choice.untrusted
     device = _with_mitigations(validate(Device, document), document, extensions)
     if (bench_file := _bench_file(device, document, choice, extensions)) not in shared.benches:
@@ -239,7 +272,7 @@ def _load(file: Path, choice: BenchChoice, extensions: Extensions, today: dateti
         _load_limits(setup, shared)
     finally:  # an error in a file that must not be read would quote it
         if choice.untrusted and setup.outside_files:
-            raise InputError(f"{setup.outside_files[0]} lies outside the folder of this untrusted file", file)
+            raise InputError(f"{setup.outside_files[0]} lies outside the folder of this untrusted file", document.path)
     _check_methods(setup)
     _check_bench(setup)
     # These are read again where they are used. Here, bad input is found.
@@ -350,6 +383,10 @@ def _check_bench(setup: Setup) -> None:
         names = [driver.name for driver in setup.extensions.drivers if driver.role == DRIVER_ROLES.get(role, role)]
         if entry.driver and entry.driver not in names:
             raise document.error(("instruments", role, "driver"), f"unknown driver; {suggestion(entry.driver, names)}")
+
+
+def _check_measurable(setup: Setup) -> None:
+    document = setup.bench_document
     for n, path in enumerate(setup.paths):
         if setup.is_live and path.method in ("radiated", "loop") and not path.corrections:
             raise document.error(("paths", n, "antenna"), "a radiated path needs the antenna's gain or factor")

@@ -32,6 +32,8 @@ from pytest_uwb.verdicts.rules import Rules
 
 
 class Station:
+    """The sources, the evidence and the results of one device."""
+
     def __init__(
         self,
         setup: Setup,
@@ -39,8 +41,10 @@ class Station:
         operator: Operator | None = None,
         progress: Callable[[str, float], None] = lambda text, expected_s: None,
         replay: bool = False,
+        hands_on: bool = False,
     ) -> None:
         self.setup, self.folder, self.replay = setup, folder, replay
+        self.hands_on = hands_on
         self.results: list[Result] = []
         self.recorded: dict[str, RecordedSource] = {}  # by mode
         self.validity = {role: Validity() for role in map(str, setup.bench.instruments)}
@@ -72,6 +76,7 @@ class Station:
             extensions.switch_device,
             extensions.switch_path,
             extensions.switch_peer,
+            hands_on=self.hands_on,
         )
         return LiveSource(self.evidence, None if self.replay else stage)
 

@@ -18,11 +18,6 @@ from pytest_uwb.instruments.link import Link
 from pytest_uwb.instruments.transcript import replay
 
 
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def edit(name, change):
     content = yaml.safe_load(Path(name).read_text(encoding="utf-8"))
     change(content)

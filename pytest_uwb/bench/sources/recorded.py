@@ -144,6 +144,7 @@ class RecordedSource:
     progress: Progress = lambda text, expected_s: None
     on_file: bool = True
     used: set[Path] = field(default_factory=set)
+    lacking: dict[str, list[Request]] = field(default_factory=dict)  # what nothing has answered, by the gap's reason
 
     def by_settings(self, request: Request) -> Answer:
         """Answer from the exported traces alone. A waveform would have to be filtered first."""
@@ -173,7 +174,9 @@ class RecordedSource:
         for span in request.span.without(merged(covered) or covered):
             nearest = sorted((misses, text) for misses, refused, text in refusals if refused.overlap(span))
             found = "; ".join(dict.fromkeys(text for misses, text in nearest if misses == nearest[0][0]))
-            answer.gaps.append(Gap(span, f"needs {request.method.needs(span)}; {found or 'no recording covers this'}"))
+            reason = f"needs {request.method.needs(span)}; {found or 'no recording covers this'}"
+            answer.gaps.append(Gap(span, reason))
+            self.lacking.setdefault(reason, []).append(replace(request, span=span))
         return answer
 
     def _checked(self, taken: Taken, one: Placed) -> Taken:

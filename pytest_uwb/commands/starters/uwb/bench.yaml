@@ -12,7 +12,7 @@ paths:                          # from the device to the analyser; each frequenc
     range: [30 MHz, 1 GHz]
     method: radiated            # or conducted; or eirp, for readings that are corrected already
     distance: 3 m
-    antenna: {gain: 4 dBi, size: 1.2 m}     # a constant, or a table: {gain: cal/bilog.csv} or {factor: ...}
+    antenna: {gain: 4 dBi, size: 1.2 m}     # a constant, or a table as in cal/: {gain: cal/horn.csv} or {factor: ...}
     chain:                      # in the order of the signal; a table or a Touchstone file serves too
       - {name: LNA, gain: 32 dB, noise_figure: 2 dB}
       - {name: cable, loss: 1 dB}

@@ -1,0 +1,1 @@
+"""What `judge` and `plan` need: the work of an engineer who records traces by hand."""

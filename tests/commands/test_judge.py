@@ -1,0 +1,76 @@
+"""`judge`: exported traces, with no YAML file."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pytest_uwb.cli import main
+
+RMS = ["--rbw=1MHz", "--detector=rms", "--trace-mode=max-hold", "--sweep-time=2.5s"]
+
+
+@pytest.fixture
+def judge(capsys):
+    """Returns the exit code, what was printed, and the results by measurand."""
+
+    def run(*arguments, limits="eu-generic"):
+        out = Path(f"run-{len(list(Path().glob('run-*')))}")
+        code = main(["judge", *map(str, arguments), f"--limits={limits}", f"--out={out}"])
+        record = json.loads((out / "results.json").read_text(encoding="utf-8")) if out.exists() else {"results": []}
+        said = capsys.readouterr()
+        return code, said.out + said.err, {one["measurand"]: one for one in record["results"] if one["value"]}
+
+    return run
+
+
+@pytest.mark.parametrize(("offset_db", "code", "verdict"), [(30, 0, "PASS"), (32.5, 1, "FAIL")])
+def test_one_trace_gives_a_margin_a_plot_and_what_is_not_covered(judge, trace, hump, offset_db, code, verdict):
+    trace("a.csv", hump(-73, floor=-120))
+    status, said, results = judge("a.csv", f"--offset={offset_db}", *RMS)
+    assert (status, said.splitlines()[-1]) == (code, f"What the files cover: {verdict}")
+    assert results["mean_psd"]["margin"] == pytest.approx(-41.3 - (-73 + offset_db), abs=0.01)
+    assert "±6 dB is assumed" in said
+    assert "5.3.4 Peak e.i.r.p. spectral density" in said.partition("Not covered")[2]
+    assert Path("run-0/spectrum.svg").read_text(encoding="utf-8").lstrip().startswith("<svg")
+    report = Path("run-0/report.html").read_text(encoding="utf-8")
+    assert "Pre-compliance report" in report
+    assert "±6 dB is assumed" in report
+
+
+def test_an_emission_far_from_the_band_that_was_found_fails(judge, trace, hump):
+    trace("a.csv", lambda hz: np.where(abs(hz - 4e9) < 2e6, -55, hump(-43, floor=-95)(hz)), 3e9, 9e9, 6001)
+    status, said, _ = judge("a.csv", "--eirp", *RMS)
+    assert (status, "-15.00 dB" in said) == (1, True)  # the EU mask is -70 dBm/MHz at 4 GHz
+
+
+def test_a_file_that_no_clause_can_use_is_no_pass(judge, trace, hump, examples):
+    recorded = examples / "recorded"
+    trace("other.csv", hump(-20))
+    files = [recorded / "traces" / "rms.dat", "other.csv", f"--bench={recorded / 'bench.yaml'}"]
+    status, said, results = judge(*files, "--rbw=1MHz", "--detector=sample")
+    assert (status, results["mean_psd"]["verdict"]) == (1, "pass")
+    assert "No clause could judge other.csv" in said
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["a.csv", "--eirp"], "--rbw=1MHz --detector=rms"),
+        (["a.csv", *RMS], "--eirp --offset --bench is required"),
+        (["a.csv", "--eirp", *RMS, "--band=wide"], "--band"),
+        (["a.csv", "--offset=much", *RMS], "--offset"),
+        (["a.csv", "--eirp", *RMS, "--rbw=1 dB"], "--rbw"),
+        (["b.csv", "--eirp", *RMS], "b.csv"),
+    ],
+)
+def test_bad_input_names_its_flag(judge, trace, hump, arguments, words):
+    trace("a.csv", hump(-43))
+    status, said, _ = judge(*arguments)
+    assert (status, words in said) == (4, True), said
+
+
+def test_a_trace_given_as_a_device_points_to_judge(uwb, examples):
+    run = uwb(examples / "recorded" / "traces" / "rms.dat")
+    assert (run.code, "pytest-uwb judge" in run.output) == (4, True)
