@@ -152,7 +152,7 @@ def _series_entry(series: Series) -> _Entry:
         details["simulated"] = "exported from the virtual bench"
     if series.is_line_list:
         details["kind"] = "a list of lines, which can fail a limit and never pass one"
-    entry = _Entry(series.name, summary, details, series.warnings)
+    entry = _Entry(series.name, summary, details, series.doubts + series.warnings)
     return _with_directivity(entry, series.pattern) if series.pattern else entry
 
 
@@ -186,6 +186,8 @@ def _analyser_settings(series: Series) -> Details:
     details["trace mode"] = series.trace_mode
     if series.sweep_time_s:
         details["sweep time"] = seconds(series.sweep_time_s)
+    if series.attenuation_db is not None:
+        details["attenuation"] = f"{series.attenuation_db:g} dB"
     if series.sweeps:
         details["sweeps"] = str(series.sweeps)
     return details

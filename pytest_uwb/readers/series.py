@@ -31,5 +31,7 @@ class Series:
     radians: Floats | None = None  # the phase of an S-parameter
     sweeps: int | None = None  # the sweep count or average count of the header; None also for 0, which is continuous
     warnings: tuple[str, ...] = ()  # about what the file states and the reader did not understand
+    doubts: tuple[str, ...] = ()  # why the instrument itself does not trust its levels
+    attenuation_db: float | None = None  # at the input, which the levels allow for
     is_line_list: bool = False  # single readings, such as a peak table, which say nothing of what lies between them
     pattern: Pattern | None = None  # set where the rows are directions, not frequencies

@@ -243,3 +243,11 @@ def test_a_recording_that_its_named_path_does_not_reach_is_refused(recorded, tra
 def test_the_normal_condition_in_any_letter_case(recorded, trace, hump):
     run = recorded([trace("rms.csv", hump(-44), condition="Normal")], "-mmean_psd", limits=MEAN)
     assert (run.code, run.one()["condition"]) == (0, "normal")
+
+
+@pytest.mark.parametrize(("header", "verdict"), [("Overload,Off", "pass"), ("Overload,On", "inconclusive")])
+def test_the_headers_attenuation_and_overload_reach_the_result(recorded, trace, hump, tmp_path, header, verdict):
+    entry, file = trace("a.csv", hump(-43)), tmp_path / "a.csv"
+    file.write_text(f"RF Att,20,dB\n{header}\n{file.read_text()}")
+    result = recorded([entry], "--clause=5.3.2").one("mean_psd")
+    assert (result["settings"]["attenuation"], result["verdict"]) == ("20 dB", verdict)

@@ -49,7 +49,14 @@ def read_exports(recording: Recording, readers: Sequence[Reader]) -> list[Export
         found = [series for series in found if series.detector == recording.detector]
     groups = [[series] for series in found] if every else [found]
     picked = [pick(group, recording.file, recording.column, recording.frequency_unit) for group in groups]
-    return [export for series in picked for export in _exports(series, recording)]
+    return [_with_input_state(export, series) for series in picked for export in _exports(series, recording)]
+
+
+def _with_input_state(export: Export, series: Series) -> Export:
+    """Add what the header says of the analyser's input: its attenuation, and that it was overloaded or uncalibrated."""
+    settings = replace(export.trace.settings, attenuation_db=series.attenuation_db)
+    doubts = tuple(f"{export.file.name}: {doubt}" for doubt in series.doubts)
+    return replace(export, trace=replace(export.trace, settings=settings, doubts=doubts))
 
 
 def _exports(series: Series, recording: Recording) -> list[Export]:

@@ -17,6 +17,7 @@ import pytest
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.bench.scene import Condition, Scene
+from pytest_uwb.bench.spectrum import Piece
 from pytest_uwb.calibration.path import NO_EIRP
 from pytest_uwb.commands import rehearsal
 from pytest_uwb.declare.device import NORMAL, State
@@ -76,7 +77,7 @@ class Row:
 
     @property
     def sweeps(self) -> int:
-        """How many sweeps a max hold needs at least, for each point to meet the signal (EN 303 883-1 formula 6)."""
+        """After how many sweeps the max hold of the virtual device was stable."""
         return self.settings.sweeps
 
     def entry(self, names_path: bool = True) -> dict[str, str]:
@@ -218,10 +219,16 @@ class _Planner:
         for span in need.spans:
             if task.is_held and not task.zero_span_at:
                 pieces = max_hold_until_stable(bench, span, need.sweep).pieces
-                traces = [replace(piece.trace, x=piece.frequency_hz, level=piece.reading) for piece in pieces]
+                traces = [_whole_hold(piece) for piece in pieces]
             else:
                 traces = [piece.trace for piece in bench.raw(span, need.sweep, path).pieces]
             yield from (Row(task, need, trace) for trace in traces if len(trace.x) > 1)
+
+
+def _whole_hold(piece: Piece) -> Trace:
+    """Return a max hold as one trace, with the sweeps of all its rounds."""
+    settings = replace(piece.settings, sweeps=piece.settings.sweeps * len(piece.evidence))
+    return replace(piece.trace, x=piece.frequency_hz, level=piece.reading, settings=settings)
 
 
 def _rounded(span: Span) -> Span:

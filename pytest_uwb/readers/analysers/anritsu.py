@@ -8,6 +8,7 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.text.analyser_settings import with_settings
 from pytest_uwb.readers.text.checks import check_count, check_markers, has_data
+from pytest_uwb.readers.text.corrections import header_warnings
 from pytest_uwb.readers.text.header import Header, fold
 from pytest_uwb.readers.text.rows import Line, find, scan
 from pytest_uwb.readers.text.units import scaled
@@ -39,7 +40,9 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
             if x_unit == "s":  # zero span has a second set of bandwidths, and the file does not say which was in use
                 series = replace(series, rbw_hz=None, vbw_hz=None)
             # The unit and the detector are undocumented codes, so the user states them.
-            found.append(replace(series, detector_as_written=None, x_unit_as_written="MHz" if x_unit == "Hz" else None))
+            warnings = header_warnings(header)
+            written = "MHz" if x_unit == "Hz" else None
+            found.append(replace(series, detector_as_written=None, x_unit_as_written=written, warnings=warnings))
     return found
 
 

@@ -79,13 +79,16 @@ def _is_heading(line: str) -> bool:
     in_columns = [any(name.startswith(angle) for name in names) for angle in (_THETA, _PHI)]
     if all(in_columns):
         return len(names) > 2 and not any(numbers_in(name, None) for name in names)
-    return any(in_columns) and any(key in ("theta", "phi") for key, _, _ in _SWEPT.findall(names[-1]))
+    return any(in_columns) and any(key in ("theta", "phi") for key, _, _ in _SWEPT.findall(" ".join(names)))
 
 
 def _columns(lines: list[str], first: int, path: Path) -> list[_Column]:
     separator, headings = _headings(lines[first])
-    numbered = enumerate(lines[first + 1 :], first + 2)
-    rows = [row_of(line, number, len(headings), path, separator) for number, line in numbered if not is_blank(line)]
+    numbered = [(number, line) for number, line in enumerate(lines[first + 1 :], first + 2) if not is_blank(line)]
+    if separator and _ends_with_remarks(headings, [line for _, line in numbered], separator):
+        headings = headings[:-1]
+        numbered = [(number, separator.join(line.split(separator)[: len(headings)])) for number, line in numbered]
+    rows = [row_of(line, number, len(headings), path, separator) for number, line in numbered]
     if not rows:
         raise InputError("the pattern has no rows", path, first + 1)
     columns = []
@@ -93,6 +96,14 @@ def _columns(lines: list[str], first: int, path: Path) -> list[_Column]:
         swept = {key: (float(value), unit) for key, value, unit in _SWEPT.findall(heading)}
         columns.append(_Column(heading.partition(" - ")[0] if swept else heading, values, swept))
     return columns
+
+
+def _ends_with_remarks(headings: list[str], lines: list[str], separator: str) -> bool:
+    """Return whether the last column names no level and holds no number."""
+    if "db" in headings[-1] or _FIELD.search(headings[-1]) or _PART.search(headings[-1]):
+        return False
+    last_cells = ("".join(line.split(separator)[len(headings) - 1 :][:1]) for line in lines)
+    return not any(numbers_in(cell, None) for cell in last_cells)
 
 
 def _take(columns: list[_Column], names: tuple[str, ...]) -> _Column | None:

@@ -40,9 +40,9 @@ _KNOWN_KEY = re.compile(
 
 
 def is_settings(text: str) -> bool:
-    """Return whether the text is JSON with the keys of one of Infineon's layouts."""
+    """Return whether the text has the JSON keys of one of Infineon's layouts."""
     keys = r'"(fmcw_single_shape|fmcw_scene|device_config|repetition_time_s)"\s*:'
-    return text.lstrip().startswith(("{", "[")) and bool(re.search(keys, text))
+    return bool(re.search(keys, text))
 
 
 def read(text: str, path: Path) -> RadarFrame:

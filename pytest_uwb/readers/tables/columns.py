@@ -12,9 +12,9 @@ from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.tables.mixed_columns import MixedTable, Settings, find_table
 from pytest_uwb.readers.text.analyser_settings import with_settings
 from pytest_uwb.readers.text.checks import check_count, check_ends, check_stop, has_data
-from pytest_uwb.readers.text.header import POINTS, Header, fold, key_and_value
+from pytest_uwb.readers.text.header import POINTS, Header, fold, key_and_value, split_settings
 from pytest_uwb.readers.text.headings import Heading, has_value, headings, is_axis
-from pytest_uwb.readers.text.rows import MAX_BLOCKS, NO_VALUE, Block, Sheet, scan
+from pytest_uwb.readers.text.rows import MAX_BLOCKS, NO_VALUE, Block, Line, Sheet, scan
 from pytest_uwb.readers.text.units import axis_unit, known_unit, level_unit, scaled, unknown_bracket
 
 _SAME_AXIS_RATIO = 1e-4  # by which two frequency columns may differ, since each is rounded in its own unit
@@ -85,17 +85,20 @@ def _read_numbers(lines: list[str], path: Path, settings: Settings = ()) -> list
     if sheet.trailer and has_value(sheet, sheet.blocks[-1], sheet.trailer[0]):
         raise sheet.stray(sheet.trailer[0])
     # Settings under the last row count too, unless the header has the same key.
-    general = [key_and_value(line.text, line.cells) for line in sheet.blocks[0].header]
-    footer = [key_and_value(line.text, line.cells) for line in sheet.trailer]
+    general, footer = _settings_in(sheet.blocks[0].header), _settings_in(sheet.trailer)
     found = []
     for number, block in enumerate(sheet.blocks, 1):
         columns = headings(sheet, block)
         _check_is_table(sheet, number, columns)
         # The settings above the first table hold for the rest, unless these have their own.
-        own = [key_and_value(line.text, line.cells) for line in block.header]
+        own = _settings_in(block.header)
         series = _columns(sheet, block, columns, Header.layered(footer, general, own, map(list, settings)))
         found += _named_by_section(series, block, number) if len(sheet.blocks) > 1 else series
     return found
+
+
+def _settings_in(lines: list[Line]) -> list[list[str]]:
+    return [row for line in lines for row in split_settings(key_and_value(line.text, line.cells))]
 
 
 def _check_is_table(sheet: Sheet, number: int, columns: list[Heading]) -> None:
@@ -166,6 +169,8 @@ def _completed(series: Series, sheet: Sheet, block: Block, index: int, header: H
     if not has_data(sheet, block, index, zero_is_blank=not is_relative):
         return None
     unit = series.y_unit or header.text("y(axis)?units?") or _stated_unit(header, _LEVEL_UNIT_KEY) or _title_unit(sheet)
+    if unit is None and is_relative and fold(header.text("y?(axis)?scale|format") or "") in ("linear", "lin", "linmag"):
+        unit = "linear"
     warnings = []
     if unit is None and (text := unknown_bracket(series.name) or header.text(_LEVEL_UNIT_KEY)) and not axis_unit(text):
         warnings.append(f"'{text}' is no known unit, so the column {series.name!r} is taken to state none")

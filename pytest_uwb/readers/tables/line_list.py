@@ -30,7 +30,7 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
     headings, rows = _headings_and_rows(table)
     groups: dict[Settings, list[Line]] = {}
     for line in rows:
-        groups.setdefault(table.settings_of(line), []).append(line)
+        groups.setdefault(_plain_settings(table.settings_of(line), dialect), []).append(line)
     general = [key_and_value(text, dialect.cells(text)) for text in lines[: table.heading_index]]
     found = []
     for settings, members in groups.items():
@@ -40,6 +40,15 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
             if series := _levels(members, dialect, headings, table.axis, cell, path):
                 found.append(_completed(replace(series, name=series.name + label), headings[cell], header))
     return found
+
+
+def _plain_settings(settings: Settings, dialect: Dialect) -> Settings:
+    """Return a row's settings in one letter case, and with their numbers in plain form."""
+    plain = []
+    for key, text in settings:
+        number = dialect.number(text)
+        plain.append((key, f"{number[0]:.12g} {number[1] or ''}".strip() if number else text.upper()))
+    return tuple(plain)
 
 
 def _is_list(table: MixedTable) -> bool:

@@ -12,6 +12,7 @@ from pytest_uwb.readers.text.rows import Line
 from pytest_uwb.readers.text.units import known_unit, split_heading
 
 _HEADER_LINES = 300
+_SAMPLED_ROWS = 1000
 _SETTING = re.compile(f"{RBW}|{VBW}|{DETECTOR}|{FILTER_TYPE}|bandwidth|tracemode")
 
 Settings = tuple[tuple[str, str], ...]  # keys and values, as a header would have them
@@ -36,9 +37,12 @@ class MixedTable:
 
     @property
     def text_cells(self) -> list[int]:
-        """The cells that hold neither a number nor a unit."""
+        """The cells that hold neither a number nor a unit. One damaged number does not make a column text."""
         cells = enumerate(self.first_row[: len(self.headings)])
-        return [cell for cell, text in cells if text and not _is_number(text) and not known_unit(text)]
+        texts = [cell for cell, text in cells if text and not _is_number(text) and not known_unit(text)]
+        below = map(Dialect(self.separator).cells, self.lines[self.heading_index + 1 :][:_SAMPLED_ROWS])
+        rows = [row for row in below if len(row) > self.axis and _is_number(row[self.axis])]
+        return [cell for cell in texts if sum(_is_number("".join(row[cell:][:1])) for row in rows) < len(rows) / 2]
 
     def rows(self) -> list[Line]:
         """Return the lines under the headings that are not empty."""

@@ -44,14 +44,10 @@ _ACCEPTED: dict[Quantity, tuple[tuple[str, ...], tuple[str, ...], str]] = {  # k
 
 def as_quantity(table: Series, quantity: Quantity, path: Path) -> Series:
     """Return the column in dB, dBi or dB/m, with a loss positive. A VSWR is returned as a ratio."""
-    kinds, units, unit = _ACCEPTED[quantity]
+    unit = _ACCEPTED[quantity][2]
     kind = _kind_of(table.name)
-    wanted = quantity.replace("_", " ").replace("vswr", "VSWR")
     table = _ratio_in_db(table, quantity, kind, path)
-    if table.y_unit and table.y_unit not in units:
-        raise InputError(f"{table.name} is in {table.y_unit}, so it cannot be read as {wanted}", path)
-    if kind and kind not in kinds:
-        raise InputError(f"the column {table.name!r} holds {kind}, so it cannot be read as {wanted}", path)
+    _check_heading(table, quantity, kind, path)
     _check_measured(table, kind, path)
     y = table.y
     if quantity == "loss":
@@ -64,6 +60,17 @@ def as_quantity(table: Series, quantity: Quantity, path: Path) -> Series:
         place = f"{y.max():g} {unit} at {table.x[y.argmax()] / 1e6:g} MHz"
         raise InputError(f"{table.name} is {place}, which no real part has: is a decimal point missing?", path)
     return replace(table, y=y, y_unit=unit or None, warnings=table.warnings + _heading_warnings(table, unit))
+
+
+def _check_heading(table: Series, quantity: Quantity, kind: str | None, path: Path) -> None:
+    kinds, units, _ = _ACCEPTED[quantity]
+    wanted = quantity.replace("_", " ").replace("vswr", "VSWR")
+    if table.y_unit and table.y_unit not in units:
+        raise InputError(f"{table.name} is in {table.y_unit}, so it cannot be read as {wanted}", path)
+    if kind and kind not in kinds:
+        raise InputError(f"the column {table.name!r} holds {kind}, so it cannot be read as {wanted}", path)
+    if quantity == "loss" and re.search(r"(?i)(\bper|/)\s*\d*\s*(m|met(er|re)s?|ft|f[oe]+t)\b", table.name):
+        raise InputError(f"{table.name} is a loss for each length: multiply it by the cable's length", path)
 
 
 def _kind_of(name: str) -> str | None:
@@ -99,9 +106,14 @@ def _check_measured(table: Series, kind: str | None, path: Path) -> None:
 
 
 def _heading_warnings(table: Series, unit: str) -> tuple[str, ...]:
+    warnings = []
+    if unit and table.y_unit is None:
+        warnings.append(f"the column {table.name!r} states no unit that is known, and is taken to be in {unit}")
     if unit == "dBi" and re.search(r"(?i)directivity|\bdir(total|theta|phi|\b)", table.name):
-        return (f"{table.name} is a directivity, and is taken as the gain of an antenna without loss",)
-    return ()
+        warnings.append(f"{table.name} is a directivity, and is taken as the gain of an antenna without loss")
+    offsets = [text for text in table.corrections if text.startswith("level offset")]
+    warnings += [f"the header states a {text}, which the values are taken to include" for text in offsets]
+    return (*warnings, *table.doubts)
 
 
 def _loss(table: Series, path: Path, signed: bool) -> Floats:

@@ -5,7 +5,8 @@ import re
 from dataclasses import replace
 
 from pytest_uwb.readers.series import Series
-from pytest_uwb.readers.text.corrections import applied_corrections, header_warnings
+from pytest_uwb.readers.text.corrections import applied_corrections, header_doubts, header_warnings
+from pytest_uwb.readers.text.dialect import NUMBER
 from pytest_uwb.readers.text.header import RBW, Header, fold
 
 CISPR_BANDWIDTHS_HZ = (200, 9e3, 120e3, 1e6)  # measured at 6 dB (CISPR 16-1-1)
@@ -14,6 +15,7 @@ DETECTOR = "(trace)?detector(type|mode)?|detection|dettype"
 FILTER_TYPE = "rbwfilter(bw)?|filtertype|rbw(window)?type"
 
 _SWEEP_COUNT = "(sweep|average|avg|averagehold|avghold)(count|number|num|times)|(numberof|num)(sweeps|averages)|sweeps"
+_MAX_ATTENUATION_DB = 150.0
 _DETECTORS = {
     "rms": "rms|averagerms|(average|avg)vrms",
     "peak": "(auto|max|pos|positive|plus|cispr)?(peak|pk)|pos|positive",
@@ -66,7 +68,9 @@ def with_settings(series: Series, header: Header, hertz: str | None = None, seco
         sweep_time_s=header.quantity("swt|sweeptime", "s", seconds),
         sweeps=_sweep_count(header),
         centre_hz=_centre_hz(header, hertz) if series.x_unit == "s" else None,
+        attenuation_db=_attenuation_db(header),
         corrections=applied_corrections(header),
+        doubts=header_doubts(header),
         instrument=header.text("model|machinemodule|instrument") or header.text("type"),
         simulated=any(re.search(r"(?i)\bvirtual\b", cell) for cells in identity for cell in cells),
     )
@@ -98,6 +102,18 @@ def _sweep_count(header: Header) -> int | None:
     if match is None:
         return None
     return int(match[1]) or None
+
+
+def _attenuation_db(header: Header) -> float | None:
+    """Return the input attenuation, with that of an electronic attenuator where the header lists it apart."""
+    parts = []
+    for keys in ("(rf|input)?att(en|enuation|enuator)?", "el(ec|ectronic)?att(en|enuation)?"):
+        stated = re.fullmatch(rf"(?i)({NUMBER})\s*(db)?", (header.text(keys) or "").replace(",", "."))
+        parts.append(float(stated[1]) if stated else None)
+    mechanical_db, electronic_db = parts
+    if mechanical_db is None or not 0 <= mechanical_db <= _MAX_ATTENUATION_DB:
+        return None
+    return mechanical_db + (electronic_db or 0.0)
 
 
 def _averages_power(header: Header) -> bool:

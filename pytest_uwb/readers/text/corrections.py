@@ -11,10 +11,12 @@ from pytest_uwb.readers.text.header import Entry, Header, fold
 
 # What the instrument has applied to its levels, with the patterns of the folded keys.
 _CORRECTIONS = {
-    "level offset": "(ref|reference)?(level|lvl|amplitude|ampl|amp|power|fixed|user|trace|rf|input|db)?offs(et)?",
+    "level offset": "(ref(erence)?)?(level|lvl|amplitude|ampl?|power|fixed|user|trace|rf|input|db)?(offset|offst?|ofs)",
     "frequency offset": "freq(uency)?offset",
     "external gain": r"(ext(ernal)?(pre)?(amp(lifier)?)?|antenna|lna|probe)gain(value)?\d*",
-    "external loss": r"ext(ernal)?(loss|att|atten|attenuation|attenuator)(table)?\d*|(impedance|cable|path)loss",
+    "external loss": (
+        r"ext(ernal)?(loss|att|atten|attenuation|attenuator)(table)?\d*|att\w*ext(ernal)?|(impedance|cable|path)loss"
+    ),
     "transducer": r"(primary|secondary)?transducer(factor|set)?\d*|antenna(unit|factor)",
     "correction": r"(amplitude|ampl|level|user|antenna|cable)?corrections?(factors?|table|state)?\d*|ampcor",
     "trace maths": "tracemath",
@@ -22,9 +24,9 @@ _CORRECTIONS = {
     "power density mode": "psdmode",
 }
 _SUSPECT_KEY = re.compile(
-    "offset|gain|loss|correct|transducer|factor|normali[sz]|compensat|embed|smooth"
-    "|overload|ovld|overrange|uncal|noisefloorext|noisecancel"
+    "offset|gain|loss|correct|transducer|factor|normali[sz]|compensat|embed|smooth|noisefloorext|noisecancel"
 )
+_INVALID_STATE = re.compile("(if|rf|adc|input|signal|meas)?(overload(ed)?|ovld|overrange|uncal(ibrated)?)")
 # The instrument allows for its own attenuator and preamplifier. The other keys concern the display or another function.
 _HARMLESS_KEY = re.compile(
     "^(rf|input|mech(anical)?|elec(tronic|trical)?|el|auto|max|min)*att|preamp|^(if|rf|int(ernal)?)gain"
@@ -58,6 +60,20 @@ def header_warnings(header: Header) -> tuple[str, ...]:
     stated = [f"{one.as_written}: {_without_trailing_zeros(one.cells)}" for one in header.entries if _is_suspect(one)]
     warnings = [f"the header states '{text}', which is not taken into account" for text in stated]
     return tuple(dict.fromkeys([*warnings, *_impedance_warnings(header)]))
+
+
+def header_doubts(header: Header) -> tuple[str, ...]:
+    """Return a sentence for each entry that says that the instrument was overloaded or uncalibrated."""
+    stated = [
+        " ".join([entry.as_written, *entry.cells]).strip()
+        for entry in header.entries
+        if (_INVALID_STATE.fullmatch(entry.key) and (not entry.cells or _is_active(entry.cells)))
+        or (
+            re.search("stat|warn|message|error", entry.key)
+            and any(map(_INVALID_STATE.fullmatch, map(fold, entry.cells)))
+        )
+    ]
+    return tuple(f"the header states '{text}', so the levels may be wrong: measure it again" for text in stated)
 
 
 def _impedance_warnings(header: Header) -> Iterator[str]:

@@ -3,13 +3,16 @@
 import math
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from pytest_uwb.readers.text.dialect import NUMBER
-from pytest_uwb.readers.text.units import Axis, axis_unit, split_heading
+from pytest_uwb.readers.text.units import Axis, axis_unit, known_unit, split_heading
 
 POINTS = "numberofpoints|numpoints|numberpoints|sweeppoints|tracepoints|datapoints|points"
 RBW = "rbw|resbw|resolutionbandwidth|resolutionbw"
+
+_KEY_WITH_VALUE = re.compile(r"([^:=]+)[:=]\s*(\S.*)|(\D+?)\s+([-+]?\d\S*\s*[a-zA-Z]+)|(\D*(?i:offset))\s+([-+]?\d\S*)")
 
 
 def fold(text: str) -> str:
@@ -82,8 +85,20 @@ def _quantities(entry: Entry, base: Axis, implied: str | None) -> Iterable[float
 def key_and_value(text: str, cells: list[str]) -> list[str]:
     """Return the key and the value of a line such as 'RBW,1,MHz', '# RBW: 1 MHz' or 'RBW = 1 MHz'."""
     match = re.fullmatch(r"([^:=,;\t]+)[:=]\s*([^,;\t\s][^;\t]*?)[,;\s]*", text)
-    if match:
+    if match and '"' not in match[1]:  # a quoted key ends with its cell
         return [match[1], match[2]]
+    if len(cells) == 1:  # the header may have another separator than the rows
+        cells = [cell.strip() for cell in re.split(r"[;\t]", cells[0])]
     # The value may also begin in the key's cell and go on in the next ones, or follow the key after a space.
-    first = re.fullmatch(r"([^:=]+)[:=]\s*(\S.*)|(\D+?)\s+([-+]?\d\S*\s*[a-zA-Z]+)", cells[0]) if cells else None
+    first = _KEY_WITH_VALUE.fullmatch(cells[0]) if cells else None
     return [*filter(None, first.groups()), *cells[1:]] if first else cells
+
+
+def split_settings(row: list[str]) -> list[list[str]]:
+    """Return each key and its value, of a line that may hold several: 'Ref Level,0,dBm,Offset,10,dB'."""
+    starts = [
+        at
+        for at in range(2, len(row) - 1)
+        if re.match(r"[^\W\d]", row[at]) and not known_unit(row[at]) and re.match(NUMBER, row[at + 1])
+    ]
+    return [row[start:end] for start, end in pairwise([0, *starts, len(row)])]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.text.decoding import MAX_LINE_LENGTH
-from pytest_uwb.readers.text.dialect import Dialect, detect
+from pytest_uwb.readers.text.dialect import NUMBER, Dialect, detect
 from pytest_uwb.readers.text.units import AXES, known_unit
 
 MAX_ROWS = 2_000_000
@@ -201,8 +201,22 @@ class _Scanner:
         self._close_block()
         self.sheet.trailer = self.text
         if not self.sheet.blocks:
+            self._refuse_unknown_units()
             raise NoData("no data found: expected rows of at least two numbers, a frequency and a value", self.path)
         return self.sheet
+
+    def _refuse_unknown_units(self) -> None:
+        """If the last lines would be rows but for what follows their numbers, name that."""
+        suffixes = []
+        for line in self.text[-2:]:
+            matches = [re.fullmatch(rf"{NUMBER}\s*([^\d\s.,]\D*)?", cell) for cell in line.cells]
+            if len(matches) > 1 and all(matches):
+                suffixes += [(match[1], line) for match in matches if match and match[1] and not known_unit(match[1])][
+                    :1
+                ]
+        if len(suffixes) == 2:
+            suffix, line = suffixes[0]
+            raise NoData(f"no data found: {suffix[:20]!r} after a number is no known unit", self.path, line.number)
 
 
 def _is_remark(line: Line) -> bool:

@@ -43,9 +43,11 @@ _UNITS = {name.lower(): name for name in _NAMES.split()} | {
     "deg.": "deg",
     "second": "s",
     "hertz": "Hz",
-    **dict.fromkeys(("lin", "lin.", "numeric", "unitless", "dimensionless", "w/w", "mw/mw"), "linear"),
+    **dict.fromkeys(("lin", "lin.", "ratio", "numeric", "unitless", "dimensionless", "w/w", "mw/mw"), "linear"),
     "v/v": "mag",
+    "dbmw": "dBm",
 }
+_RATIO_MARK = re.compile(r"(?i)ratio\b|[(\[]\s*(abs|absolute|num|times|factor|magnitude|[-1x]|)\s*[)\]]|/\s*1$")
 # The micro sign, the Greek letter, and what a wrong code page makes of them.
 _MICRO = re.compile("âµ|î¼|[µμæ\ufffd]")
 
@@ -81,7 +83,10 @@ def scaled(x: Floats, unit: str | None) -> tuple[Floats, Axis | None]:
 def split_heading(heading: str) -> tuple[str, str | None]:
     """Return the name and the unit of a heading such as 'Gain [dBi]', 'f/MHz', 'level_dBm' or 'Frequency in GHz'."""
     heading = heading.strip()
-    return _with_function(heading) or _with_last_unit(heading) or _with_bracketed_unit(heading) or (heading, None)
+    for split in (_with_function, _with_last_unit, _with_bracketed_unit, _with_unit_among_words):
+        if found := split(heading):
+            return found
+    return heading, None
 
 
 def _with_function(heading: str) -> tuple[str, str] | None:
@@ -101,6 +106,8 @@ def _with_last_unit(heading: str) -> tuple[str, str] | None:
     for cut in cuts:
         name = re.sub(r"(?i)(\s+in)?[\s_./,:(\[]*$", "", heading[:cut])
         unit = known_unit(heading[cut:])
+        if heading[cut:].lower() == "ratio":  # part of a name, as in "axial ratio"
+            return None
         if unit == "V" and re.search(r"(?i)gain|factor|af|pol", name):  # vertical, not volts
             return None
         if unit and heading[cut - 1 : cut] == "/" and known_unit(re.split(r"[\s_(\[]", name)[-1]):
@@ -117,15 +124,16 @@ def _with_bracketed_unit(heading: str) -> tuple[str, str] | None:
     # A decibel unit that we do not know must not pass for plain dB.
     if other := re.search(r"(?i)[(\[](db[^\]]*?)[)\]]$|[\s_](db\S+)$", heading):
         return heading[: other.start()].strip(), other[1] or other[2]
-    # The unit may also stand first or between words, as in "dBd gain" and "linear gain".
-    words = re.split(r"[\s_,()\[\]]+", heading)
-    for word in words:
+    return None
+
+
+def _with_unit_among_words(heading: str) -> tuple[str, str] | None:
+    """The unit may also stand first or between words, as in 'dBd gain', 'linear gain' and 'GainLinear'."""
+    for word in re.split(r"[\s_,()\[\]]+|(?<=[a-z])(?=Lin|dB)", heading):
         unit = known_unit(word)
         if unit and (unit.startswith("dB") or unit == "linear"):
             return heading, unit
-    if re.search(r"(?i)gain|loss", heading) and re.search(
-        r"(?i)ratio|\b(abs|absolute|times)\)|[(\[][-1x][)\]]", heading
-    ):
+    if re.search(r"(?i)gain|loss", heading) and _RATIO_MARK.search(heading):
         return heading, "linear"
     return None
 

@@ -11,6 +11,7 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.readers.analysers.scope_fft import horizontal_unit
 from pytest_uwb.readers.text.dialect import Dialect, detect
 from pytest_uwb.readers.text.header import RBW, Header, fold, key_and_value
+from pytest_uwb.readers.text.headings import Heading, is_axis
 from pytest_uwb.readers.text.rows import NO_VALUE
 from pytest_uwb.readers.text.units import axis_unit, known_unit, split_heading
 from pytest_uwb.readers.waveforms.scope_record import VOLTS
@@ -153,18 +154,19 @@ def _keys_and_values(above: list[list[str]]) -> list[list[str]]:
 
 
 def _i_and_q(dialect: Dialect, above: list[list[str]], first: int, width: int, path: Path) -> Layout | None:
-    """Return the layout of columns headed I and Q, with or without a column of times before them."""
-    if width not in (2, 3) or not above or len(above[-1]) != width:
+    """Return the layout of a table that has columns headed I and Q, with or without a column of times first."""
+    if not above or len(above[-1]) != width:
         return None
     titles = above[-1:]
-    (i_name, _), (q_name, _) = (_heading(titles, cell) for cell in (width - 2, width - 1))
-    if IQ_NAMES.get(fold(i_name)) != fold(q_name) or (width == 3 and not _is_time(titles[0][0])):
+    names = [fold(_heading(titles, cell)[0]) for cell in range(width)]
+    is_timed = _is_time(titles[0][0])
+    is_over_frequency = any(is_axis(Heading(*split_heading(cell))) and not _is_time(cell) for cell in titles[0])
+    if is_over_frequency or not any(IQ_NAMES.get(name) in names for name in names):
         return None
     header = Header(key_and_value(",".join(row), row) for row in above[:-1])
-    columns = [
-        column._replace(header=header) for column in _columns(dialect, above[:-1], titles, range(width - 2, width))
-    ]
-    return _with_time_axis(Layout(dialect, first, columns, 0 if width == 3 else None, None), titles, path)
+    columns = _columns(dialect, above[:-1], titles, range(int(is_timed), width))
+    columns = [column._replace(header=header) for column in columns]
+    return _with_time_axis(Layout(dialect, first, columns, 0 if is_timed else None, None), titles, path)
 
 
 def _titles(above: list[list[str]], width: int, is_scope: bool) -> list[list[str]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.readers.text.corrections import applied_corrections, header_warnings
+from pytest_uwb.readers.text.corrections import applied_corrections, header_doubts, header_warnings
 from pytest_uwb.readers.text.header import Header
 from pytest_uwb.readers.text.units import axis_unit, level_unit
 from pytest_uwb.readers.waveforms.samples import Samples
@@ -60,7 +60,7 @@ class ScopeRecord:
             centre_hz=self.header.quantity(CENTRE, "Hz", "Hz"),
             bandwidth_hz=record._bandwidth_hz(),
             start_s=self.start * seconds_per_unit,
-            flaw=self._flaw(unit),
+            flaw=self._flaw(unit) or next(iter(header_doubts(settings)), None),
             may_be_peak_volts=record.samples.is_complex,
             corrections=applied_corrections(settings),
             warnings=(*self.warnings, *self._acquisition_warnings(), *header_warnings(settings)),

@@ -53,8 +53,12 @@ def read(layout: Layout, path: Path) -> list[Channel]:
         _record(layout, column, _spooled(spool, count), clock, path)
         for column, spool in zip(layout.columns, spools, strict=True)
     ]
-    if len(records) == 2 and IQ_NAMES.get(fold(records[0].name)) == fold(records[1].name):
-        records, overrange = [_as_complex(records[0], records[1], path)], [any(overrange)]
+    names = [fold(record.name) for record in records]
+    i = next((at for at, name in enumerate(names) if IQ_NAMES.get(name) in names), None)
+    if i is not None:
+        q = names.index(IQ_NAMES[names[i]])
+        records[i], overrange[i] = _as_complex(records[i], records[q], path), overrange[i] or overrange[q]
+        del records[q], overrange[q]
     return [replace(record.channel(path), overrange=marked) for record, marked in zip(records, overrange, strict=True)]
 
 

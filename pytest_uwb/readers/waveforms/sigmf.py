@@ -24,7 +24,7 @@ Section = dict[str, Any]
 
 def is_metadata(head: str) -> bool:
     """Return whether a file that starts with this text is SigMF metadata."""
-    return head.lstrip().startswith("{") and bool(re.search(r'"(global|core:\w+)"\s*:', head))
+    return "{" in head and bool(re.search(r'"(global|core:\w+)"\s*:', head))
 
 
 def read_pair(path: Path) -> list[Channel]:
