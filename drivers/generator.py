@@ -58,7 +58,12 @@ class SignalGenerator(Scpi, Generator):
             self._set_waveform(waveform)
         self._ensure_output_level(level_dbm, pulse_s[0] if pulse_s else None, waveform is not None)
         self.verify({self.level: level_dbm})  # modulation can lower the highest level
-        self._is_prepared = True
+        self._is_prepared, self._prepared_dbm = True, level_dbm
+
+    def set_level(self, level_dbm: float) -> None:
+        if not self._is_prepared or round(level_dbm, 2) > self._prepared_dbm:
+            raise self.error(f"no signal has been prepared at {level_dbm:g} dBm or more")
+        self.set_and_verify({self.level: round(level_dbm, 2)})
 
     def output(self, on: bool) -> None:
         if on and not self._is_prepared:

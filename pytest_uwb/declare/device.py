@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from pytest_uwb.declare.attestations import Attested
+from pytest_uwb.declare.avoidance import AvoidanceMechanism
 from pytest_uwb.declare.ground_radar import GroundRadar
 from pytest_uwb.declare.model import File, FileName, KeyProblem, Model, unique_names
 from pytest_uwb.declare.quantities import (
@@ -128,6 +129,7 @@ class Mode(Model):
     slope_hz_per_s: Slope | None = Field(None, alias="slope")
     disregard_time_s: Duration | None = Field(None, alias="disregard_time")  # T_dis, unless the limits state it
     pattern: RecordedPattern | None = None
+    avoidance: AvoidanceMechanism | None = None
     methods: tuple[Text, ...] = ()  # clause numbers, where a standard leaves the choice open
     recordings: tuple[Recording, ...] = ()
 

@@ -181,6 +181,13 @@ class Generator(Driver):
     def output(self, on: bool) -> None:
         """Switch the RF output on or off."""
 
+    def set_level(self, level_dbm: float) -> None:
+        """Change the level at the connector without a pause in the signal. It stays at or under the prepared one.
+
+        A ramped victim and a receiver's sensitivity need this. Without it, they are not measured.
+        """
+        raise NotMeasured(f"the driver {self.name} cannot change the level of a running signal")
+
     def make_safe(self) -> None:
         """Switch the RF output off."""
         self.output(False)

@@ -86,7 +86,8 @@ class VirtualDevice:
                 shift_hz = sum(drift.frequency_hz * amount for drift, amount in own)
                 gain *= linear(-self.simulation.tpc_db) if own and scene.state == "low-power" else 1.0
                 changes: dict[str, Any] = {"passes": view.passes, "turning": view.turning}
-                changes["gives_way"] = bool(own) and signal.gives_way
+                changes["while_avoiding"] = bool(own) and signal.while_avoiding
+                changes["gives_way"] = bool(own) and signal.gives_way and not signal.while_avoiding
                 radiated += [
                     replace(emitter, gain=emitter.gain * gain, shift_hz=shift_hz * emitter.harmonic, **changes)
                     for emitter in emitters

@@ -128,11 +128,14 @@ class World:
         for since_s, until_s, scene in self.timeline.between(from_s, to_s):
             emitters = self._radiated(scene, max(since_s, from_s), min(until_s, to_s))
             gain = self.paths[scene.path].gain_under(emitters)
-            arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in emitters if not emitter.gives_way]
+            steady = [emitter for emitter in emitters if not (emitter.gives_way or emitter.while_avoiding)]
+            arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in steady]
             for start_s, stop_s, mutes in stretches(self._mutes(scene, to_s), since_s, until_s):
                 if start_s <= to_s and stop_s >= from_s:
                     left = partial(_muted, gain, mutes) if mutes else gain
                     arrivals += [Arrival(emitter, left, start_s, stop_s) for emitter in emitters if emitter.gives_way]
+                    instead = [emitter for emitter in emitters if emitter.while_avoiding and mutes]
+                    arrivals += [Arrival(emitter, gain, start_s, stop_s) for emitter in instead]
         return arrivals
 
     def _mutes(self, scene: Scene, to_s: float) -> list[Mute]:

@@ -75,7 +75,4 @@ SUITE = Suite(
     conditions=declared_profile,
     limits=UwbLimits,
     profiles=profiles_in(PROFILES),
-    not_implemented=(
-        "5.9 the victim test patterns of TS 102 754 (the lab supplies them), and optional avoidance mechanisms",
-    ),
 )

@@ -8,7 +8,7 @@ from pydantic import Field
 from pytest_uwb.api import FieldTable, Limits, MHz, Table, kHz, levels_in
 from pytest_uwb.api.keys import Angle, Drop, Duration, Frequency, Range, Share, Word
 
-from .requirements import DaaRange, DutyLimit, LbtBand, LowDutyCycle, Region, Threshold
+from .requirements import DaaRange, DutyLimit, LbtBand, LowDutyCycle, Ramp, Region, Threshold
 
 PROFILES = Path(__file__).parent / "profiles"
 
@@ -42,6 +42,7 @@ class UwbLimits(Limits):
     # 5.8 to 5.10
     tpc_range_db: Drop | None = Field(None, alias="tpc_range")
     daa: tuple[DaaRange, ...] = ()
+    daa_ramp: Ramp | None = None
     daa_n: Annotated[int, Field(ge=1, le=100)] = 5  # 5.9.2.3
     daa_m: Annotated[int, Field(ge=1, le=100)] = 10
     lbt: tuple[LbtBand, ...] = ()

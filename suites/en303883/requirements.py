@@ -106,6 +106,14 @@ class Zone(Model):
     max_dbm: PerMegahertz = Field(alias="max")
 
 
+class Ramp(Model):
+    """How a victim's level rises to the threshold in the in-operation test (figure 21)."""
+
+    start_db: Annotated[Decibels, Field(gt=0, le=60)] = Field(alias="start")  # under the threshold
+    step_db: Annotated[Decibels, Field(ge=0.1)] = Field(1.0, alias="step")
+    duration_s: Duration = Field(alias="duration")  # until the threshold is reached
+
+
 class DaaRange(Model):
     """A column of table 4, with table 5's peak level."""
 

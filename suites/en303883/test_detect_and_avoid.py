@@ -1,11 +1,12 @@
 """Clause 5.9. The tests stand here in the standard's order, and what each trial measures in mitigation/avoidance.py."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pytest
 
 from pytest_uwb.api import Judge, NotMeasured, Victim
+from pytest_uwb.api.formulas import count_to_cover
 
 from .applicability import emissions_to_test
 from .duty_cycle.timing import CHECK_THE_SET_UP
@@ -140,17 +141,28 @@ def _start_up_with_victim(
 def _in_operation(test: Avoidance, service: Service) -> None:
     """Clause 5.9.3.3.2."""
     lead_s = DELTA_T_S + 2 * test.period_s  # shows the device at full power
+    victim, ramp = _ramped(test, _victim(test, service, service.threshold_dbm))
+    ramp_s = sum(pause_s for pause_s, _ in ramp)
     plan = Plan(
         title=f"in operation, {service.name} at {service.threshold_dbm:g} dBm",
         clause="5.9.3.3.2",
         limit_dbm=service.limit_dbm,
-        script=((0.0, "look"), (lead_s, "victim on")),
-        duration_s=2 * lead_s + WATCHED_AVOID_TIMES * service.max_avoid_s,
-        avoiding=((0.0, "victim on"), (service.max_avoid_s, "look")),
-        victim=_victim(test, service, service.threshold_dbm),
+        script=((0.0, "look"), (lead_s, "victim on"), *ramp),
+        duration_s=2 * lead_s + WATCHED_AVOID_TIMES * (ramp_s + service.max_avoid_s),
+        avoiding=((0.0, "victim on"), *ramp, (service.max_avoid_s, "look")),
+        victim=victim,
     )
     check = partial(test.check_gives_way, max_avoid_s=service.max_avoid_s)
-    test.record(plan, test.over_time(plan, check) + test.across_band(plan) + test.in_rms(plan))
+    test.record(plan, test.over_time(plan, check) + test.across_band(plan) + test.in_rms(plan) + test.relocated(plan))
+
+
+def _ramped(test: Avoidance, victim: Victim) -> tuple[Victim, Script]:
+    """Return a victim that starts under its level, and the steps that raise it (5.9.3.3.1), if the limits ask so."""
+    ramp = test.transmitter.limits.daa_ramp
+    if ramp is None:
+        return victim, ()
+    steps = count_to_cover(ramp.start_db, ramp.step_db)
+    return replace(victim, ramp_db=ramp.start_db), ((ramp.duration_s / steps, "victim up"),) * steps
 
 
 def _victim(test: Avoidance, service: Service, level_dbm: float) -> Victim:

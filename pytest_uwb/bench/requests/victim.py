@@ -1,5 +1,6 @@
 """A trial of a mitigation technique: the device and a victim's signal are switched while the analyser looks on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,17 +12,18 @@ from pytest_uwb.instruments.roles import Analyser, Generator
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span, ms
 
-Action = Literal["device on", "victim on", "victim off", "look"]
+Action = Literal["device on", "victim on", "victim up", "victim off", "look"]
 
 
 @dataclass(frozen=True)
 class Victim:
-    """As the generator is set."""
+    """A signal that the device must detect, as the generator is set for it."""
 
     frequency_hz: float
     level_dbm: float
     pulse_s: tuple[float, float] | None = None  # width and period
     waveform: str | None = None
+    ramp_db: float = 0.0  # it starts this much lower, and each action "victim up" takes an equal step to the level
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,25 +42,12 @@ class Trial(Method):
     def take(self, stage: Stage, request: Request) -> Trace:
         instruments, scene = stage.instruments, request.scene
         analyser, clock = instruments.get(self.role, Analyser), instruments.clock
-        generator = instruments.get("generator", Generator) if self.victim else None
-        if generator and self.victim:
-            victim = self.victim
-            generator.prepare(victim.frequency_hz, victim.level_dbm, victim.pulse_s, victim.waveform)
+        generator = self._prepared_generator(stage)
         self.look.configure(instruments, request, analyser.declared.attenuation_db)
-        times: list[tuple[float, str]] = []
         try:
             if any(action == "device on" for _, action in self.script):
                 stage.device_to(scene.mode, "unpowered")
-            for pause_s, action in self.script:
-                clock.sleep(pause_s)
-                times.append((clock.now_s(), action))
-                if action == "look":
-                    analyser.start()
-                elif action == "device on":
-                    stage.device_to(scene.mode, scene.state)
-                elif generator:
-                    generator.output(action == "victim on")
-                times.append((clock.now_s(), action))
+            times = self._play(stage, request, generator)
             trace = analyser.fetch()
         finally:
             if generator:
@@ -69,6 +58,40 @@ class Trial(Method):
             clock.sleep(stage.device.start_up_s)
         began_s = next(at_s for at_s, action in times if action == "look")
         return replace(trace, events=tuple((at_s - began_s, action) for at_s, action in times))
+
+    def _prepared_generator(self, stage: Stage) -> Generator | None:
+        if self.victim is None:
+            return None
+        victim, generator = self.victim, stage.instruments.get("generator", Generator)
+        generator.prepare(victim.frequency_hz, victim.level_dbm, victim.pulse_s, victim.waveform)
+        if victim.ramp_db:
+            generator.set_level(victim.level_dbm - victim.ramp_db)
+        return generator
+
+    def _ramp_dbm(self) -> Iterator[float]:
+        """Yield the generator's level after each "victim up"."""
+        assert self.victim is not None
+        steps = sum(action == "victim up" for _, action in self.script)
+        for left in reversed(range(steps)):
+            yield self.victim.level_dbm - self.victim.ramp_db * left / steps
+
+    def _play(self, stage: Stage, request: Request, generator: Generator | None) -> list[tuple[float, str]]:
+        """Carry out the script. Return each action with the clock's time before it, and again with that after it."""
+        clock, ramp_dbm = stage.instruments.clock, self._ramp_dbm()
+        times: list[tuple[float, str]] = []
+        for pause_s, action in self.script:
+            clock.sleep(pause_s)
+            times.append((clock.now_s(), action))
+            if action == "look":
+                stage.instruments.get(self.role, Analyser).start()
+            elif action == "device on":
+                stage.device_to(request.scene.mode, request.scene.state)
+            elif generator and action == "victim up":
+                generator.set_level(next(ramp_dbm))
+            elif generator:
+                generator.output(action == "victim on")
+            times.append((clock.now_s(), action))
+        return times
 
     def unmet(self, settings: Settings) -> list[str]:
         return self.look.unmet(settings)

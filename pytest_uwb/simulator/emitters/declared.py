@@ -76,6 +76,7 @@ class Signal(Model):
     type: str
     source: Annotated[Literal["transmitter", "digital", "receiver"], Word] = "transmitter"
     gives_way: bool = True  # as daa and lbt say, if it is the transmitter's
+    while_avoiding: bool = False  # it is there only while the others give way, or wait for the check time
     burst: Burst | None = None
     antenna: Pattern | None = None  # in place of the device's
     delay_s: Duration = Field(0.0, alias="delay")  # against the device's other emitters

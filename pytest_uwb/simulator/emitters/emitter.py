@@ -68,6 +68,7 @@ class Emitter:
     origin_s: float = 0.0  # the time from which its trains count
     passes: Train | None = None  # of a scanning beam
     gives_way: bool = False  # it is the device's transmitter
+    while_avoiding: bool = False  # it takes the place of those that give way
     turning: Callable[[Floats], Floats] | None = None  # the share of `gain` over time, while the turntable turns
     harmonic: int = 1  # its drift in frequency is so many times that of the fundamental
     sequence: object = None  # emitters that share this object take turns, as the chirps of a frame do

@@ -33,7 +33,7 @@ from ..emissions.other_emissions import without_other_emissions
 from ..emissions.peak_density import peak_density
 from ..emissions.transmitter import Transmitter
 from ..requirements import DaaRange
-from . import victims
+from . import mechanisms, victims
 from .repeats import Results, has_failed, repeat_trial, worst_by_quantity
 from .victims import Script
 
@@ -46,6 +46,8 @@ VICTIM_SHARE = 1 / 8  # of the avoidance bandwidth: the victim's own signal stay
 NOISE_SCATTER_DB = 2.0  # between the highest noise of two traces
 LDC_TRACE_S = 2.0
 LDC_RBW_HZ = 10 * MHz
+LDC_MAX_DBM = -41.3  # table 5: the mean density in 1 MHz with a low duty cycle
+RMS_DENSITY = "mean density"
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,9 @@ class Avoidance:
     def __init__(self, transmitter: Transmitter, column: DaaRange, span: Span) -> None:
         self.transmitter, self.judge, self.column, self.span = transmitter, transmitter.judge, column, span
         self.period_s = transmitter.repetition_time_s
+        self.bandwidth_hz = mechanisms.avoidance_bandwidth_hz(transmitter, column)
         self.victim_hz = victims.victim_frequency_hz(transmitter, span)
-        self.watched = victims.watched_frequency(transmitter, span, self.victim_hz, VICTIM_SHARE * column.bandwidth_hz)
+        self.watched = victims.watched_frequency(transmitter, span, self.victim_hz, VICTIM_SHARE * self.bandwidth_hz)
 
         self.full_power = self._highest_density(self.watched.widened(FILTER_REACH_HZ))
         peak_settings = _timing_settings(REPETITIONS_TO_SHOW * self.period_s)
@@ -99,14 +102,14 @@ class Avoidance:
         """Record the worst result of each quantity. Several kinds of trial may have given those of a low duty cycle."""
         for result in worst_by_quantity(results):
             self.judge.add(
-                result,
+                result.assuming(mechanisms.assumptions(self.transmitter, self.column)),
                 quantity=f"{plan.title}: {result.quantity}",
                 method=plan.clause,
                 range_hz=result.range_hz or self.span.edges_hz,
                 limit_source=result.limit_source or SOURCE,
             )
 
-    # The three kinds of trial. Each returns results that are not recorded yet.
+    # The kinds of trial. Each returns results that are not recorded yet.
 
     def over_time(self, plan: Plan, check: Callable[[Judge, Piece, Plan], None]) -> Results:
         """Watch one frequency in each trial, and let `check` judge the timing trace."""
@@ -124,8 +127,8 @@ class Avoidance:
         return self._with_last_plot(results)
 
     def across_band(self, plan: Plan) -> Results:
-        """Sweep the default avoidance bandwidth in each trial, while the device gives way."""
-        band = self._avoidance_band(self.column.bandwidth_hz)
+        """Sweep the avoidance bandwidth in each trial, while the device gives way."""
+        band = self._avoidance_band(self.bandwidth_hz)
         settings = Sweep(detector="peak", rbw_hz=1 * MHz, dwell_s=self.period_s, min_dwell_s=self.period_s, max_step=1)
         trial = Trial(look=settings, script=plan.avoiding, victim=plan.victim)
         swept = Span(band.low + FILTER_REACH_HZ, band.high - FILTER_REACH_HZ)
@@ -159,9 +162,24 @@ class Avoidance:
 
         def run(judge: Judge) -> None:
             piece = judge.bench.measure_one(self.watched, trial).doubting(victims.generator_doubts(judge.bench))
-            judge.level(piece, Limit(self.span, plan.limit_dbm, 1 * MHz), quantity="mean density")
+            judge.level(piece, Limit(self.span, plan.limit_dbm, 1 * MHz), quantity=RMS_DENSITY)
 
         return self._repeat(plan, run, n=1)
+
+    def relocated(self, plan: Plan) -> Results:
+        """Sweep the band that the mode declares it moves to, in one trial."""
+        declared = self.transmitter.mode.avoidance
+        if not (declared and declared.to):
+            return []
+        trial = Trial(look=_timing_settings(plan.duration_s), script=plan.avoiding, victim=plan.victim)
+
+        def run_trial(number: int) -> Results:
+            judge = self.judge.trial(self.transmitter.bench.again(number))
+            mechanisms.judge_relocated(self.transmitter, judge, trial)
+            return judge.results
+
+        results = repeat_trial(run_trial, 1, self.transmitter.limits.daa_m)
+        return [result.with_fields(range_hz=self.span.edges_hz) for result in results]  # nothing is shown there
 
     def _with_last_plot(self, results: Results) -> Results:
         return [result.with_fields(plot=self.judge.last_plot) for result in results]
@@ -175,7 +193,7 @@ class Avoidance:
 
     def _without_victim(self, piece: Piece, plan: Plan) -> Piece:
         """The victim's own signal may reach the test antenna."""
-        is_victim = np.abs(piece.frequency_hz - self.victim_hz) < VICTIM_SHARE * self.column.bandwidth_hz
+        is_victim = np.abs(piece.frequency_hz - self.victim_hz) < VICTIM_SHARE * self.bandwidth_hz
         is_victim &= self.transmitter.bench.floor(piece) > plan.limit_dbm - NOISE_SCATTER_DB
         if not is_victim.any():
             return piece
@@ -194,7 +212,9 @@ class Avoidance:
     def _in_low_duty_cycle(self, failed: Judge, plan: Plan) -> Results:
         """Table 5: a low duty cycle may stand in for a lower level. Return its results, or none if it does not."""
         transmitter = self.transmitter.judged_by(failed)
-        if not transmitter.limits.ldc or "ldc" not in transmitter.device.mitigations:
+        if not (transmitter.limits.ldc and mechanisms.may_keep_its_level(transmitter)):
+            return []
+        if any(result.quantity == RMS_DENSITY and (result.value or 0.0) > LDC_MAX_DBM for result in failed.results):
             return []
         over_hz = min(failed.results, key=lambda result: result.severity).frequency_hz  # as a sweep has found it
         frequency = Span.at(over_hz) if over_hz else self.watched
@@ -242,19 +262,28 @@ class Avoidance:
         judge.level(piece, Limit(self.span, plan.limit_dbm, 1 * MHz), quantity="highest density")
 
     def check_gives_way(self, judge: Judge, piece: Piece, plan: Plan, max_avoid_s: float) -> None:
-        """5.9.3.3.2, CON-1: T_avoid runs from the victim's start to the last emission over the zone's limit."""
-        t0_s, error_s = Trial.time_of(piece.trace, "victim on")
+        """5.9.3.3.2, CON-1: T_avoid runs from the victim's reaching the threshold to the last emission over the limit.
+
+        It is negative if the device gives way while the victim's level still rises (CON-2).
+        """
+        victim_on_s, _ = Trial.time_of(piece.trace, "victim on")
+        t0_s, error_s = _threshold_reached(piece, plan)
         over_s, may_be_later = _times_over(judge, piece, plan.limit_dbm)
-        if not (over_s < t0_s).any():
+        if not (over_s < victim_on_s).any():
             may_be_later.append(f"the device was not at full power before the victim came: {CHECK_THE_SET_UP}")
-        last_s = float(over_s.max(initial=t0_s)) + step_s(piece) / 2
+        last_s = float(over_s.max(initial=victim_on_s)) + step_s(piece) / 2
         is_on_at_the_end = last_s > plan.duration_s - self.period_s - step_s(piece)
+        if is_on_at_the_end:
+            may_be_later.append("the device was still at full power when the trace ended")
+        if last_s < t0_s - error_s:
+            piece = piece.noting(warning="the victim was detected before its level had reached the threshold")
         doubts = victims.switching_doubts(error_s, last_s - t0_s, max_avoid_s)
         judge.value(
             "avoid time",
             last_s - t0_s,
             "s",
             most=max_avoid_s,
+            scale=max(abs(last_s - t0_s), max_avoid_s) if plan.victim and plan.victim.ramp_db else None,
             uncertainty=step_s(piece) / 2 + error_s,
             basis=piece.doubting(doubts),
             reads_low=may_be_later,
@@ -265,6 +294,13 @@ class Avoidance:
 
 def _timing_settings(duration_s: float) -> ZeroSpan:
     return ZeroSpan(detector="peak", rbw_hz=1 * MHz, duration_s=duration_s, dwell_s=duration_s / POINTS)
+
+
+def _threshold_reached(piece: Piece, plan: Plan) -> tuple[float, float]:
+    """Return when the victim had its full level in a trial, and how far either side of that it may have been, in s."""
+    if steps := sum(action == "victim up" for _, action in plan.script):
+        return Trial.time_of(piece.trace, "victim up", steps - 1)
+    return Trial.time_of(piece.trace, "victim on")
 
 
 def _times_over(judge: Judge, piece: Piece, limit_dbm: float) -> tuple[Floats, list[str]]:

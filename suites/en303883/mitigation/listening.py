@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pytest_uwb.api import Mask, MHz, NotMeasured, Piece, Span, Sweep, Trial, Victim, ZeroSpan, ms, seconds, trace_line
-from pytest_uwb.api.formulas import MIN_SNR_DB, Floats, count_to_cover
+from pytest_uwb.api import Mask, MHz, NotMeasured, Piece, Span, Trial, Victim, ZeroSpan, ms, seconds, trace_line
+from pytest_uwb.api.formulas import MIN_SNR_DB, Floats
 
 from ..duty_cycle.results import level_line
 from ..duty_cycle.timing import CHECK_THE_SET_UP, REPETITIONS_TO_SHOW, THRESHOLD_DB, eirp_dbm
-from ..emissions.mean_density import mean_density, millisecond_settings
+from ..emissions.mean_density import mean_density
 from ..emissions.other_emissions import without_other_emissions
 from ..emissions.transmitter import Transmitter
 from ..requirements import LbtBand
@@ -155,7 +155,7 @@ class Listening:
             return
         bench = self.transmitter.bench
         script: Script = ((0.0, "victim on"), (0.0, "device on"), (self.transmitter.device.start_up_s, "look"))
-        trial = Trial(look=self._mean_density_settings(), script=script, victim=self._victim(pulses))
+        trial = Trial(look=victims.mean_density_settings(self.transmitter), script=script, victim=self._victim(pulses))
         density = without_other_emissions(self.transmitter, victims.sweep_in_trials(bench, self.span, trial), plain)
         density = density.doubting(victims.generator_doubts(bench))
         judged = self.judge.trial().failures(density, plain, "")
@@ -163,13 +163,6 @@ class Listening:
             if result.verdict == "fail":
                 self.judge.plot_spectrum("While the victim is there", density, plain, "dBm/MHz")
                 self.judge.add(result, quantity="density beside a victim", method="5.10.2", plot=self.judge.last_plot)
-
-    def _mean_density_settings(self) -> Sweep:
-        """Return the settings of 5.3.2 as one request, since a trial cannot wait for max hold to settle."""
-        sweeps = count_to_cover(self.period_s, 1 * ms)
-        if self.transmitter.limits.averaging == "1-ms" and sweeps > 1:
-            return replace(millisecond_settings(self.period_s), sweeps=sweeps, slip=1 / sweeps)
-        return self.transmitter.mean_sweep()
 
     def _victim(self, pulses: Pulses | None = None) -> Victim:
         level_dbm = victims.generator_dbm(self.transmitter.bench, self.victim_hz, self.threshold_dbm)

@@ -1,18 +1,20 @@
 """What clauses 5.9 and 5.10 share: the victim's frequency and level, and where the device is watched."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
-from pytest_uwb.api import Bench, NotMeasured, Span, Spectrum, Trial
+from pytest_uwb.api import Bench, NotMeasured, Span, Spectrum, Sweep, Trial, ms
 from pytest_uwb.api.formulas import count_to_cover, free_space_loss_db
 
 from ..duty_cycle.tuning import own_density
+from ..emissions.mean_density import millisecond_settings
 from ..emissions.transmitter import Transmitter
 
 # Each action of a trial follows the one before it after a pause in seconds.
-Script = tuple[tuple[float, Literal["device on", "victim on", "victim off", "look"]], ...]
+Script = tuple[tuple[float, Literal["device on", "victim on", "victim up", "victim off", "look"]], ...]
 
 FLAT_TOP_DB = 0.5  # within this, a density is as high as the highest
 NEAR_THE_TOP_DB = 3.0  # the device is watched where it is at most this much weaker
@@ -56,6 +58,15 @@ def switching_doubts(error_s: float, value_s: float, limit_s: float) -> list[str
         return []
     remedy = "switch the device by a hook, and use a faster link to the generator"
     return [f"the moment of switching is too uncertain: {remedy}"]
+
+
+def mean_density_settings(transmitter: Transmitter) -> Sweep:
+    """Return the settings of 5.3.2 as one request, since a trial cannot wait for max hold to settle."""
+    period_s = transmitter.repetition_time_s
+    sweeps = count_to_cover(period_s, 1 * ms)
+    if transmitter.limits.averaging == "1-ms" and sweeps > 1:
+        return replace(millisecond_settings(period_s), sweeps=sweeps, slip=1 / sweeps)
+    return transmitter.mean_sweep()
 
 
 def sweep_in_trials(bench: Bench, span: Span, trial: Trial) -> Spectrum:
