@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import sys
 from pathlib import Path
 
 from pytest_uwb.report.devices import device_records
@@ -24,11 +25,15 @@ def run(args: argparse.Namespace) -> int:
     written = []
     if args.pdf:  # first, so that nothing is replaced if typst is missing
         records = [("report", record), *device_records(record)]
-        written += [write(folder / f"{stem}.pdf", pdf(own)) for stem, own in records]
+        written += [write(folder / f"{stem}.pdf", pdf(own, _warn)) for stem, own in records]
     written.append(write_page(record, folder / "report.html"))
     written += write_device_reports(record, folder) + write_summaries(record, folder)
     print(*written, sep="\n")
     return 0
+
+
+def _warn(text: str) -> None:
+    print(f"Warning: {text}", file=sys.stderr)
 
 
 def _describe_measurands(record: Record) -> None:

@@ -18,6 +18,10 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 30
 MAX_VALUES = 100_000  # with aliases expanded
 
+# PyYAML's own parser words its errors better. A longer text than this needs libyaml's, which is 20 times as fast.
+_LONG_TEXT = 50_000
+_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
 Location = tuple[str | int, ...]
 _IMPLIED = ("segments", "constant", "expanded", "budget", "file")
 _HINTS = {
@@ -82,8 +86,29 @@ class _Loader(yaml.SafeLoader):
 
 @functools.lru_cache(maxsize=16)  # many devices share one bench file and one profile
 def _compose(text: str) -> yaml.Node | None:
-    root: yaml.Node | None = yaml.compose(text, _Loader)
+    root: yaml.Node | None
+    if len(text) > _LONG_TEXT:
+        _check_size(text)
+        root = yaml.compose(text, _FAST_LOADER)
+    else:
+        root = yaml.compose(text, _Loader)
     return root
+
+
+def _check_size(text: str) -> None:
+    """Refuse a long text that has too many values or levels, before any of it is built."""
+    depth = values = 0
+    for event in yaml.parse(text, _FAST_LOADER):
+        values += isinstance(event, yaml.NodeEvent)
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_DEPTH:
+            raise yaml.MarkedYAMLError(problem=f"nested more than {MAX_DEPTH} deep")
+        if values > MAX_VALUES:
+            raise _TooManyValues
+
+
+class _TooManyValues(Exception):
+    """A file has more than MAX_VALUES values, even before its aliases are expanded."""
 
 
 def read_document(path: Path) -> Document:
@@ -93,6 +118,9 @@ def read_document(path: Path) -> Document:
     text = re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|^[ \t]+$", " ", text).replace("\u00a0", " ")
     try:
         root = _compose(text)
+    except _TooManyValues:
+        cause = f"the file has more than {MAX_VALUES} values: a trace or a table belongs in a file of its own"
+        raise InputError(cause, path) from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         problem = str(error.problem).removeprefix("but ")

@@ -11,13 +11,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from pytest_uwb.span import Span
+from pytest_uwb.span import SLIVER_HZ, Span
 
 # Each unit with its power of ten.
 HERTZ = {"GHz": 9, "MHz": 6, "kHz": 3, "Hz": 0, "THz": 12}
 SECONDS = {"ms": -3, "s": 0, "us": -6, "ns": -9, "ps": -12}
 METRES = {"m": 0, "cm": -2, "mm": -3}
 
+_LONG_TIMES_S = {"sec": 1, "min": 60, "minute": 60, "minutes": 60, "h": 3600, "hour": 3600, "hours": 3600}
 _MAX_NUMBER = 1e15
 _NUMBER = re.compile(r"([+-]?) ?(\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE]([+-]?\d{1,3}))? ?([^\d.,].*)?")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "—": "-", "μ": "u"})
@@ -133,7 +134,10 @@ def _edge_hz(value: object) -> float:
 
 
 def _open_span(value: object) -> Span:
-    return Span(*_ends(value, _edge_hz, "[6 GHz, 8.5 GHz]"))
+    span = Span(*_ends(value, _edge_hz, "[6 GHz, 8.5 GHz]"))
+    if span.width <= SLIVER_HZ:
+        raise ValueError(f"the range must be wider than {SLIVER_HZ:g} Hz: check the units of its ends")
+    return span
 
 
 def _span(value: object) -> Span:
@@ -178,11 +182,17 @@ def _slope_hz_per_s(value: object) -> float:
     return abs(frequency_hz(swept) / quantity(SECONDS, "time", "10 MHz/µs")(f"1 {per.strip()}"))
 
 
-def _long_time_s(value: object) -> float:
-    amount, unit = split(value, "1 h")
-    if unit not in ("h", "min", "s"):
-        raise ValueError(f"{value!r} is not a time in h, min or s: write it like 1 h")
-    return float(amount) * {"h": 3600, "min": 60, "s": 1}[unit]
+def _time_s(example: str) -> Callable[[object], float]:
+    """Return a parser of times from picoseconds to hours, whose errors show this example."""
+    up_to_seconds = quantity(SECONDS, "time", example)
+
+    def parse(value: object) -> float:
+        amount, unit = split(value, example)
+        if unit.lower() in _LONG_TIMES_S:
+            return float(amount * _LONG_TIMES_S[unit.lower()])
+        return up_to_seconds(value)
+
+    return parse
 
 
 def _word(value: Any) -> Any:
@@ -191,8 +201,8 @@ def _word(value: Any) -> Any:
 
 Word = BeforeValidator(_word)  # for choices: `Max Hold` is `max-hold`
 Frequency = Annotated[float, BeforeValidator(frequency_hz), Field(gt=0)]
-Duration = Annotated[float, BeforeValidator(quantity(SECONDS, "time", "1 ms")), Field(gt=0)]
-LongTime = Annotated[float, BeforeValidator(_long_time_s), Field(ge=0)]
+Duration = Annotated[float, BeforeValidator(_time_s("1 ms")), Field(gt=0)]
+LongTime = Annotated[float, BeforeValidator(_time_s("1 h")), Field(ge=0)]
 Length = Annotated[float, BeforeValidator(_metres), Field(gt=0)]
 Voltage = Annotated[float, BeforeValidator(_volts), Field(gt=0)]
 Current = Annotated[float, BeforeValidator(quantity({"A": 0, "mA": -3}, "current", "1 A")), Field(gt=0)]

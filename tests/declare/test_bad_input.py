@@ -36,6 +36,7 @@ def refused(run, *parts):
         ("    band: [6.24 GHz, 6.74 GHz]", "    band: [6.74 GHz, 6.24 GHz]", ["device.yaml:6", "reversed"]),
         ("    band: [6.24 GHz, 6.74 GHz]", '    band: ["6,240 GHz", 6.74 GHz]', ["6240 or 6.240"]),
         ("    band: [6.24 GHz, 6.74 GHz]\n", "", ["device.yaml:5", "modes[0].band", "tests of en303883 need it"]),
+        ("    band: [6.24 GHz, 6.74 GHz]", "    band: [6500000000 Hz, 6500000001 Hz]", [":6", "wider than 1 Hz"]),
         ("en303883", "en30388", ["device.yaml:3", "did you mean en303883"]),
         ("eu-generic", "eu-genric", ["device.yaml:3", "did you mean eu-generic"]),
         ("1 ms\n", "1 ms\n    methods: [5.3.9]\n", ["device.yaml:8", "5.3.2.4"]),
@@ -55,6 +56,16 @@ def refused(run, *parts):
 )
 def test_device_file(uwb, old, new, parts):
     refused(uwb(DEVICE.replace(old, new, 1)), *parts)
+
+
+def test_a_long_list_is_refused_for_its_length(uwb):
+    refused(uwb(f"{DEVICE}mitigations: [{'a,' * 400_000}]"), "more than 100000 values")
+
+
+@pytest.mark.parametrize(("written", "shown"), [("1 h", "3600 s"), ("5 min", "300 s")])
+def test_a_long_repetition_time_is_named_as_the_cause(uwb, written, shown):
+    result = uwb(DEVICE.replace("1 ms", written), "--clause=5.3.2").one("mean_psd")
+    assert (result["verdict"], f"repetition time of {shown}" in result["reason"]) == ("not_measured", True)
 
 
 def test_aliases_that_explode_are_refused(uwb):

@@ -134,6 +134,12 @@ def test_the_pdf_keeps_text_as_text(awkward_record, pdf_pages):
     assert "{{7*7}} #panic() *b* [l](u) | $x$" in pdf_pages(awkward_record)[0]
 
 
+def test_a_character_with_no_font_is_named_and_not_lost(record, result, pdf_pages, capsys):
+    rare = "\U000187f0"  # of the Tangut script
+    assert "Lab µ [U+187F0]" in pdf_pages(record(result(), lab={"name": f"Lab µ {rare}"}))[0]
+    assert f"Warning: no installed font has {rare}, so" in capsys.readouterr().err
+
+
 def test_a_damaged_logo_is_explained(record, result, pdf_pages):
     with pytest.raises(InputError, match="logo"):
         pdf_pages(record(result(), lab={"logo": "data:image/png;base64,AAAA"}))

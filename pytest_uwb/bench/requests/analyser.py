@@ -20,6 +20,8 @@ from pytest_uwb.span import MHz, Span, hertz, seconds
 
 ROUNDING = 1.005  # instruments and their exports round a setting by this much
 LONGEST_SWEEP_S = 300.0  # a longer one is split, so that an interruption loses little
+LONGEST_PERIOD_S = 50.0  # a zero span of 100 001 points holds no longer repetition, at two points a millisecond
+DAY_S = 86_400
 SETTLING = 10  # a filter passes its own width in no less than this many times 1/RBW
 OPTIONAL_RBW_HZ = 10e6  # analysers have wider filters only with an option
 OVERLOAD_STEP_DB, OVERLOAD_TRIES = 10.0, 3
@@ -101,12 +103,24 @@ class Sweep(Method):
         return replace(loose, rbw_hz=rbw_hz, rbw_range_hz=None)
 
     def take(self, stage: Stage, request: Request) -> Trace:
+        self._check_duration(request.span)
         analyser = stage.instruments.get(self.role, Analyser)
         for n in range(OVERLOAD_TRIES):
             trace = self.measure_once(stage, request, analyser.declared.attenuation_db + n * OVERLOAD_STEP_DB)
             if not trace.overloaded or trace.settings.mixer:  # a mixer's signal does not pass the attenuator
                 break
         return self._naming_missing_filter(trace, analyser)
+
+    def _check_duration(self, span: Span) -> None:
+        """Refuse a sweep that a long repetition time would make last for days."""
+        if self.period_s is None or self.period_s <= LONGEST_PERIOD_S:
+            return
+        days = span.width / (self.step * self.rbw_hz) * self.period_s / DAY_S
+        if days > 1:
+            raise NotMeasured(
+                f"each point of a sweep must be watched for the repetition time of {seconds(self.period_s)}, which "
+                "would take days: use a test mode that repeats more often, and declare its repetition_time"
+            )
 
     def measure_once(self, stage: Stage, request: Request, attenuation_db: float) -> Trace:
         """Take one trace with this input attenuation in dB."""
