@@ -45,17 +45,22 @@ def pdf(record: Record, warn: Callable[[str], None] = lambda text: None) -> byte
 
 
 def _without_a_font(characters: list[str], fonts: Any) -> list[str]:
-    """Return the characters that no font has. Typst drops them in silence, except in PDF/A, which it then refuses."""
+    """Return the characters that no font has."""
+    if _can_be_shown(" ".join(characters), fonts) or not _can_be_shown("a", fonts):
+        return []
+    if len(characters) == 1:
+        return characters
+    half = len(characters) // 2
+    return _without_a_font(characters[:half], fonts) + _without_a_font(characters[half:], fonts)
+
+
+def _can_be_shown(text: str, fonts: Any) -> bool:
+    """Typst drops a character with no font in silence, except in a PDF/A file, which it then refuses to make."""
     import typst
 
-    inputs = {"text": " ".join(characters)}
+    inputs = {"text": text}
     try:
         typst.compile(b"#sys.inputs.text", sys_inputs=inputs, font_paths=fonts, format="pdf", pdf_standards="a-2b")
-    except RuntimeError as error:
-        if "could not be displayed" not in str(error):
-            return []
-        if len(characters) == 1:
-            return characters
-        half = len(characters) // 2
-        return _without_a_font(characters[:half], fonts) + _without_a_font(characters[half:], fonts)
-    return []
+    except RuntimeError:
+        return False
+    return True

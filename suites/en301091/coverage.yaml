@@ -54,14 +54,14 @@
 "A.1.4": {title: Indoor site, covered: missing, by: "the room of 6 m by 7 m by 2.7 m is not checked"}
 "A.2": {title: Using a site, covered: nothing}
 "A.2.1": {title: Distance, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
-"A.2.2": {title: Height scan, covered: function, by: pytest_uwb.bench.corrections.directions.positions_of_maximum}
+"A.2.2": {title: Height scan, covered: function, by: pytest_uwb.bench.corrections.directions.aim}
 "A.2.3": {title: Substitution antenna, covered: declaration, by: paths.substitution}
 "A.2.4": {title: Auxiliary cables, covered: nothing}
 "A.3": {title: Fully anechoic room, covered: declaration, by: site.type}
 "A.3.1": {title: An example room, covered: nothing}
 "A.3.2": {title: Reflections, covered: nothing}
 "A.3.3": {title: Calibrating the room, covered: declaration, by: site.verified_until}
-"B": {title: General method, covered: function, by: pytest_uwb.bench.corrections.directions.positions_of_maximum}
+"B": {title: General method, covered: function, by: pytest_uwb.bench.corrections.directions.aim}
 "B.1": {title: Search and substitution, covered: function, by: pytest_uwb.bench.corrections.substitution.substituted}
 "C": {title: Example modulations, covered: declaration, by: modes.signal}
 "C.1": {title: Pulses, covered: declaration, by: "signal: pulsed"}
