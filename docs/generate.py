@@ -17,6 +17,7 @@ KINDS = {
     "test": "Part of test {}",
     "function": "Function `{}`",
     "declaration": "Declared and recorded: {}",
+    "checked": "Declared, and checked against the clause: {}",
     "nothing": "Prescribes nothing to automate",
     "missing": "**Not implemented**: {}",
 }

@@ -59,7 +59,7 @@ class OperatorTurntable(ManualDriver, Turntable):
     """A turntable or an elevation axis that is turned by hand."""
 
     def turn_to(self, degrees: float) -> float:
-        axis = "elevation" if self._person.role == "elevation" else "turntable"
+        axis = self._person.role if self._person.role in ("elevation", "tuner") else "turntable"
         self._person.operator.ask(f"set the {axis} to {degrees:g}°")
         return degrees
 

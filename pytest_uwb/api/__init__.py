@@ -45,6 +45,7 @@ from pytest_uwb.procedures.mean_power import channel_power, mean_spectrum, meter
 from pytest_uwb.procedures.other_recordings import fill_gaps_from_recordings
 from pytest_uwb.procedures.outside_range import judge_outside_range
 from pytest_uwb.procedures.peak_power import peak_power, peak_prescan
+from pytest_uwb.procedures.sensitivity import Receiver, Sensitivity
 from pytest_uwb.procedures.site_survey import SiteSurvey
 from pytest_uwb.readers.series import Series
 from pytest_uwb.span import GHz, MHz, Span, hertz, kHz, merged, ms, seconds, us
@@ -99,8 +100,10 @@ __all__ = [
     "Position",
     "Power",
     "PowerMeter",
+    "Receiver",
     "Result",
     "Scope",
+    "Sensitivity",
     "Series",
     "Settings",
     "SiteSurvey",

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from pytest_uwb.bench.compression import is_overdriven, overdrive_doubts
-from pytest_uwb.bench.corrections import directions, fixture, mixer_images, path_check, substitution
+from pytest_uwb.bench.corrections import directions, fixture, fixture_check, mixer_images, path_check, substitution
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Gap, Method, Request
@@ -143,6 +143,7 @@ class Bench(RawBench):
         try:
             if path.method == "fixture" and not self.on_file:
                 fixture.coupling(bench, path)  # first, while the device is still at room temperature
+                fixture_check.calibrate(bench, path)
             spectrum = Spectrum()
             aim = directions.aim(bench, span, method, path)
             is_coupled = path.method == "fixture" and not self.on_file  # its coupling checks it
@@ -156,6 +157,7 @@ class Bench(RawBench):
                 spectrum = spectrum.each(check.applied)
             if path.method == "fixture" and spectrum.pieces:
                 spectrum = spectrum.each(fixture.coupling(bench, path, method).applied)
+                spectrum = spectrum.each(lambda piece: fixture_check.checked(bench, piece))
             if path.needs_attenuation:
                 spectrum = spectrum.each(lambda piece: substitution.site_attenuated(bench, piece))
         except NotMeasured as error:

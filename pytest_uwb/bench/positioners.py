@@ -15,6 +15,8 @@ from pytest_uwb.instruments.roles import Mast, Turntable
 MAX_FAILED_MOVES = 3  # in a row, before a positioner is given up
 # The role that moves each field of a position.
 ROLES = {"azimuth_deg": "turntable", "elevation_deg": "elevation", "height_m": "mast", "polarisation": "mast"}
+_ALL_ROLES = ROLES | {"tuner_deg": "tuner", "face": "operator"}  # no motor searches with these two
+_FACES = {1: "stand the device upright", 2: "lay the device on its side", 3: "lay the device with its front upwards"}
 
 
 def is_by_hand(bench: BenchFile, role: str) -> bool:
@@ -27,6 +29,7 @@ class Positioners:
     """Moves only the axes that have to move. The operator is asked for all of theirs in one prompt."""
 
     instruments: Instruments
+    hands_on: bool = False  # on a virtual bench, too, the operator turns the device over
     durations_s: dict[str, float] = field(default_factory=dict)  # how long each kind of movement has taken
     _now: dict[str, object] = field(default_factory=dict)
     _refused: dict[Position, str] = field(default_factory=dict)
@@ -67,8 +70,8 @@ class Positioners:
 
     def forget(self, by_hand: bool = False) -> None:
         """Forget where the motors stand, or else the operator's axes, so that they are set again."""
-        for axis, role in ROLES.items():
-            if is_by_hand(self.instruments.declared, role) == by_hand:
+        for axis, role in _ALL_ROLES.items():
+            if axis != "face" and is_by_hand(self.instruments.declared, role) == by_hand:
                 self._now.pop(axis, None)
 
     def _move(self, axis: str, value: Any) -> None:
@@ -76,12 +79,20 @@ class Positioners:
             self.instruments.get("mast", Mast).raise_to(value)
         elif axis == "polarisation":
             self.instruments.get("mast", Mast).polarise(value)
+        elif axis == "face":
+            self._turn_over(value)
         else:
-            self.instruments.get(ROLES[axis], Turntable).turn_to(value)
+            self.instruments.get(_ALL_ROLES[axis], Turntable).turn_to(value)
+
+    def _turn_over(self, face: int) -> None:
+        if self.hands_on or not self.instruments.simulator:
+            self.instruments.operator.ask(f"{_FACES[face]} (face {face})")
+        if simulator := self.instruments.simulator:
+            simulator.query(f"SIM:FACE {face};*OPC?")
 
     def _drive(self, axis: str, target: object, move: Callable[[], None]) -> None:
         """Make one move. A motor that is stuck is not driven again and again."""
-        role, lost = ROLES[axis], self.instruments.lost
+        role, lost = _ALL_ROLES[axis], self.instruments.lost
         self._now.pop(axis, None)
         try:
             move()

@@ -5,6 +5,9 @@ from typing import Literal
 
 from pytest_uwb.declare.device import NORMAL, State
 
+# A set-up other than the usual one. bench/stage.py has the words for each.
+Arrangement = Literal["", "field-probe", "fed-fixture", "shadowed-fixture"]
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -24,12 +27,16 @@ class Position:
     elevation_deg: float | None = None
     height_m: float | None = None
     polarisation: Literal["horizontal", "vertical"] | None = None
+    face: int | None = None  # on which the device lies: 1 is upright
+    tuner_deg: float | None = None  # of a reverberation chamber
 
     def described(self) -> dict[str, str]:
         axes = {
             "azimuth": (self.azimuth_deg, "°"),
             "elevation": (self.elevation_deg, "°"),
             "height": (self.height_m, " m"),
+            "face": (self.face, ""),
+            "tuner": (self.tuner_deg, "°"),
         }
         words = {name: f"{value:g}{unit}" for name, (value, unit) in axes.items() if value is not None}
         return words | ({"polarisation": self.polarisation} if self.polarisation else {})
@@ -45,3 +52,4 @@ class Scene:
     position: Position = Position()
     trial: int = 0  # another number makes a repeat a new measurement
     setting: str = ""  # names what a test may have changed on the device. Scenes with other words share no trace
+    arrangement: Arrangement = ""

@@ -35,6 +35,7 @@ class FixtureFigure:
     value: float | None  # None if it is not known
     maximum: float
     unit: str
+    is_measured: bool = False  # in this run
 
     @property
     def fault(self) -> str:

@@ -40,6 +40,7 @@ Role = Literal[
     "turntable",
     "elevation",
     "mast",
+    "tuner",
     "supply",
     "chamber",
 ]
@@ -115,6 +116,7 @@ class Instrument(Model):
     safe_temperature_c: Temperatures | None = Field(None, alias="safe_temperature")
     soak_s: LongTime = Field(3600.0, alias="soak")  # in a chamber, until the device is in thermal balance
     step_deg: Annotated[Angle, Field(ge=1, le=90)] | None = Field(None, alias="step")  # of a coarse search
+    faces: Annotated[int, Field(ge=1, le=3)] = 1  # of the device, on which the operator lays it on a turntable
 
     @model_validator(mode="after")
     def _has_an_address(self) -> Self:
@@ -257,6 +259,7 @@ class Fixture(Model):
     coupling_variation_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="coupling_variation")
     vswr: Annotated[Number, Field(ge=1)] | None = None
     height_m: Length | None = Field(None, alias="height")  # of the device over its support
+    drift_db: Annotated[Decibels, Field(ge=0)] | None = Field(None, alias="drift")  # of its coupling, over temperature
 
 
 class Path(Model):

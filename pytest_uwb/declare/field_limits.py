@@ -33,7 +33,15 @@ def _field_strength(value: object) -> FieldStrength:
     return FieldStrength(float(amount), _UNITS[unit.lower()])
 
 
+def _electric_field_dbuv(value: object) -> float:
+    field = _field_strength(value)
+    if field.unit != "dBµV/m":
+        raise ValueError(f"{value!r} is not an electric field strength: write it like 45 dBµV/m or 180 µV/m")
+    return field.db
+
+
 AnyField = Annotated[FieldStrength, PlainValidator(_field_strength)]
+ElectricField = Annotated[float, PlainValidator(_electric_field_dbuv)]  # held in dBµV/m
 
 
 class FieldSegment(Model):

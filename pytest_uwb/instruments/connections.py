@@ -19,7 +19,7 @@ D = TypeVar("D", bound=Driver)
 SIMULATOR_TIMEOUT_S = 60.0  # it computes a trace while it is told to wait
 
 # These roles are filled by the drivers of another role.
-DRIVER_ROLES = {"second_analyser": "analyser", "elevation": "turntable"}
+DRIVER_ROLES = {"second_analyser": "analyser", "elevation": "turntable", "tuner": "turntable"}
 # These instruments of `pytest-uwb serve` also take the commands that control the virtual bench.
 RECEIVER_ROLES = ("analyser", "power_meter", "scope")
 

@@ -26,6 +26,7 @@ class Clause:
     once: bool = False  # for the device, not for each mode
     shares_traces: bool = False  # the test changes nothing on the device, so it may use the traces of other tests
     title: str = ""  # for the report
+    needs_limit: str = ""  # a field of the suite's limits. Unless the limits file states it, there is no such test
 
     @property
     def rank(self) -> list[int]:

@@ -135,6 +135,8 @@ class Collection:
         for n, setup in enumerate(self.setups):
             if suite.key not in setup.limits:
                 continue
+            if clause.needs_limit and getattr(setup.limits[suite.key], clause.needs_limit) is None:
+                continue
             for m, mode in enumerate(setup.device.modes[: 1 if clause.once else None]):
                 extremes = clause.extremes or measurand in setup.limits[suite.key].extremes
                 conditions = setup.conditions(suite, mode, extremes)[: 1 if clause.once else None]

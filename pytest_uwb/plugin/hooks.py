@@ -26,6 +26,7 @@ def gather_extensions(config: pytest.Config) -> Extensions:
         switch_device=lambda device, mode, state: hook.pytest_uwb_switch_device(device=device, mode=mode, state=state),
         switch_path=lambda path: hook.pytest_uwb_switch_path(path=path),
         switch_peer=lambda device, on: hook.pytest_uwb_switch_peer(device=device, on=on),
+        meets_criterion=lambda device, mode: hook.pytest_uwb_meets_criterion(device=device, mode=mode),
         has_switching_hooks=any(
             one.get_hookimpls() for one in (hook.pytest_uwb_switch_device, hook.pytest_uwb_switch_path)
         ),

@@ -45,3 +45,8 @@ def pytest_uwb_switch_path(path: str) -> bool | None:
 @pytest.hookspec(firstresult=True)
 def pytest_uwb_switch_peer(device: Device, on: bool) -> bool | None:
     """Switch the receiver that acknowledges the device on or off, and return True. Otherwise the operator is asked."""
+
+
+@pytest.hookspec(firstresult=True)
+def pytest_uwb_meets_criterion(device: Device, mode: Mode) -> bool | None:
+    """Return whether the receiver meets its criterion at the generator's present level. None asks the operator."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.bench import Bench
-from pytest_uwb.bench.corrections import directions, substitution
+from pytest_uwb.bench.corrections import directions, fixture_check, substitution
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.scene import Scene
@@ -54,6 +54,10 @@ class SiteSurvey:
         frequency_hz = substitution.grid_hz(path, path.declared.range)
         loss_db = [substitution.attenuation_db(bench, path, float(each), like)[0] for each in frequency_hz]
         return frequency_hz, np.array(loss_db)
+
+    def fixture_validation(self) -> fixture_check.Validation:
+        """Return a fixture's figures (TS 103 052 6.9.4): measured if the bench can do that, and else as declared."""
+        return fixture_check.validation_of(self.bench, self.path)
 
     @property
     def quick_look(self) -> Method:

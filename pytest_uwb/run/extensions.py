@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pytest_uwb.bench.stage import SwitchDevice, SwitchPath, SwitchPeer
+from pytest_uwb.bench.stage import MeetsCriterion, SwitchDevice, SwitchPath, SwitchPeer
 from pytest_uwb.instruments.roles import Driver
 from pytest_uwb.readers.files import Reader
 from pytest_uwb.suite import Suite
@@ -22,6 +22,7 @@ class Extensions:
     switch_path: SwitchPath = lambda path: None
     profiles: Mapping[str, Mapping[str, Path]] = field(default_factory=dict)  # by suite
     switch_peer: SwitchPeer = lambda device, on: None
+    meets_criterion: MeetsCriterion = lambda device, mode: None
     has_switching_hooks: bool = False  # for the device or for the paths
 
     @property

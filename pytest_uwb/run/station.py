@@ -76,6 +76,7 @@ class Station:
             extensions.switch_device,
             extensions.switch_path,
             extensions.switch_peer,
+            extensions.meets_criterion,
             hands_on=self.hands_on,
         )
         return LiveSource(self.evidence, None if self.replay else stage)

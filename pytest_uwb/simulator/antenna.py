@@ -66,19 +66,21 @@ class Pattern(Model):
             return 2 * (self.exponent + 1)
         return DIPOLE_DIRECTIVITY if self.pattern == "dipole" else 1.0
 
-    def gain(self, azimuth_deg: Floats | float, elevation_deg: float, tilt_deg: float | None) -> Floats:
+    def gain(
+        self, azimuth_deg: Floats | float, elevation_deg: Floats | float, tilt_deg: Floats | float | None
+    ) -> Floats:
         """Return the gain into an antenna at these azimuths, as a ratio. A scanning beam has it while it passes.
 
         `tilt_deg` is that antenna's polarisation from the vertical. With None, it is polarised like the wave.
         """
         off_rad = np.radians(self._from_centre_deg(azimuth_deg) - self._nearest_in_sector_deg(azimuth_deg))
-        seen, aimed = math.radians(elevation_deg), math.radians(self.elevation_deg)
-        cosine = math.sin(seen) * math.sin(aimed) + math.cos(seen) * math.cos(aimed) * np.cos(off_rad)
+        seen, aimed = np.radians(elevation_deg), math.radians(self.elevation_deg)
+        cosine = np.sin(seen) * math.sin(aimed) + np.cos(seen) * math.cos(aimed) * np.cos(off_rad)
         gain = np.ones_like(cosine)
         if self.exponent:
             gain = self._beam_gain(np.clip(cosine, -1.0, 1.0), self.exponent)
         if self.pattern == "dipole":  # short, and upright
-            gain = gain * math.cos(seen) ** 2
+            gain = gain * np.cos(seen) ** 2
         return np.asarray(np.maximum(gain * self._polarisation_match(tilt_deg), from_db(self.floor_db)))
 
     def passes(self, azimuth_deg: float) -> Train | None:
@@ -109,9 +111,9 @@ class Pattern(Model):
             gain = np.maximum(gain, from_db(self.side_lobes_db + level_db) * shape)
         return np.asarray(gain)
 
-    def _polarisation_match(self, tilt_deg: float | None) -> float:
+    def _polarisation_match(self, tilt_deg: Floats | float | None) -> Floats | float:
         if tilt_deg is None:
             return 1.0
         if self.tilt_deg == "circular":
             return 0.5
-        return math.cos(math.radians(tilt_deg - self.tilt_deg)) ** 2
+        return np.asarray(np.cos(np.radians(tilt_deg - self.tilt_deg)) ** 2)

@@ -1,5 +1,6 @@
 """The virtual device: its `simulation:` block, and what it radiates in a scene."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
@@ -8,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from pytest_uwb.declare.device import Device, Mode
 from pytest_uwb.declare.model import KeyProblem, Model
-from pytest_uwb.declare.quantities import Decibels, frequency_hz
+from pytest_uwb.declare.quantities import Decibels, Power, frequency_hz
 from pytest_uwb.simulator.antenna import Pattern
 from pytest_uwb.simulator.emitters.declared import Chip, Signal, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter
@@ -33,6 +34,14 @@ class Drift(Model):
     frequency_hz: Shift = Field(0.0, alias="frequency")
 
 
+class Receiver(Model):
+    """A receiver that meets its criterion from a level on."""
+
+    sensitivity_dbm: Power = Field(alias="sensitivity")  # into an isotropic antenna, from its best direction
+    per_degree_db: Decibels = Field(0.0, alias="per_degree")  # by which that level rises from 23 °C
+    per_volt_db: Decibels = Field(0.0, alias="per_volt")  # and from the nominal supply
+
+
 class DeviceSimulation(Model):
     modes: dict[str, Signals] = {}
     common: Signals = ()
@@ -43,6 +52,7 @@ class DeviceSimulation(Model):
     daa: Listening | None = None
     lbt: Listening | None = None
     peer: Peer | None = None
+    receiver: Receiver | None = None
 
     def signals_in(self, mode: Mode) -> list[Signal]:
         """Return what the device emits in a mode. One that is not listed sends its own settings at its own level.
@@ -68,6 +78,15 @@ class VirtualDevice:
         self._modes = [
             [(signal, signal.emitters(origin_s)) for signal in simulation.signals_in(mode)] for mode in declared.modes
         ]
+
+    def needed_mw(self, scene: Scene, time_s: float) -> float:
+        """Return the least power with which the receiver meets its criterion. It is infinite unless that runs."""
+        receiver = self.simulation.receiver
+        if receiver is None or scene.state != "receive":
+            return math.inf
+        warmer_k = scene.temperature_c.at(time_s) - ROOM_C
+        more_v = (scene.supply_v or self.nominal_v) - self.nominal_v
+        return linear(receiver.sensitivity_dbm + receiver.per_degree_db * warmer_k + receiver.per_volt_db * more_v)
 
     def emitters(self, scene: Scene, time_s: float, view_of: Callable[[Pattern], View]) -> list[Emitter]:
         """As e.i.r.p. towards the test antenna, before the device gives way to anything."""

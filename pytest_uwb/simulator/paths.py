@@ -13,6 +13,7 @@ from pytest_uwb.declare.tables import Tabulated
 from pytest_uwb.readers.calibration_table import read_table
 from pytest_uwb.simulator.emitters.emitter import Emitter, strongest_of_each_sequence
 from pytest_uwb.simulator.magnetic import dipole_field
+from pytest_uwb.span import Span
 
 LIGHT_M_PER_S = 299_792_458.0
 FREE_SPACE_OHM = 120 * math.pi
@@ -21,6 +22,7 @@ AMPLIFIER_NOISE_FIGURE_DB = 3.0  # where the bench file states none
 DISTANCE_M = 3.0  # likewise
 ANTENNA_GAIN_DBI = 15.0  # likewise, for a test antenna
 REVERBERATION_M = 0.3  # a stirred chamber couples like isotropic antennas this far apart
+COHERENCE_HZ = 5e6  # over which such a chamber's fading stays the same
 
 Gain = Callable[[Floats], Floats]  # a power ratio over frequency
 
@@ -103,6 +105,13 @@ def feed_gain(feed: Feed) -> Gain:
     """From the generator's connector to e.i.r.p."""
     chain, antenna = Chain(feed.chain), antenna_gain(feed.antenna)
     return lambda frequency_hz: chain.gain(frequency_hz) * antenna(frequency_hz)
+
+
+def faded(gain: Gain, span: Span, random: np.random.Generator) -> Gain:
+    """Return a gain with the Rayleigh fading of a reverberation chamber whose tuner stands still."""
+    modes_hz = np.arange(span.low, span.high + COHERENCE_HZ, COHERENCE_HZ)
+    power = random.exponential(size=len(modes_hz))
+    return lambda f: gain(f) * np.interp(f, modes_hz, power)
 
 
 class VirtualPath:

@@ -54,6 +54,9 @@ class Scene:
     supply_v: float | None = None  # None while the device has its nominal voltage
     generator: Emitter | None = None  # at its connector
     substituted: bool = False  # an antenna on the generator stands in the device's place
+    arrangement: str = "usual"  # of the antennas and cables
+    face: int = 1  # on which the device lies
+    tuner_deg: Travel = Travel(0.0, 0.0)  # of a reverberation chamber
     diode: bool = False  # a detector is in front of the scope
     on_s: float = -math.inf  # when the transmitter was last switched on
     peer_off_s: float = math.inf  # since when the receiver that acknowledges the device has been off

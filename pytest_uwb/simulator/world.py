@@ -21,8 +21,8 @@ from pytest_uwb.simulator.emitters.declared import Burst, Signals, linear
 from pytest_uwb.simulator.emitters.emitter import Emitter, Response
 from pytest_uwb.simulator.listening import Mute, Victim, left_by, stretches
 from pytest_uwb.simulator.multiplier import multiplied
-from pytest_uwb.simulator.paths import Gain, VirtualPath, feed_gain, spreading
-from pytest_uwb.simulator.scene import DEVICE_HEIGHT_M, Scene, Timeline
+from pytest_uwb.simulator.paths import Gain, VirtualPath, faded, feed_gain, spreading
+from pytest_uwb.simulator.scene import DEVICE_HEIGHT_M, ROOM_C, Scene, Timeline
 from pytest_uwb.simulator.view import View, view_of
 
 Offset = Annotated[Decibels, Field(ge=-200, le=200)]
@@ -64,12 +64,22 @@ class StoredWaveform(Model):
     burst: Burst | None = None
 
 
+class FixtureFaults(Model):
+    """What a fixture's validation and calibration should find. Each adds to its loss."""
+
+    slope_db: Offset = Field(0.0, alias="slope")  # from the lower end of its range to the upper one
+    shadowing_db: Offset = Field(0.0, alias="shadowing")  # of a transmit antenna by the device
+    per_degree_db: Offset = Field(0.0, alias="per_degree")  # from 23 °C
+
+
 class BenchSimulation(Model):
     """How the bench departs from what its file declares, and what that file cannot say."""
 
     seed: Annotated[int, Field(ge=0)] = 0
     site_loss_db: Offset = Field(0.0, alias="site_loss")
     fixture_loss_db: Offset = Field(50.0, alias="fixture_loss")  # from e.i.r.p. to the fixture's port
+    fixture: FixtureFaults = FixtureFaults.model_construct()
+    victim_loss_db: Offset = Field(0.0, alias="victim_loss")  # that the feed under victim: has beyond its figures
     ambient: Signals = ()
     disconnected: tuple[Text, ...] = ()  # names of paths
     analyser: AnalyserOptions = AnalyserOptions.model_construct()
@@ -127,7 +137,7 @@ class World:
         arrivals = []
         for since_s, until_s, scene in self.timeline.between(from_s, to_s):
             emitters = self._radiated(scene, max(since_s, from_s), min(until_s, to_s))
-            gain = self.paths[scene.path].gain_under(emitters)
+            gain = self._in_room(self.paths[scene.path].gain_under(emitters), scene, max(since_s, from_s))
             steady = [emitter for emitter in emitters if not (emitter.gives_way or emitter.while_avoiding)]
             arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in steady]
             for start_s, stop_s, mutes in stretches(self._mutes(scene, to_s), since_s, until_s):
@@ -137,6 +147,45 @@ class World:
                     instead = [emitter for emitter in emitters if emitter.while_avoiding and mutes]
                     arrivals += [Arrival(emitter, gain, start_s, stop_s) for emitter in instead]
         return arrivals
+
+    def _in_room(self, gain: Gain, scene: Scene, time_s: float) -> Gain:
+        """Return a path's gain with what its fixture or its reverberation chamber does in this scene."""
+        method = self.paths[scene.path].declared.method
+        if method == "fixture":
+            return lambda f: gain(f) * self._fixture_faults(scene, time_s, f)
+        if method == "reverberation" and "tuner" in self.bench.instruments:
+            modes = self.random(f"tuner at {round(scene.tuner_deg.at(time_s))}")
+            return faded(gain, self.paths[scene.path].declared.range, modes)
+        return gain
+
+    def _fixture_faults(self, scene: Scene, time_s: float, frequency_hz: Floats) -> Floats:
+        faults, span = self.reality.fixture, self.paths[scene.path].declared.range
+        loss_db = faults.slope_db * (np.clip(frequency_hz, span.low, span.high) - span.centre) / span.width
+        loss_db += faults.per_degree_db * (scene.temperature_c.at(time_s) - ROOM_C)
+        if scene.arrangement == "shadowed-fixture":
+            loss_db += faults.shadowing_db
+        return np.asarray(10 ** (-loss_db / 10))
+
+    def is_receiving(self) -> bool:
+        """Return whether the generator's signal is strong enough for the device's receiver now."""
+        scene, now_s = self.timeline.scene, self.timeline.now_s
+        if scene.generator is None:
+            return False
+        at_hz = np.array(scene.generator.band.centre)
+        if scene.arrangement == "fed-fixture":
+            gain = linear(-self.reality.fixture_loss_db) * self._fixture_faults(scene, now_s, at_hz)
+        else:
+            gain = self._victim_gain(at_hz) * self.device.simulation.antenna.gain(
+                scene.azimuth_deg.at(now_s), 0.0, None
+            )
+        return bool(scene.generator.whole().on_mw * gain >= self.device.needed_mw(scene, now_s))
+
+    def _victim_gain(self, frequency_hz: Floats) -> Floats:
+        if not self._victim:
+            return np.zeros_like(frequency_hz)
+        feed, distance_m = self._victim
+        gain = feed(frequency_hz) * linear(-self.reality.victim_loss_db)
+        return gain * spreading(frequency_hz, distance_m) if distance_m else gain
 
     def _mutes(self, scene: Scene, to_s: float) -> list[Mute]:
         listeners = [one for one in (self.device.simulation.daa, self.device.simulation.lbt) if one]
@@ -156,13 +205,8 @@ class World:
         """What the generator puts into an isotropic antenna at the device, or with no distance into its connector."""
         if not self._victim:
             return []
-        feed, distance_m = self._victim
-
-        def gain(frequency_hz: Floats) -> Floats:
-            return feed(frequency_hz) * (spreading(frequency_hz, distance_m) if distance_m else 1.0)
-
         return [
-            Arrival(scene.generator, gain, since_s, until_s)
+            Arrival(scene.generator, self._victim_gain, since_s, until_s)
             for since_s, until_s, scene in self.timeline.between(from_s, to_s)
             if scene.generator and not scene.substituted
         ]
@@ -183,8 +227,16 @@ class World:
             if not path.is_open:
                 return View(1.0)
             elevation_deg = self._upwards * scene.elevation_deg.at(time_s) + math.degrees(rise)
-            return view_of(antenna, scene.azimuth_deg, elevation_deg, scene.tilt_deg.at(time_s), time_s, until_s)
+            return view_of(
+                antenna, scene.azimuth_deg, elevation_deg, scene.tilt_deg.at(time_s), time_s, until_s, scene.face
+            )
 
+        if scene.arrangement == "field-probe":  # as the e.i.r.p. that would give this field from the device's place
+            if scene.generator is None:
+                return self._ambient
+            at_hz = np.array(scene.generator.band.centre)
+            as_eirp = float(self._victim_gain(at_hz) / spreading(at_hz, path.distance_m))
+            return [replace(scene.generator, gain=scene.generator.gain * as_eirp), *self._ambient]
         if not scene.substituted:
             emitters = self.device.emitters(scene, time_s, view)
         elif scene.generator and path.substitution:  # turned to face the test antenna, and polarised like it

@@ -21,9 +21,9 @@
 "5.4.2": {title: Extreme voltages, covered: function, by: pytest_uwb.procedures.conditions.extreme_volts}
 "6": {title: Far field, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
 "6.1": {title: Test fixture, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
-"6.1.1": {title: Calibrating the fixture, covered: missing, by: "the lab does it over temperature beforehand; a run measures only the coupling at normal conditions"}
-"6.1.2": {title: Cables and waveguides, covered: missing, by: "VSWR, shielding and ferrites are not declared or checked"}
-"6.1.3": {title: Anechoic chamber, covered: declaration, by: site.verified_until}
+"6.1.1": {title: Calibrating the fixture, covered: function, by: "pytest_uwb.bench.corrections.fixture_check.checked"}
+"6.1.2": {title: Cables and waveguides, covered: checked, by: "paths.chain.vswr, shielding and ferrite_spacing"}
+"6.1.3": {title: Anechoic chamber, covered: checked, by: "site.shielding, absorber and verified_until"}
 "7": {title: Transmitter, covered: nothing}
 "7.1.1": {title: Permitted range defined, covered: nothing}
 "7.1.2": {title: Finding the edges, covered: test, by: "7.1"}
@@ -47,22 +47,22 @@
 "8.1.3": {title: 2 nW and 20 nW, covered: test, by: "8.1"}
 "9": {title: Uncertainty, covered: function, by: pytest_uwb.suites.en301091.RULE}
 "A": {title: Radiated sites, covered: declaration, by: site}
-"A.1": {title: Kinds of site, covered: declaration, by: site.type}
-"A.1.1": {title: Open area site, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
+"A.1": {title: Kinds of site, covered: checked, by: "site.type"}
+"A.1.1": {title: Open area site, covered: checked, by: "site.support_height and verified_until"}
 "A.1.2": {title: Test antenna, covered: declaration, by: paths.antenna}
 "A.1.3": {title: Standard position, covered: nothing}
-"A.1.4": {title: Indoor site, covered: missing, by: "the room of 6 m by 7 m by 2.7 m is not checked"}
+"A.1.4": {title: Indoor site, covered: checked, by: "site.width, length and height"}
 "A.2": {title: Using a site, covered: nothing}
 "A.2.1": {title: Distance, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
-"A.2.2": {title: Height scan, covered: function, by: pytest_uwb.bench.corrections.directions.aim}
+"A.2.2": {title: Height scan, covered: test, by: "7.2, 7.3, 7.4 and 8.1, as far as the mast has heights; otherwise an open assumption"}
 "A.2.3": {title: Substitution antenna, covered: declaration, by: paths.substitution}
 "A.2.4": {title: Auxiliary cables, covered: nothing}
 "A.3": {title: Fully anechoic room, covered: declaration, by: site.type}
 "A.3.1": {title: An example room, covered: nothing}
 "A.3.2": {title: Reflections, covered: nothing}
 "A.3.3": {title: Calibrating the room, covered: declaration, by: site.verified_until}
-"B": {title: General method, covered: function, by: pytest_uwb.bench.corrections.directions.aim}
-"B.1": {title: Search and substitution, covered: function, by: pytest_uwb.bench.corrections.substitution.substituted}
+"B": {title: General method, covered: test, by: "7.2, 7.3, 7.4 and 8.1, as far as the bench has a turntable and a mast; otherwise an open assumption"}
+"B.1": {title: Search and substitution, covered: test, by: "7.2, 7.3, 7.4 and 8.1; without a generator, a warning names the departure"}
 "C": {title: Example modulations, covered: declaration, by: modes.signal}
 "C.1": {title: Pulses, covered: declaration, by: "signal: pulsed"}
 "C.1.1": {title: Pulses defined, covered: function, by: pytest_uwb.procedures.peak_power.mean_to_peak_ratio}

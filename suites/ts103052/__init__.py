@@ -1,20 +1,11 @@
-"""ETSI TS 103 052: the site on which radiated measurements are made. It judges the bench, never the device."""
+"""ETSI TS 103 052: the site on which radiated measurements are made. It also has a receiver's sensitivity."""
 
-from pathlib import Path
+from pytest_uwb.api import DecisionRule, Suite, corners, profiles_in
 
-from pytest_uwb.api import DecisionRule, Limits, Suite, profiles_in
+from .limits import PROFILES, SiteLimits
 
-PROFILES = Path(__file__).parent / "profiles"
 RADIATED = ("radiated", "eirp", "substitution", "pre-substitution", "fixture")
-
-
-class SiteLimits(Limits):
-    """The site's figures are those of the standard's clauses, so a limits file sets none of them."""
-
-    defaults = PROFILES / "site.yaml"
-
-
-TITLES = {"site": "Test site"}
+TITLES = {"site": "Test site", "sensitivity": "Receiver sensitivity"}
 
 SUITE = Suite(
     key="ts103052",
@@ -32,6 +23,7 @@ SUITE = Suite(
         clause="",
     ),
     limits=SiteLimits,
+    conditions=lambda device: corners(device, device.environment.temperature_c),
     profiles=profiles_in(PROFILES),
     joins=lambda device, bench: any(path.method in RADIATED for path in bench.paths),
 )

@@ -12,8 +12,7 @@
 "4.2.1": {title: Site attenuation, covered: test, by: "4.2"}
 "4.3": {title: Field strength, covered: function, by: pytest_uwb.calibration.propagation.field_to_eirp_db}
 "4.3.1": {title: Its principle, covered: function, by: pytest_uwb.calibration.propagation.field_to_eirp_db}
-"4.4": {title: Field for receiver sensitivity, covered: function, by: pytest_uwb.calibration.propagation.mean_field_dbuv}
-"4.4.1": {title: Its eight measurements, covered: missing, by: "only their mean is computed; no suite has a sensitivity criterion to measure against"}
+"4.4.1": {title: Its eight measurements, covered: test, by: "4.4"}
 "4.5.1": {title: Pattern defined, covered: nothing}
 "4.5.2": {title: Pattern cuts, covered: test, by: "4.5"}
 "4.6": {title: Choice of method near a limit, covered: function, by: pytest_uwb.bench.corrections.substitution.near_limit}
@@ -22,6 +21,7 @@
 "5.1.2": {title: Ambients with field strength, covered: test, by: "5.1"}
 "5.2": {title: Other sites, covered: declaration, by: site.type}
 "5.2.1": {title: Rooms with absorbers, covered: declaration, by: site.type}
+"5.2.1.2": {title: "Fully anechoic rooms, and the faces of a device", covered: function, by: "pytest_uwb.bench.corrections.search.axes.Axes"}
 "5.2.3": {title: Reverberation chambers, covered: nothing}
 "5.3": {title: Antennas, covered: declaration, by: paths.antenna}
 "5.3.1": {title: Test antenna, covered: test, by: "6.5"}
@@ -39,8 +39,7 @@
 "6.8": {title: Standard position, covered: nothing}
 "6.9.1": {title: A fixture's figures, covered: test, by: "6.9"}
 "6.9.2": {title: Transmitters in a fixture, covered: function, by: pytest_uwb.bench.corrections.fixture.coupling}
-"6.9.3": {title: Receivers in a fixture, covered: missing, by: "no suite measures a receiver's sensitivity"}
-"6.9.4": {title: Validating a fixture, covered: declaration, by: paths.fixture}
+"6.9.4": {title: Validating a fixture, covered: test, by: "6.9: measured with a generator and a transmit antenna, and otherwise declared"}
 "6.9.5": {title: Climatic chambers, covered: declaration, by: instruments.chamber}
 "6.9.6": {title: Uses of a fixture, covered: nothing}
 "6.9.7": {title: Relative readings only, covered: function, by: pytest_uwb.bench.corrections.fixture.Coupling}

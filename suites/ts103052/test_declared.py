@@ -5,7 +5,7 @@ from typing import Literal
 
 import pytest
 
-from pytest_uwb.api import CalibratedPath, GHz, Judge
+from pytest_uwb.api import CalibratedPath, GHz, Judge, SiteSurvey
 from pytest_uwb.api.formulas import far_field_m
 
 from .checks import Site, on
@@ -151,12 +151,18 @@ def test_fixtures(judge: Judge) -> None:
     """Flat within 1 dB, shadowed by at most 2 dB, a coupling loss that varies by at most 2 dB, and a VSWR of 1.5."""
     site = Site(judge)
     for path in (path for path in site.paths if path.method == "fixture"):
-        for figure in path.fixture_figures:
-            quantity = f"fixture {figure.key.replace('_', ' ')}"
-            if figure.value is None:
-                site.check(quantity, shortfalls=[f"path {path.name} does not state fixture.{figure.key}"], **on(path))
-            else:
-                site.figure(quantity, figure.value, figure.unit, most=figure.maximum, fault=figure.fault, **on(path))
+        validation = SiteSurvey(site.bench, path).fixture_validation()  # 6.9.4
+        for figure in validation.figures:
+            quantity, fields = f"fixture {figure.key.replace('_', ' ')}", on(path)
+            if figure.is_measured:
+                fields |= {"method": "6.9.4", "evidence": list(validation.evidence)}
+            if figure.value is not None:
+                site.figure(quantity, figure.value, figure.unit, most=figure.maximum, fault=figure.fault, **fields)
+                continue
+            shortfalls = [f"path {path.name} does not state fixture.{figure.key}"]
+            if path.feed and validation.why_not_measured:
+                shortfalls.append(f"the fixture was not validated: {validation.why_not_measured}")
+            site.check(quantity, shortfalls=shortfalls, **fields)
     assert site.done("no fixture is used")
 
 

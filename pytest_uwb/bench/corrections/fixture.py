@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pytest_uwb.bench.corrections import substitution
+from pytest_uwb.bench.corrections import fixture_check, substitution
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
@@ -69,6 +69,7 @@ def coupling(bench: RawBench, path: CalibratedPath, asked: Method | None = None)
     if bench.on_file:
         return _recorded(bench, path, asked)
     if key not in bench.shared(Couplings):
+        fixture_check.validation_of(bench, path)
         # Every mode's is taken now, while the device is at room temperature, and with one move into the fixture.
         modes = [mode for mode in bench.device.modes if not mode.recordings and mode.band and path.covered(mode.band)]
         for other in (_at_normal(bench, mode.name) for mode in modes):

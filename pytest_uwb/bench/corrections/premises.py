@@ -82,6 +82,9 @@ def of_position(bench: RawBench, path: CalibratedPath) -> tuple[Assumption, ...]
 def _direction_by_axes(bench: RawBench, path: CalibratedPath) -> Assumption:
     if not bench.has("turntable"):
         return open_direction("the bench has no turntable", "Add a turntable, or search by hand and attest it.")
+    if faces := Axes(bench, path).faces:
+        cause = f"the device was turned on {len(faces)} of its faces only, and a narrow beam may lie between them"
+        return open_direction(cause, "Attest that its beams are wide (TS 103 052 5.2.1.2), or add an elevation axis.")
     mast = bench.declared.instruments.get("mast")
     if not (mast and mast.heights_m) and not bench.has("elevation"):
         remedy = "Add a mast with its heights or an elevation axis, or search by hand and attest it."

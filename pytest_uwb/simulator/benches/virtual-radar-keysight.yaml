@@ -109,6 +109,6 @@ paths:
     method: fixture
     distance: 55 cm
     antenna: {gain: 20 dBi}
-    fixture: {height: 55 cm, flatness: 0.4 dB, shadowing: 0.8 dB, coupling_variation: 0.9 dB, vswr: 1.3}
+    fixture: {height: 55 cm, flatness: 0.4 dB, shadowing: 0.8 dB, coupling_variation: 0.9 dB, vswr: 1.3, drift: 0.3 dB}
     chain: [*w_mixer]
     uncertainty: 5.6 dB

@@ -10,7 +10,7 @@ from pytest_uwb.simulator.world import World
 DEGREES_PER_S = 12.0
 CENTIMETRES_PER_S = 20.0
 SWING_S = 3.0  # of the polariser
-_FIELDS = {"turntable": "azimuth_deg", "elevation": "elevation_deg", "mast": "height_m"}
+_FIELDS = {"turntable": "azimuth_deg", "elevation": "elevation_deg", "mast": "height_m", "tuner": "tuner_deg"}
 _NUMBER = r"([+-]?\d+(?:\.\d*)?)"
 
 

@@ -79,6 +79,17 @@ class TestBandwidth:
         assert (run.one(clause="2.2")["verdict"], run.one(clause="2.2")["value"]) == ("info", 6.5e9)
         assert {result["verdict"] for result in run.results()} == {"info", "not_measured"}
 
+    def test_the_tuner_averages_the_chambers_fading_out(self, live, small_bench):
+        """One position has Rayleigh fading of 5.6 dB. The mean of n has about 4.3 dB / √n."""
+        bench = small_bench(path={"method": "reverberation", "antenna": None})
+        bench["instruments"]["tuner"] = {"resource": "virtual::ets-2090", "driver": "ets-2090", "step": "20°"}
+        run = live([ofdm("-30 dBm/MHz") | {"band": ["6.4 GHz", "6.6 GHz"]}], "--clause=2.2", bench=bench)
+        result = run.one(clause="2.2")
+        (line,) = run.record["plots"][result["plot"]]["lines"]
+        in_band_db = [y for x, y in zip(line["x"], line["y"], strict=True) if y and 6.41e9 < x < 6.59e9]
+        assert 0.4 < np.std(in_band_db) < 1.6
+        assert any("18 positions of the tuner" in warning for warning in result["warnings"])
+
 
 class TestQuasiPeak:
     LIMITS = table("quasi_peak", "400 MHz", "410 MHz", "-49.2 dBm/120 kHz")

@@ -102,9 +102,19 @@ class Axes:
         return upright[0] if upright and not self.operator_turns else None
 
     @property
+    def faces(self) -> list[int]:
+        """The faces on which the device is turned, where a motor turns it and nothing else can (TS 103 052 5.2.1.2)."""
+        turntable = self.bench.declared.instruments.get("turntable")
+        if turntable and turntable.faces > 1 and self.all == self.motors == [AZIMUTH]:
+            return list(range(1, turntable.faces + 1))
+        return []
+
+    @property
     def at_rest(self) -> Position:
         """Facing the device, at its height and in vertical polarisation, as far as the bench can set that."""
         position = Position(polarisation="vertical" if self.bench.has("mast") else None)
+        if self.faces:
+            position = replace(position, face=1)
         for axis in self.all:
             position = axis.moved(position, 0.0)
         return position
@@ -123,7 +133,7 @@ class Axes:
         """Return `start` at each step of the vertical axis, rising, and no further from it than `within_deg`."""
         axis = self.vertical
         if axis is None:
-            return [start]
+            return [replace(start, face=face) for face in self.faces] or [start]
         low_deg = max(axis.low_deg, axis.angle_deg(start) - within_deg)
         high_deg = min(axis.high_deg, axis.angle_deg(start) + within_deg)
         edges_deg = np.linspace(low_deg, high_deg, max(count_to_cover(high_deg - low_deg, step_deg), 1) + 1)
