@@ -1,7 +1,8 @@
-"""Writes coverage.md from the suites' markers, and the JSON Schemas. A test fails if they are out of date."""
+"""Writes coverage.md, reference.md and the JSON Schemas. A test fails if they are out of date."""
 
 import importlib
 import json
+import runpy
 from pathlib import Path
 
 import yaml
@@ -13,6 +14,7 @@ from pytest_uwb.plugin.collection import marked_tests, title_of_test
 from pytest_uwb.run.extensions import Extensions
 
 DOCS = Path(__file__).parent
+REFERENCE = runpy.run_path(str(DOCS / "reference.py"))
 KINDS = {
     "test": "Part of test {}",
     "function": "Function `{}`",
@@ -44,7 +46,7 @@ def coverage():
 
 def pages():
     found = schemas(Extensions({suite.key: suite for suite in pytest_uwb_suites()}))
-    return {"coverage.md": coverage()} | {
+    return {"coverage.md": coverage(), "reference.md": REFERENCE["reference"]()} | {
         f"schemas/{name}.json": json.dumps(one, indent=1) + "\n" for name, one in found.items()
     }
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # `python -m pytest` inside a checkout imports this folder, beside which suites/, fixtures/ and drivers/ lie unmapped.
 _checkout = Path(__file__).parent.parent

@@ -34,3 +34,8 @@ class Assumption:
 def distinct(assumptions: Iterable[Assumption]) -> tuple[Assumption, ...]:
     """Return the assumptions in their order, each once."""
     return tuple(dict.fromkeys(assumptions))
+
+
+def unconfirmed_figure(warning: str) -> Assumption:
+    """Return the open assumption about a figure that no source confirms. `warning` names the figure."""
+    return Assumption("limits", f"This figure is right: {warning}.", "Check it in its source, and attest `limits`.")

@@ -6,7 +6,10 @@ from typing import Self
 OVERLOAD = "overload"  # the instrument reported an overload
 COMPRESSION = "compression"  # an amplifier of the path came near its 1 dB point
 TRACE_ENDS = "trace-ends"  # the emission goes on past the end of the trace
-NOISE_FLOOR = "noise-floor"  # the floor may have raised the reading, or hides what lies under it
+NOISE_FLOOR = "noise-floor"  # the floor may have raised the reading
+UNDER_FLOOR = "under-floor"  # the floor hides what is looked for
+WORST_CASE = "worst-case"  # a warning that a prescribed formula may read high. A failure gives it as its reason
+OTHER_KIND = "other-kind"  # a trace has another detector than was asked for, or is no sweep or no zero span
 
 
 class Doubt(str):

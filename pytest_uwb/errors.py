@@ -44,5 +44,9 @@ class NoRecordings(NotMeasured):
         super().__init__(reason)
 
 
+class NotRecorded(NotMeasured):
+    """The mode has recordings, but none that suits this measurement."""
+
+
 class InstrumentError(NotMeasured):
     """An instrument refused a command, gave an impossible answer or stopped answering."""

@@ -14,6 +14,8 @@ from pytest_uwb.verdicts.rules import DecisionRule
 
 @dataclass(frozen=True, kw_only=True)
 class Suite:
+    """A standard with its clause tests, limits and decision rule. The hook `pytest_uwb_suites` returns these."""
+
     key: str  # under `standards:` in a device file, and the suite's marker
     title: str
     edition: str
@@ -37,5 +39,5 @@ class Suite:
 
 
 def profiles_in(folder: Path) -> dict[str, Path]:
-    """The limits files of a folder by name. One whose name starts with _ is only there to be built on."""
+    """Return the limits files of a folder by name. One whose name starts with _ is only there to be built on."""
     return {path.stem: path for path in sorted(folder.glob("[!_]*.yaml"))}

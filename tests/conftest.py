@@ -19,6 +19,15 @@ class Run:
     def record(self):
         return json.loads((self.folder / "results.json").read_text(encoding="utf-8"))
 
+    @property
+    def open_assumptions(self):
+        """The texts of the open assumptions, by kind."""
+        found = {}
+        for one in self.record["assumptions"]:
+            if one["status"] == "open":
+                found[one["kind"]] = found.get(one["kind"], "") + one["text"]
+        return found
+
     def results(self, measurand=None, **fields):
         """Those of the site suite, which joins every radiated run, come only if they are asked for."""
         wanted = fields | ({"measurand": measurand} if measurand else {})

@@ -72,6 +72,10 @@ def test_the_generated_pages_are_up_to_date():
     assert set(stale) <= {"schemas/results.schema.json"}, "run python docs/generate.py"
 
 
+def test_each_public_name_has_a_docstring():
+    assert GENERATOR["REFERENCE"]["undocumented"]() == []
+
+
 @pytest.mark.parametrize("suite", pytest_uwb_suites(), ids=lambda suite: suite.key)
 def test_coverage_names_only_what_exists(suite):
     tests = {clause.id for clause, _ in marked_tests(suite)}

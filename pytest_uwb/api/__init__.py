@@ -17,8 +17,16 @@ from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.declare.field_limits import FieldTable
 from pytest_uwb.declare.limits import Limits, Table, levels_in
-from pytest_uwb.doubts import Doubt
-from pytest_uwb.errors import InputError, InstrumentError, NoFollowUp, NoQuasiPeakDetector, NoRecordings, NotMeasured
+from pytest_uwb.doubts import WORST_CASE, Doubt
+from pytest_uwb.errors import (
+    InputError,
+    InstrumentError,
+    NoFollowUp,
+    NoQuasiPeakDetector,
+    NoRecordings,
+    NotMeasured,
+    NotRecorded,
+)
 from pytest_uwb.instruments.contract import assert_contract
 from pytest_uwb.instruments.link import Link, LinkError
 from pytest_uwb.instruments.roles import (
@@ -45,6 +53,7 @@ from pytest_uwb.procedures.mean_power import channel_power, mean_spectrum, meter
 from pytest_uwb.procedures.other_recordings import fill_gaps_from_recordings
 from pytest_uwb.procedures.outside_range import judge_outside_range
 from pytest_uwb.procedures.peak_power import peak_power, peak_prescan
+from pytest_uwb.procedures.references import check_disabled
 from pytest_uwb.procedures.sensitivity import Receiver, Sensitivity
 from pytest_uwb.procedures.site_survey import SiteSurvey
 from pytest_uwb.readers.series import Series
@@ -60,6 +69,7 @@ from pytest_uwb.verdicts.rules import DecisionRule
 held = max_hold_until_stable
 
 __all__ = [
+    "WORST_CASE",
     "Analyser",
     "Assumption",
     "Bench",
@@ -96,6 +106,7 @@ __all__ = [
     "NoQuasiPeakDetector",
     "NoRecordings",
     "NotMeasured",
+    "NotRecorded",
     "Piece",
     "Position",
     "Power",
@@ -123,6 +134,7 @@ __all__ = [
     "ZeroSpan",
     "assert_contract",
     "channel_power",
+    "check_disabled",
     "connected",
     "corners",
     "fill_gaps_from_recordings",

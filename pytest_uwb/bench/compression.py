@@ -1,29 +1,47 @@
 """An amplifier is compressed by a signal's whole peak power, of which a narrow filter shows a small part."""
 
+import math
+
 from pytest_uwb.arrays import Floats, to_db
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.declare.device import Mode
+from pytest_uwb.declare.device import CARRIERS, Mode
 from pytest_uwb.doubts import COMPRESSION, OVERLOAD, Doubt, of_kind
 from pytest_uwb.measurands.spectrum import channel_power_dbm
+from pytest_uwb.span import Span, ms
 
 NOISE_LIKE_SHARE = 0.1  # mean over peak power, where the declaration gives no pulse width and rate
 
 
 def whole_peak_dbm(piece: Piece, mode: Mode) -> Floats:
-    """The piece's readings, raised so that the highest is an estimate of that power."""
+    """Return a piece's readings, raised so that the highest is an estimate of the signal's whole peak power."""
     settings, band, trace = piece.settings, mode.band, piece.trace
-    sweeps_band = band and settings.span.width and settings.span.overlap(band) and trace.unit == "dBm"
-    if not (band and sweeps_band and settings.rbw_hz and piece.request.scene.state == "transmit"):
+    if not (band and settings.rbw_hz and _sweeps_wanted_signal(piece, band)):
         return piece.reading
-    one_at_a_time = mode.signal in ("fmcw", "stepped", "fsk")
-    if one_at_a_time and settings.detector != "rms":
+    if mode.signal in CARRIERS and settings.detector != "rms":
         return piece.reading
     total_dbm = channel_power_dbm(trace.x, trace.level, settings.rbw_hz, band.low, band.high)
     if settings.detector == "rms":
-        pulses = mode.pulse_width_s * mode.prf_hz if mode.pulse_width_s and mode.prf_hz else NOISE_LIKE_SHARE
-        bursts = min(max((mode.burst_s or 1e9) / (settings.dwell_s or 1e-3), mode.duty_cycle or 0.0), 1.0)
-        total_dbm -= float(to_db(bursts * (1.0 if one_at_a_time else pulses)))
+        total_dbm -= float(to_db(_mean_over_peak(mode, settings.dwell_s or 1 * ms)))
     return piece.reading + max(total_dbm - float(piece.reading.max()), 0.0)
+
+
+def _sweeps_wanted_signal(piece: Piece, band: Span) -> bool:
+    span = piece.settings.span
+    return (
+        bool(span.width and span.overlap(band))
+        and piece.trace.unit == "dBm"
+        and piece.request.scene.state == "transmit"
+    )
+
+
+def _mean_over_peak(mode: Mode, dwell_s: float) -> float:
+    """Return the share of a point's time that the bursts fill, times the share of a burst that the pulses fill."""
+    bursts = min(max((mode.burst_s or math.inf) / dwell_s, mode.duty_cycle or 0.0), 1.0)
+    if mode.signal in CARRIERS:
+        return bursts
+    if mode.pulse_width_s and mode.prf_hz:
+        return bursts * mode.pulse_width_s * mode.prf_hz
+    return bursts * NOISE_LIKE_SHARE
 
 
 def overdrive_doubts(piece: Piece) -> list[str]:

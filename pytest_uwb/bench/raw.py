@@ -10,6 +10,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.compression import overdrive_doubts, whole_peak_dbm
+from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Gap, Method, Request, Source, Taken
 from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.bench.sources.at_hand import TracesAtHand
@@ -139,8 +140,17 @@ class RawBench(ABC):
             scene = Scene(scene.mode, state)
         method = piece.request.method.for_floor(piece.settings, self.on_file)
         span = piece.span if method.divisible else piece.request.span
-        references = self._ask(Request(span, method, scene, piece.path.name), piece.path, measure).pieces
-        usable = [one for one in references if not one.trace.overloaded and one.trace.unit == piece.trace.unit]
+        request = Request(span, method, scene, piece.path.name)
+        references = self._ask(request, piece.path, measure).pieces
+        if isinstance(method, Sweep) and any(_more_attenuation_db(piece, one) for one in references):
+            alike = replace(request, method=replace(method, attenuation_db=piece.settings.attenuation_db))
+            references = self._ask(alike, piece.path, measure).pieces or references
+        # Where no reference has that attenuation, the most that it can raise the floor is added.
+        usable = [
+            replace(one, reading=one.reading + _more_attenuation_db(piece, one))
+            for one in references
+            if not one.trace.overloaded and one.trace.unit == piece.trace.unit
+        ]
         return piece.highest_of(usable, span, FLOOR_POINTS) + piece.correction_db
 
     def _ask(self, request: Request, path: CalibratedPath, measure: bool = True) -> Spectrum:
@@ -173,6 +183,7 @@ class RawBench(ABC):
             warnings=(*taken.warnings, *path.warnings),
             reads_low=taken.reads_low,
             covers=taken.covers,
+            assumptions=taken.assumptions,
         )
         doubts = [*trace.doubts, *path.validity.doubts, *self.validity.get(method.role, Validity()).doubts]
         if not method.substitutes:
@@ -180,6 +191,14 @@ class RawBench(ABC):
         if unmet := method.unmet(trace.settings):
             doubts.append(f"needs {method.needs(taken.span)}; the instrument had {' and '.join(unmet)}")
         return piece.doubting([*doubts, *overdrive_doubts(piece)])
+
+
+def _more_attenuation_db(piece: Piece, reference: Piece) -> float:
+    """Return by how much a trace's input attenuation exceeds that of its reference, if both are known."""
+    own_db, other_db = piece.settings.attenuation_db, reference.settings.attenuation_db
+    if own_db is None or other_db is None:
+        return 0.0
+    return max(own_db - other_db, 0.0)
 
 
 def _split_at_voids(piece: Piece) -> list[Piece]:

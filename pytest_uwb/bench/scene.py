@@ -31,6 +31,7 @@ class Position:
     tuner_deg: float | None = None  # of a reverberation chamber
 
     def described(self) -> dict[str, str]:
+        """Return the axes that are set, as text for a result."""
         axes = {
             "azimuth": (self.azimuth_deg, "°"),
             "elevation": (self.elevation_deg, "°"),

@@ -39,6 +39,7 @@ LevelUnit = Annotated[
 ]
 
 NORMAL = "normal"
+CARRIERS = ("fmcw", "stepped", "fsk")  # signals of a constant envelope, which are at one frequency at a time
 
 
 class Antenna(Model):
@@ -165,6 +166,8 @@ class Mode(Model):
 
 
 class Device(File):
+    """A device file: what the manufacturer declares about the equipment under test."""
+
     name: Text
     manufacturer: Text | None = None
     customer: Text | None = None  # who ordered the test, with an address

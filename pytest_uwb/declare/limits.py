@@ -1,16 +1,13 @@
 """Limits files. Bundled profiles and users' files have the same form; each suite adds its own tables."""
 
-from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
 from pytest_uwb.declare.device import Device
-from pytest_uwb.declare.document import read_document
-from pytest_uwb.declare.model import File, KeyProblem, Model, beside, suggestion, validate
+from pytest_uwb.declare.model import File, KeyProblem, Model, suggestion
 from pytest_uwb.declare.quantities import AnyLevel, OpenRange, Text, Word
-from pytest_uwb.errors import InputError
 from pytest_uwb.span import Span, hertz
 
 # Which of two segments owns the frequency at which they meet.
@@ -18,6 +15,8 @@ Edges = Annotated[Literal["lower-segment", "upper-segment", "stricter"], Word]
 
 
 class Segment(Model):
+    """One limit over one range."""
+
     range: OpenRange
     max: AnyLevel
     requires: tuple[Annotated[str, Word], ...] = ()  # if all are met, this replaces the plain limit over its range
@@ -25,14 +24,21 @@ class Segment(Model):
 
 
 class Table(Model):
-    """Written as a list of segments, or as a mapping that also gives the table's own source."""
+    """Limits over frequency. A file gives a list of segments, or a mapping that also has the table's source."""
 
     source: Text | None = None
     edges: Edges | None = None
     segments: Annotated[tuple[Segment, ...], Field(min_length=1)]
+    _profile: "Table | None" = PrivateAttr(None)
+
+    @property
+    def profile(self) -> "Table | None":
+        """The table that this one replaces, if a user's file states it and extends other limits."""
+        return self._profile
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Return a bare list of segments as the mapping that it stands for."""
         return {"segments": data} if isinstance(data, list) else data
 
     @model_validator(mode="after")
@@ -55,7 +61,7 @@ class Table(Model):
 
 
 def levels_in(bandwidth_hz: float | None, *others_hz: float) -> AfterValidator:
-    """For a table's field: the reference bandwidths that its clause can measure. None is a plain power."""
+    """Return the check that a table's levels are in a bandwidth that its clause measures. None is a plain power."""
 
     def check(table: Table) -> Table:
         for n, segment in enumerate(table.segments):
@@ -74,6 +80,8 @@ def levels_in(bandwidth_hz: float | None, *others_hz: float) -> AfterValidator:
 
 
 class Limits(File):
+    """The keys that every limits file has. A suite subclasses this to add its tables."""
+
     defaults: ClassVar[Path | None] = None  # the limits that the standard itself states
 
     name: Text = "unnamed limits"
@@ -83,6 +91,14 @@ class Limits(File):
     bandwidth_conversion: bool = False  # a recording in a narrower RBW may stand in (TS 103 052 6.13)
     extremes: tuple[Text, ...] = ()  # measurands that are also measured at the extreme conditions
     unconfirmed: tuple[Text, ...] = ()  # keys whose figure was not read in a source
+    # Measurands that are also measured at the device's declared extremes, as far as the bench can set them.
+    declared_extremes: tuple[Text, ...] = ()
+    _departures: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def departures(self) -> tuple[str, ...]:
+        """How a user's file may ask for less than the limits that it extends, apart from higher levels."""
+        return self._departures
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -100,57 +116,3 @@ class Limits(File):
             if key not in keys:
                 raise KeyProblem(f"unknown key; {suggestion(key, keys)}", "unconfirmed", n)
         return self
-
-
-_LABELS = ("name", "source")  # any other key, left blank, would quietly lose a limit
-
-L = TypeVar("L", bound=Limits)
-
-
-def find_limits(name: str, folder: Path, profiles: Mapping[str, Path]) -> Path:
-    """The bundled profile of that name, or the file."""
-    path = profiles.get(name.lower()) or beside(folder, name)
-    if len(name) > 250 or not path.is_file():
-        raise ValueError(f"{name!r} is neither a file nor a profile; {suggestion(name, list(profiles))}")
-    return path
-
-
-def load_limits(
-    model: type[L], path: Path, profiles: Mapping[str, Path], lineage: list[Path], foreign: Collection[str] = ()
-) -> L:
-    """A limits file over what it extends, over the standard's own limits. Each file read is added to `lineage`.
-
-    The `foreign` keys are passed over: another suite, which reads the same file, checks and applies them.
-    """
-    lineage.append(path.resolve())
-    document = read_document(path)
-    document.data = {key: value for key, value in document.data.items() if key.lower() not in foreign}
-    if isinstance(marked := document.data.get("unconfirmed"), list):
-        document.data["unconfirmed"] = [key for key in marked if str(key) not in foreign]
-    limits = validate(model, document)
-    for key in (key for key, value in document.data.items() if value is None and key.lower() not in _LABELS):
-        raise document.error((key,), "this key has no value: give it one, or remove it")
-    try:
-        parent_path = find_limits(limits.extends, path.parent, profiles) if limits.extends else model.defaults
-        if limits.extends and parent_path and parent_path.resolve() in lineage:
-            raise ValueError("these limits extend themselves")
-    except ValueError as error:
-        raise document.error(("extends",), str(error)) from None
-    parent = None
-    if parent_path and parent_path != path:
-        parent = load_limits(model, parent_path, profiles, lineage, foreign)
-    if parent and not limits.extends and not limits.model_fields_set - {"name", "source", "format"}:
-        raise InputError("this file sets no limit", path, 1)
-
-    own = {key: getattr(limits, key) for key in limits.model_fields_set}
-    edges = own.get("edges") or (parent or limits).edges
-    # A table keeps the source and the edge rule of the file that states it.
-    for key, value in own.items():
-        if isinstance(value, Table):
-            source = value.source or limits.source or path.name
-            own[key] = value.model_copy(update={"source": source, "edges": value.edges or edges})
-    own["name"] = own.get("name", path.stem)
-    if parent:
-        restated = {model.model_fields[key].alias or key for key in own}
-        own["unconfirmed"] = (*limits.unconfirmed, *(key for key in parent.unconfirmed if key not in restated))
-    return (parent or limits).model_copy(update=own)

@@ -8,6 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pytest_uwb.arrays import Bools, Floats, from_db, to_db
 from pytest_uwb.measurands.filters import NOISE_BANDWIDTH
 
+LINE_DB = 6.0  # TS 103 052 6.13: a discrete line stands this far above the average around it
+
 
 @dataclass(frozen=True)
 class Bandwidth:
@@ -21,7 +23,10 @@ class Bandwidth:
 
 
 def bandwidth(frequency_hz: Floats, level_dbm: Floats, drop_db: float) -> Bandwidth:
-    """The outermost crossings, so that notches and gaps between lines do not narrow the result."""
+    """Return where a trace lies `drop_db` under its maximum.
+
+    The outermost crossings count, so that notches and gaps between lines do not narrow the result.
+    """
     top = int(np.argmax(level_dbm))
     threshold = float(level_dbm[top]) - drop_db
     above = np.flatnonzero(level_dbm >= threshold)
@@ -36,7 +41,7 @@ def bandwidth(frequency_hz: Floats, level_dbm: Floats, drop_db: float) -> Bandwi
 
 
 def bin_edges(frequency_hz: Floats) -> Floats:
-    """Points are bins: each reaches half-way to its neighbours, and the outer two as far again."""
+    """Return the edges of a trace's bins, in Hz. Each bin reaches half-way to its neighbours."""
     if len(frequency_hz) < 2:
         return np.repeat(frequency_hz, 2)
     middles = (frequency_hz[1:] + frequency_hz[:-1]) / 2
@@ -44,13 +49,16 @@ def bin_edges(frequency_hz: Floats) -> Floats:
 
 
 def channel_power_dbm(frequency_hz: Floats, level_dbm: Floats, rbw_hz: float, low_hz: float, high_hz: float) -> float:
-    """The power between two frequencies, from RMS readings in a Gaussian filter."""
+    """Return the power between two frequencies in dBm, from RMS readings in a Gaussian filter.
+
+    power = Σ reading·bin width / (1.0645·RBW)
+    """
     widths = np.diff(np.clip(bin_edges(frequency_hz), low_hz, high_hz))
     return float(to_db(np.sum(from_db(level_dbm) * widths) / (NOISE_BANDWIDTH * rbw_hz)))
 
 
 def line_estimates_dbm(level_dbm: Floats) -> Floats:
-    """What each point could read if a narrow line that it shares with its neighbours were centred on it.
+    """Return what each point would read if a narrow line that it shares with its neighbours were centred on it.
 
     An RMS detector averages over a bin, so with one point per RBW a line reads between 0.9 and 2.8 dB low.
     """
@@ -62,7 +70,7 @@ def line_estimates_dbm(level_dbm: Floats) -> Floats:
 
 
 def highest(frequency_hz: Floats, level_dbm: Floats, count: int, apart_hz: float) -> list[int]:
-    """The indices of the highest points, none nearer than `apart_hz` to a higher one."""
+    """Return the indices of the highest points, none nearer than `apart_hz` to a higher one."""
     left, found = level_dbm.copy(), list[int]()
     while len(found) < count and np.isfinite(left).any():
         found.append(int(np.argmax(left)))
@@ -71,21 +79,21 @@ def highest(frequency_hz: Floats, level_dbm: Floats, count: int, apart_hz: float
 
 
 def envelope(level_dbm: Floats, points: int) -> Floats:
-    """The highest level within a number of points either side."""
+    """Return, for each point, the highest level within this many points on either side."""
     return np.asarray(sliding_window_view(np.pad(level_dbm, points, mode="edge"), 2 * points + 1).max(axis=1))
 
 
 def runs(selected: Bools) -> list[tuple[int, int]]:
-    """The start and the stop (one past the end) of each stretch of True."""
+    """Return the start and the stop (one past the end) of each stretch of True."""
     changes = np.flatnonzero(np.diff(selected, prepend=False, append=False))
     return [(int(start), int(stop)) for start, stop in zip(changes[::2], changes[1::2], strict=True)]
 
 
 def conversion_db(frequency_hz: Floats, level_dbm: Floats, rbw_hz: float, reference_hz: float) -> Floats:
-    """TS 103 052 6.13: what refers each reading to a wider bandwidth.
+    """Return the correction in dB that refers each reading to a wider bandwidth (TS 103 052 6.13).
 
-    A line, 6 dB above the average around it, stays as it is; but never under all the power in the wider bandwidth,
-    or a comb of lines would count as one.
+    Noise gets 10·log10(reference / RBW), and a discrete line nothing. But no line ends under the whole power in the
+    wider bandwidth, or a comb of lines would count as one line.
     """
     widening_db = to_db(reference_hz / rbw_hz)
     edges = bin_edges(frequency_hz)
@@ -94,6 +102,6 @@ def conversion_db(frequency_hz: Floats, level_dbm: Floats, rbw_hz: float, refere
     average_dbm = to_db((np.interp(high, edges, energy) - np.interp(low, edges, energy)) / (high - low))
     together_db = average_dbm + widening_db - to_db(NOISE_BANDWIDTH) - level_dbm
     # The flanks of a line are the line, and are not widened either.
-    line_hz = frequency_hz[level_dbm >= average_dbm + 6]
+    line_hz = frequency_hz[level_dbm >= average_dbm + LINE_DB]
     near = np.searchsorted(line_hz, frequency_hz + rbw_hz, "right") > np.searchsorted(line_hz, frequency_hz - rbw_hz)
     return np.where(near, np.clip(together_db, 0, widening_db), widening_db)

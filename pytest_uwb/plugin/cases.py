@@ -51,7 +51,7 @@ class Case:
     measurand: str
     mode: Mode
     condition: Condition
-    required: bool  # False where only a recording names the condition
+    required: bool  # False at a declared extreme, and where only a recording names the condition
     rank: tuple[int, ...]  # its place in the record
     parameters: str = ""  # those that the user's parametrisation adds, in words
     parameters_rank: int = 0  # the same words have the same rank

@@ -4,7 +4,7 @@ import difflib
 import importlib
 import pkgutil
 import re
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -12,9 +12,11 @@ from typing import Any
 
 import pytest
 
+from pytest_uwb.assumptions import Assumption
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.declare.device import NORMAL, Mode
 from pytest_uwb.errors import InputError
-from pytest_uwb.plugin import markers
+from pytest_uwb.plugin import markers, premises
 from pytest_uwb.plugin.cases import CASE, Case, Clause, case_of
 from pytest_uwb.plugin.order import bench_order
 from pytest_uwb.plugin.parameters import ParameterNames
@@ -47,6 +49,8 @@ class Collection:
         self._in_use = {suite.key: suite for setup in setups for suite in setup.suites}
         self._cases: dict[str, Case] = {}
         self._selected: list[str] = []
+        self._collected_cases: dict[tuple[str, str], list[Case]] = {}
+        self._selected_cases: dict[tuple[str, str], list[Case]] = {}
         self.selected_measurands: set[str] = set()
         self.lacking: InputError | None = None  # a key that a selected clause needs
         # With paths on the command line, the suites are collected only for the record to say what was left out.
@@ -138,8 +142,7 @@ class Collection:
             if clause.needs_limit and getattr(setup.limits[suite.key], clause.needs_limit) is None:
                 continue
             for m, mode in enumerate(setup.device.modes[: 1 if clause.once else None]):
-                extremes = clause.extremes or measurand in setup.limits[suite.key].extremes
-                conditions = setup.conditions(suite, mode, extremes)[: 1 if clause.once else None]
+                conditions = _conditions(setup, suite, mode, clause, measurand)[: 1 if clause.once else None]
                 for c, (condition, required) in enumerate(conditions):
                     rank = (n, list(setup.limits).index(suite.key), *clause.rank, m, c)
                     yield Case(setup, suite, clause, measurand, mode, condition, required, rank)
@@ -162,6 +165,8 @@ class Collection:
         items = session.items
         items.sort(key=lambda item: bench_order(self._cases[item.nodeid]) if item.nodeid in self._cases else ())
         self._selected = [item.nodeid for item in items if item.nodeid in self._cases]
+        self._collected_cases = _by_device_and_suite(self._cases.values())
+        self._selected_cases = _by_device_and_suite(self._cases[test] for test in self._selected)
         self.selected_measurands = {self._cases[test].measurand for test in self._selected}
         self.lacking = _missing_key([self._cases[test] for test in self._selected])
         if self.lacking and not hasattr(self.config, "workerinput"):  # a worker reports it with its first test
@@ -174,6 +179,11 @@ class Collection:
         return not choices or (
             case is not None and any(case.clause.chosen_by(case.suite.key, each) for each in choices)
         )
+
+    def assumptions_of(self, case: Case) -> list[Assumption]:
+        """Return what every pass of a case rests on."""
+        key = (case.setup.name, case.suite.key)
+        return premises.assumptions_of(case, self._collected_cases.get(key, []), self._selected_cases.get(key, []))
 
     def plan(self) -> dict[str, Any]:
         """Return what is selected and what is not, as plain data for the recorder."""
@@ -237,3 +247,21 @@ def _missing_key(cases: Sequence[Case]) -> InputError | None:
                 cause = f"this key is missing, and the selected tests of {case.suite.key} need it"
                 return case.setup.device_document.error(at, cause)
     return None
+
+
+def _conditions(setup: Setup, suite: Suite, mode: Mode, clause: Clause, measurand: str) -> list[tuple[Condition, bool]]:
+    """Return each condition of a test, and whether it is a gap if nothing can be measured at it."""
+    limits = setup.limits[suite.key]
+    if clause.extremes or measurand in limits.extremes:
+        return setup.conditions(suite, mode, extremes=True)
+    if measurand not in limits.declared_extremes:
+        return setup.conditions(suite, mode, extremes=False)
+    normal, *others = setup.conditions(suite, mode, extremes=True)
+    return [normal, *((condition, False) for condition, _ in others if premises.can_provide(setup, mode, condition))]
+
+
+def _by_device_and_suite(cases: Iterable[Case]) -> dict[tuple[str, str], list[Case]]:
+    groups: dict[tuple[str, str], list[Case]] = {}
+    for case in cases:
+        groups.setdefault((case.setup.name, case.suite.key), []).append(case)
+    return groups

@@ -5,8 +5,10 @@ from typing import Literal
 
 import pytest
 
+from pytest_uwb.bench.scene import Condition
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.plugin.cases import Case
+from pytest_uwb.plugin.premises import not_provided
 from pytest_uwb.report.formatting import list_text, result_line
 from pytest_uwb.verdicts.record import AssumptionEntry
 from pytest_uwb.verdicts.results import Result, Verdict
@@ -38,7 +40,7 @@ def results_of(
     if not results:
         results.append(Result(verdict="not_measured", reason="the test judged nothing", **case.labels))
     if not case.required and (error is None or isinstance(error, NotMeasured | AssertionError)):
-        return [_at_optional_condition(result) for result in results]
+        return [_at_optional_condition(case, result) for result in results]
     return results
 
 
@@ -53,10 +55,12 @@ def _results_of_error(case: Case, error: BaseException | None, explained: bool) 
     return [Result(verdict="inconclusive", reason=reason, **case.labels)]
 
 
-def _at_optional_condition(result: Result) -> Result:
-    """At a condition that only a recording names, what the recordings leave out is no gap."""
+def _at_optional_condition(case: Case, result: Result) -> Result:
+    """What is not measured is no gap at a declared extreme, or at a condition that only a recording names."""
     if result.verdict != "not_measured":
         return result
+    if case.condition != Condition(case.condition.name):  # the device has declared it
+        return result.with_fields(verdict="info").assuming([not_provided(case)])
     reason = f"the standard does not ask for this at the condition {result.condition} ({result.reason})"
     return result.model_copy(update={"verdict": "not_applicable", "reason": reason})
 

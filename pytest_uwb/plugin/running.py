@@ -80,6 +80,7 @@ class Running:
             measurands = self.collection.selected_measurands
             scene = Scene(case.mode.name, condition=case.condition, setting=self._setting(case))
             judge = item.stash[JUDGE] = station.judge(case.labels, rules, case.mode, scene, measurands)
+            judge.assume(*self.collection.assumptions_of(case))
             if case.parameters and case.mode.recordings:
                 judge.warn(_SAME_RECORDINGS)
 

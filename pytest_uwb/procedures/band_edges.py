@@ -9,12 +9,14 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.doubts import NOISE_FLOOR, TRACE_ENDS, Doubt, except_kind, of_kind
+from pytest_uwb.doubts import NOISE_FLOOR, TRACE_ENDS, UNDER_FLOOR, Doubt, except_kind, of_kind
 from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB
-from pytest_uwb.measurands.spectrum import bandwidth
-from pytest_uwb.span import Span, hertz
+from pytest_uwb.measurands.spectrum import bandwidth, runs
+from pytest_uwb.span import EVERYWHERE, Span, hertz, hull_of
 from pytest_uwb.verdicts.judge import Judge
 
+LINE_WIDTH_RBWS = 4  # a stretch over the threshold that is no wider than this is one line
+COMB_LINES = 5  # this many lines are a spectrum of their own
 NOISE_QUANTILE = 0.25  # where no floor is known, the lowest quarter of a trace is taken for it
 
 
@@ -30,6 +32,7 @@ class Edges:
     doubts: tuple[str, ...] = ()  # why this is no measurement
     runs_off: bool = False  # the emission itself, not noise, goes on past the trace
     inner: Span | None = None  # the outermost points that are over the threshold and clear of the noise
+    body: Span | None = None  # the emission without the single lines that stand apart from it
 
     def uncertainty_hz(self, bench: Bench, frequency_hz: float) -> float:
         """Return half a step between points, plus the error of the analyser's reference if the bench file states it."""
@@ -38,18 +41,32 @@ class Edges:
         accuracy = (analyser and analyser.frequency_accuracy) or 0.0
         return step_hz / 2 + frequency_hz * accuracy
 
+    @property
+    def is_outer_bound(self) -> bool:
+        """Whether only the noise floor is in doubt. It adds to the emission, so the true edges lie within these."""
+        return bool(self.doubts) and not except_kind(self.doubts, NOISE_FLOOR)
+
     def judge_width(self, judge: Judge, least_hz: float | None, **fields: Any) -> None:
         """Record f_H − f_L against the least width, if there is one. The `fields` go to `Judge.value`."""
         low_hz, high_hz = self.span.edges_hz
+        width_hz, reads_high, reads_low = self.span.width, self.doubts, self.doubts
+        if self.is_outer_bound:
+            reads_low = ()
+            fields = {"bound": "upper", **fields}
+        if self.is_outer_bound and self.inner and least_hz and self.inner.width >= least_hz:
+            width_hz, reads_high, reads_low = self.inner.width, (), self.doubts
+            fields |= {"bound": "lower", "warnings": self.doubts}
+        if least_hz and self.body and self.body.width < least_hz <= width_hz:
+            reads_high += _why_lines_are_no_edges(judge.bench, self)
         judge.value(
             "width",
-            self.span.width,
+            width_hz,
             "Hz",
             least=least_hz,
             uncertainty=self.uncertainty_hz(judge.bench, low_hz) + self.uncertainty_hz(judge.bench, high_hz),
             scale=low_hz + high_hz,
-            reads_high=self.doubts,
-            reads_low=self.doubts,
+            reads_high=reads_high,
+            reads_low=reads_low,
             basis=self.top,
             frequency_hz=self.peak_hz,
             range_hz=self.span.edges_hz,
@@ -82,14 +99,21 @@ class Edges:
         # An emission that runs off the trace beyond the permitted range is outside it, wherever it ends.
         against_fail = except_kind(self.doubts, TRACE_ENDS) if self.runs_off else self.doubts
         # So is one that stands clear of the noise there, wherever the floor hides its edge.
-        inner = self.inner if self.inner and of_kind(self.doubts, NOISE_FLOOR, TRACE_ENDS) else permitted
+        inner = self.inner if self.inner and of_kind(self.doubts, NOISE_FLOOR, UNDER_FLOOR, TRACE_ENDS) else permitted
+
+        # An edge that the floor can only have moved outwards passes if it still lies inside.
+        outer = self.span if self.is_outer_bound else EVERYWHERE
 
         if inner.low < permitted.low:
             low(inner.low, reads_high=self.doubts, bound="upper")
+        elif outer.low > permitted.low:
+            low(low_hz, frequency_hz=low_hz, reads_low=self.doubts, bound="lower", warnings=self.doubts)
         else:
             low(low_hz, frequency_hz=low_hz, reads_high=self.doubts, reads_low=against_fail)
         if inner.high > permitted.high:
             high(inner.high, reads_low=self.doubts, bound="lower")
+        elif outer.high < permitted.high:
+            high(high_hz, frequency_hz=high_hz, reads_high=self.doubts, bound="upper", warnings=self.doubts)
         else:
             high(high_hz, frequency_hz=high_hz, reads_high=against_fail, reads_low=self.doubts)
 
@@ -112,23 +136,21 @@ def find_edges(bench: Bench, spectrum: Spectrum, band: Span, drop_db: float) -> 
     floor_dbm = stitched_floor_dbm(bench, spectrum)
     found = bandwidth(frequency_hz, level_dbm, drop_db)
     span = Span(found.low_hz or float(frequency_hz[0]), found.high_hz or float(frequency_hz[-1]))
-    step_hz = float(np.median(np.diff(frequency_hz)))
-    down = f"{drop_db:g} dB under the highest level"
 
     doubts = [doubt for piece in spectrum.within(span).pieces for doubt in piece.reads_low]
     sides = ((found.low_hz, span.low, frequency_hz <= span.low), (found.high_hz, span.high, frequency_hz >= span.high))
     for crossing_hz, edge_hz, is_outside in sides:
-        edge = Span.at(edge_hz)
         edge_floor_dbm = floor_dbm[np.argmin(np.abs(frequency_hz - edge_hz))]
         if np.isnan(edge_floor_dbm) and crossing_hz is not None:  # then what lies outside the emission is the floor
             edge_floor_dbm = np.median(level_dbm[is_outside])
-        has_gap_inside = any(gap.span.overlap(edge.widened(step_hz)) and span.holds(gap.span) for gap in spectrum.gaps)
+        near_edge = Span.at(edge_hz).widened(float(np.median(np.diff(frequency_hz))))
+        is_crossed = crossing_hz is not None and not _has_gap_inside(spectrum, span, near_edge)
         if edge_floor_dbm > found.threshold_dbm - MIN_SNR_DB:
-            text = f"the noise floor at {edge} hides the level {down} ({found.threshold_dbm:.1f} dBm)"
-            doubts.append(Doubt(text, NOISE_FLOOR))
-        elif crossing_hz is None or has_gap_inside:
-            doubts.append(Doubt(f"the trace ends at {edge} before it falls {down}: measure a wider span", TRACE_ENDS))
-        elif any(gap.span.holds(edge) for gap in spectrum.gaps):
+            doubts.append(_hidden_by_floor(edge_hz, drop_db, found.threshold_dbm, is_crossed))
+        elif not is_crossed:
+            text = f"the trace ends at {hertz(edge_hz)} before it falls {drop_db:g} dB under the highest level"
+            doubts.append(Doubt(f"{text}: measure a wider span", TRACE_ENDS))
+        elif any(gap.span.holds(Span.at(edge_hz)) for gap in spectrum.gaps):
             doubts.append(f"the edge near {hertz(edge_hz)} lies in a range that was not measured")
 
     return Edges(
@@ -140,7 +162,39 @@ def find_edges(bench: Bench, spectrum: Spectrum, band: Span, drop_db: float) -> 
         doubts=tuple(dict.fromkeys(doubts)),
         runs_off=bool(of_kind(doubts, TRACE_ENDS)),
         inner=_clear_of_noise(frequency_hz, level_dbm, floor_dbm, found.threshold_dbm),
+        body=_body(frequency_hz, level_dbm, found.threshold_dbm, spectrum.highest()[0].rbw_hz),
     )
+
+
+def _has_gap_inside(spectrum: Spectrum, between_edges: Span, near_edge: Span) -> bool:
+    return any(gap.span.overlap(near_edge) and between_edges.holds(gap.span) for gap in spectrum.gaps)
+
+
+def _hidden_by_floor(edge_hz: float, drop_db: float, threshold_dbm: float, is_crossed: bool) -> Doubt:
+    """Where the trace ends over the threshold, the edge may lie anywhere beyond it. Else it can only lie inside."""
+    level = f"{drop_db:g} dB under the highest level ({threshold_dbm:.1f} dBm)"
+    kind = NOISE_FLOOR if is_crossed else UNDER_FLOOR
+    return Doubt(f"the noise floor at {hertz(edge_hz)} hides the level {level}", kind)
+
+
+def _body(frequency_hz: Floats, level_dbm: Floats, threshold_dbm: float, rbw_hz: float) -> Span:
+    """Return the range that is over the threshold, without single lines. A comb of many lines counts whole."""
+    stretches = [Span(frequency_hz[start], frequency_hz[stop - 1]) for start, stop in runs(level_dbm >= threshold_dbm)]
+    kept = [stretch for stretch in stretches if stretch.width > LINE_WIDTH_RBWS * rbw_hz]
+    if len(stretches) - len(kept) >= COMB_LINES:
+        kept = stretches
+    return hull_of([*kept, Span.at(frequency_hz[np.argmax(level_dbm)])])
+
+
+def _why_lines_are_no_edges(bench: Bench, edges: Edges) -> tuple[str, ...]:
+    """Return a reason unless the lines beside the emission's body are shown to be the transmitter's."""
+    assert edges.body is not None
+    for piece in edges.spectrum.within(*edges.span.without([edges.body])).pieces:
+        is_line = piece.level_dbm >= edges.threshold_dbm
+        if is_line.any() and not (piece.level_dbm >= bench.floor(piece, "tx-disabled") + MIN_SNR_DB)[is_line].all():
+            why = f"without single lines, the emission is only {hertz(edges.body.width)} wide"
+            return (f"{why}, and no tx-disabled trace shows that they are the transmitter's",)
+    return ()
 
 
 def _clear_of_noise(frequency_hz: Floats, level_dbm: Floats, floor_dbm: Floats, threshold_dbm: float) -> Span | None:

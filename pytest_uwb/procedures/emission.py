@@ -12,6 +12,7 @@ from pytest_uwb.declare.device import Device, Mode
 from pytest_uwb.declare.limits import Limits
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.procedures.band_edges import Edges, find_edges, stitched_floor_dbm
+from pytest_uwb.procedures.timing import as_measured, measured_timing, with_mode
 from pytest_uwb.span import MHz, Span, ms
 from pytest_uwb.tolerances import count_to_cover
 from pytest_uwb.verdicts.judge import Judge
@@ -34,8 +35,14 @@ class Emission(Generic[L]):
 
     @classmethod
     def of(cls, judge: Judge, limits: L) -> Self:
-        """Return the emission of the case under test."""
-        return cls(judge, limits, judge.bench, judge.mode)
+        """Return the emission of the case under test. Its timing is measured first, and what is found is used.
+
+        `judge.mode` stays the declaration.
+        """
+        mode, warnings = as_measured(judge.mode, measured_timing(judge.bench))
+        for warning in warnings:
+            judge.warn(warning)
+        return cls(judge, limits, with_mode(judge.bench, mode), mode)
 
     def on(self, bench: Bench) -> Self:
         """Return the same emission on a changed bench, such as one with the transmitter disabled."""
@@ -54,7 +61,7 @@ class Emission(Generic[L]):
 
     def judged_by(self, judge: Judge) -> Self:
         """Return the same emission with the judge and the bench of a trial."""
-        return replace(self, judge=judge, bench=judge.bench)
+        return replace(self, judge=judge, bench=replace(judge.bench, device=self.device))
 
     @property
     def device(self) -> Device:
@@ -148,16 +155,20 @@ class Emission(Generic[L]):
         return found
 
     def range_or_band(self, find: Callable[[], Edges]) -> Span:
-        """Return the operating range that `find` gives. If that is in doubt, warn, and return the declared band."""
+        """Return the operating range that `find` gives. If that is in doubt, warn, and return what stands in for it."""
         try:
             found = find()
-            if not found.doubts:
-                return found.span
-            why = "; ".join(found.doubts)
         except NotMeasured as error:
-            why = str(error)
-        self.judge.warn(f"the declared band stands in for the operating range, which is not known: {why}")
-        return self.band
+            self.judge.warn(f"the declared band stands in for the operating range, which is not known: {error}")
+            return self.band
+        if not found.doubts:
+            return found.span
+        # A declaration cannot widen the range beyond the measured edges, nor make the signal's own skirt unwanted.
+        stand_in = self.band.overlap(found.span) or self.band
+        if found.inner and not found.runs_off:
+            stand_in = stand_in.hull(found.inner)
+        self.judge.warn(f"{stand_in} stands in for the operating range, which is in doubt: {'; '.join(found.doubts)}")
+        return stand_in
 
 
 def _transmit_files(mode: Mode) -> set[object]:

@@ -10,8 +10,10 @@ from pytest_uwb.arrays import to_db
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
 from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.measurands.noise_floor import without_floor_dbm
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.procedures.emission import Emission
+from pytest_uwb.procedures.references import stands_out
 from pytest_uwb.span import Span, hertz, seconds
 from pytest_uwb.tolerances import ALIKE_RATIO
 
@@ -36,6 +38,8 @@ def channel_power(emission: Emission[Any], spectrum: Spectrum, span: Span, claus
     piece = top.point(at, span).citing(*inside.pieces).noting(method=clause)
     piece = piece.plus(f"from this point to the channel power in {span}", clause, total_dbm - float(piece.level_dbm[0]))
     piece = piece.doubting(doubt for other in inside.pieces for doubt in other.doubts)
+    for reason in (reason for other in inside.pieces if other.covers for reason in other.reads_low):
+        piece = piece.noting(reads_low=reason)
 
     in_max_hold = [other for other in inside.pieces if other.settings.trace_mode == "max-hold"]
     if not in_max_hold:
@@ -53,6 +57,19 @@ def _most_added_by_hold_db(piece: Piece, period_s: float) -> float:
     periods = (piece.settings.dwell_s or 0.0) / period_s
     bursts = math.ceil(periods - (ALIKE_RATIO - 1))
     return float(to_db(bursts / periods))
+
+
+def least_mean_dbm(emission: Emission[Any], span: Span) -> float:
+    """Return the least mean power that an RMS sweep shows in a span, without the noise. Minus infinity if none does."""
+    least_dbm = -math.inf
+    for piece in mean_spectrum(emission, span, emission.mean_sweep()).within(span).pieces:
+        if piece.reads_high or len(piece.reading) < 2:
+            continue
+        floor_dbm = np.nan_to_num(emission.bench.floor(piece), nan=-np.inf)
+        own_dbm = np.where(stands_out(emission.bench, piece), without_floor_dbm(piece.level_dbm, floor_dbm), -np.inf)
+        total_dbm = channel_power_dbm(piece.frequency_hz, own_dbm, piece.rbw_hz, span.low, span.high)
+        least_dbm = max(least_dbm, total_dbm - _most_added_by_hold_db(piece, emission.repetition_time_s))
+    return least_dbm
 
 
 def meter_power(emission: Emission[Any], span: Span, detector: Literal["rms", "peak"]) -> Piece:

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from pytest_uwb.arrays import Bools
 from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, is_over_without_floor
+from pytest_uwb.measurands.noise_floor import is_over_without_floor
+from pytest_uwb.procedures.bounds import with_bounds
 from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.prominence import prominence
-from pytest_uwb.procedures.references import without_transmitter_dbm
+from pytest_uwb.procedures.references import stands_out, without_transmitter_dbm
 from pytest_uwb.span import Span, kHz, listed, merged
+from pytest_uwb.verdicts.judge import Judge
 from pytest_uwb.verdicts.masks import Mask
 
 TITLE = "The transmitter's emissions outside its operating range"
@@ -30,26 +31,29 @@ def judge_outside_range(emission: Emission[Any], spectrum: Spectrum, mask: Mask,
     The spectrum may mix exact readings with upper bounds, such as a peak pre-scan under a mean mask.
     """
     judge = emission.judge
-    spectrum = spectrum.within(*mask.spans)
-    cleared = cleared_ranges(spectrum, mask)
+    bench = emission.bench
+    spectrum = with_bounds(bench, spectrum.within(*mask.spans))
+    shown = judge.mitigations.as_far_as_shown(mask)
+    cleared = cleared_ranges(spectrum, shown)
     measured = [piece.span for piece in spectrum.pieces if piece.covers and not piece.reads_high + piece.reads_low]
 
     emissions: list[Piece] = []
     undecided: list[Span] = []
     for piece in spectrum.pieces:
-        is_over = piece.level_dbm > mask.at(piece.frequency_hz)
+        is_over = piece.level_dbm > shown.at(piece.frequency_hz)
         if not is_over.any():
             continue
         if not piece.reads_high:
-            emissions += _emissions(emission.bench, piece, mask)
+            emissions += _emissions(bench, piece, shown)
         elif piece.span.without(cleared + measured):
-            standing_out = piece.stretches(is_over & _stands_out(emission.bench, piece))
+            standing_out = piece.stretches(is_over & stands_out(bench, piece, without_transmitter_dbm(bench, piece)[0]))
             undecided += [part for one in standing_out for part in one.span.without(cleared + measured)]
 
     if hidden := merged(part for span in mask.spans for part in span.without(cleared)):
         judge.hidden = merged([*judge.hidden, *hidden])
         judge.assume(_unseen(hidden, mask))
     judge.failures(Spectrum(tuple(emissions)), mask, TITLE, quantity=quantity)
+    _report_unshown_mitigations(judge, Spectrum(tuple(emissions)), mask, quantity)
     if undecided := merged(undecided):
         judge.not_measured(_why_undecided(spectrum, undecided), undecided[0], quantity=quantity)
 
@@ -75,7 +79,7 @@ def _emissions(bench: Bench, piece: Piece, mask: Mask) -> list[Piece]:
     is_own = is_over_without_floor(piece.level_dbm, reference_dbm, mask.at(piece.frequency_hz))
     is_unknown = np.isnan(reference_dbm)
     if piece.settings.detector != "rms":
-        is_own &= _stands_out(bench, piece)
+        is_own &= stands_out(bench, piece, reference_dbm)
     found = [piece.only(is_own).noting(warning=f"the transmitter's own: {how}")]
     if is_unknown.any():
         shape = prominence(bench, piece)
@@ -85,12 +89,14 @@ def _emissions(bench: Bench, piece: Piece, mask: Mask) -> list[Piece]:
     return found
 
 
-def _stands_out(bench: Bench, piece: Piece) -> Bools:
-    """Return where a peak trace shows an emission. Two peak traces of the same noise differ by some dB."""
-    reference_dbm, _ = without_transmitter_dbm(bench, piece)
-    above_db = piece.level_dbm - reference_dbm
-    is_in_reference = above_db < MIN_SNR_DB
-    return (above_db >= CLEAR_SNR_DB) | (prominence(bench, piece).possible & ~is_in_reference)
+def _report_unshown_mitigations(judge: Judge, emissions: Spectrum, mask: Mask, quantity: str) -> None:
+    """Record each emission that is under a raised limit, but over the plain one where no test has earned the raise."""
+    for limit in mask.limits:
+        inside = emissions.within(limit.span).pieces
+        if not limit.requires or any(piece.level_dbm.max() > limit.dbm for piece in inside):
+            continue
+        if found := merged(one.span for piece in inside for one in piece.stretches(np.isfinite(piece.reading))):
+            judge.inconclusive(judge.mitigations.why_not_shown(limit.requires, found), found[0], quantity=quantity)
 
 
 def _unseen(hidden: list[Span], mask: Mask) -> Assumption:

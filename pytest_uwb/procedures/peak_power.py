@@ -4,17 +4,24 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from pytest_uwb.arrays import to_db
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.declare.device import Mode
+from pytest_uwb.declare.device import CARRIERS, Mode
 from pytest_uwb.measurands.filters import chirp_loss_db, pulse_loss_db
+from pytest_uwb.measurands.noise_floor import without_floor_dbm
 from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
+from pytest_uwb.procedures.mean_power import least_mean_dbm
+from pytest_uwb.procedures.references import stands_out
 from pytest_uwb.span import MHz, Span, hertz, seconds
 from pytest_uwb.tolerances import NEGLIGIBLE_DB, exceeds
 
 MAX_RESTORED_LOSS_DB = 1.0  # a larger loss rests too much on the declaration to be added back
+WIDER_FILTER_DB = 1.0  # by which a wider filter may read more, through a pulse's edges and the path's ripple
+UNDER_MEAN_DB = 0.5  # by which a peak may read under the mean over a duty cycle that is rounded
 RBWS_HZ = (1 * MHz, 3 * MHz, 10 * MHz, 50 * MHz)
-CARRIERS = ("fmcw", "stepped", "fsk")  # signals of a constant envelope, which are at one frequency at a time
 
 
 def peak_prescan(emission: Emission[Any], span: Span, rbw_hz: float) -> Spectrum:
@@ -47,12 +54,65 @@ def filter_loss_db(mode: Mode, rbw_hz: float) -> float | None:
 
 
 def peak_power(emission: Emission[Any], span: Span, clause: str) -> Spectrum:
-    """Return the peak power in dBm, from the narrowest filter that follows the signal, or else a lower bound."""
+    """Return the peak power in dBm, from the narrowest filter that follows the signal, or else a lower bound.
+
+    The declaration chooses that filter, so a wider one and the mean power check it.
+    """
     mode = emission.mode
-    sweep = emission.peak_sweep(_narrowest_rbw_hz(mode), (RBWS_HZ[0], math.inf))
-    spectrum = max_hold_until_stable(emission.bench, span, sweep).each(lambda piece: _restore_loss(piece, mode, clause))
-    exact = [piece.span for piece in spectrum.pieces if not piece.reads_low]
-    return spectrum.each(lambda piece: replace(piece, covers=not piece.reads_low or bool(piece.span.without(exact))))
+    rbw_hz = _narrowest_rbw_hz(mode)
+    peaks = max_hold_until_stable(emission.bench, span, emission.peak_sweep(rbw_hz, (RBWS_HZ[0], math.inf)))
+    peaks = peaks.each(lambda piece: _restore_loss(piece, mode, clause))
+    peaks = _check_with_wider_filter(emission, peaks, span)
+    exact = [piece.span for piece in peaks.pieces if not piece.reads_low]
+    peaks = peaks.each(lambda piece: replace(piece, covers=_is_needed(piece, exact)))
+    return peaks + _check_with_mean(emission, peaks, span, clause)
+
+
+def _is_needed(piece: Piece, exact: list[Span]) -> bool:
+    return piece.covers and (not piece.reads_low or bool(piece.span.without(exact)))
+
+
+def _check_with_wider_filter(emission: Emission[Any], peaks: Spectrum, span: Span) -> Spectrum:
+    """If a wider filter reads more, the declared slope or pulse width is wrong, and every reading is a lower bound."""
+    exact = [piece for piece in peaks.pieces if not piece.reads_low and piece.span.overlap(emission.band)]
+    if not exact:
+        return peaks
+    narrowest_hz = min(piece.rbw_hz for piece in exact)
+    narrow_dbm = max(float(piece.level_dbm.max()) for piece in exact if not exceeds(piece.rbw_hz, narrowest_hz))
+    followed_up = Spectrum()
+    if exceeds(RBWS_HZ[-1], narrowest_hz):
+        widest = emission.peak_sweep(RBWS_HZ[-1], (RBWS_HZ[0], math.inf))
+        followed_up = emission.bench.follow_up().measure(span, widest).within(span)
+    for wide in (peaks + followed_up).pieces:
+        if not exceeds(wide.rbw_hz, narrowest_hz) or wide.level_dbm.max() <= narrow_dbm + WIDER_FILTER_DB:
+            continue
+        # The noise of a wider filter reads more too.
+        floor_dbm = np.nan_to_num(emission.bench.floor(wide), nan=-np.inf)
+        own_dbm = without_floor_dbm(wide.level_dbm, floor_dbm, "peak")[stands_out(emission.bench, wide)]
+        if own_dbm.max(initial=-np.inf) > narrow_dbm + WIDER_FILTER_DB:
+            why = f"a {hertz(wide.rbw_hz)} filter reads {wide.level_dbm.max():.1f} dBm and a {hertz(narrowest_hz)} "
+            why += f"filter only {narrow_dbm:.1f} dBm, so the signal is faster than its declared slope or pulse_width"
+            return peaks.noting(reads_low=why) + followed_up.as_lower_bound(why)
+    return peaks
+
+
+def _check_with_mean(emission: Emission[Any], peaks: Spectrum, span: Span, clause: str) -> Spectrum:
+    """Return the mean over the duty cycle, if the peak reading is under it. Transmitters at once add only there."""
+    ratio, may_be_lower = mean_to_peak_ratio(emission.mode)
+    is_exact = any(piece.covers and not piece.reads_low for piece in peaks.pieces)
+    if not is_exact or emission.mode.repetition_time_s is None:
+        return Spectrum()
+    top, at = peaks.highest()
+    least_dbm = least_mean_dbm(emission, span) - float(to_db(ratio or 1.0))
+    excess_db = least_dbm - float(top.level_dbm[at])
+    if excess_db <= UNDER_MEAN_DB:
+        return Spectrum()
+    why = (
+        f"the peak reading of {top.level_dbm[at]:.1f} dBm is under the mean over the duty cycle, {least_dbm:.1f} dBm: "
+    )
+    why += "several transmitters are on at once, or the declared duty cycle is wrong"
+    derived = top.point(at).plus("from the peak reading to the mean over the duty cycle", clause, excess_db)
+    return Spectrum((derived.noting(reads_high=why, reads_low=may_be_lower and why),))
 
 
 def _narrowest_rbw_hz(mode: Mode) -> float:

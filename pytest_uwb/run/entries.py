@@ -93,7 +93,7 @@ def _bench(setup: Setup) -> record.BenchEntry:
 def measured(station: Station) -> dict[str, object]:
     """Return what measuring has added to a device's entry so far, as plain data that a worker can send."""
     sweeps = [entry.notes for entry in station.evidence.entries() if not entry.failure]
-    files = [one.held for source in station.recorded.values() for one in source.placed]
+    files = [one.content for source in station.recorded.values() for one in source.placed]
     identities = _identities(sweeps, [file.instrument for file in files])
     return {
         "identities": identities,

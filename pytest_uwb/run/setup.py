@@ -13,12 +13,13 @@ from pydantic import BaseModel
 
 from pytest_uwb.assumptions import Kind
 from pytest_uwb.bench.scene import Condition
-from pytest_uwb.bench.sources.recorded import Placed, place
+from pytest_uwb.bench.sources.recordings import Placed, place
 from pytest_uwb.calibration.path import CalibratedFeed, CalibratedPath
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device, Mode
 from pytest_uwb.declare.document import Document, read_document
-from pytest_uwb.declare.limits import Limits, find_limits, load_limits
+from pytest_uwb.declare.limits import Limits
+from pytest_uwb.declare.limits_files import find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, beside, suggestion, validate
 from pytest_uwb.declare.settings.radar import RadarSettings
 from pytest_uwb.errors import InputError
@@ -349,15 +350,20 @@ def _load_limits(setup: Setup, shared: _Shared) -> None:
             shared.limits[asked] = load_limits(suites[key].limits, file, profiles, lineage, asked[2]), lineage
         setup.limits[key] = shared.limits[asked][0]
         _check_requirements(setup.limits[key], lineage, setup.extensions)
-        for name in (name for name in setup.limits[key].extremes if name not in suites[key].measurands):
-            cause = f"{name} is no measurand of {key}; {suggestion(name, list(suites[key].measurands))}"
-            raise read_document(file).error(("extremes",), cause)
+        _check_extremes(setup.limits[key], suites[key], file)
     for key, suite in suites.items():
         if key not in setup.limits and not setup.is_prediction and suite.joins(setup.device, setup.bench):
             defaults = suite.limits.defaults
             setup.limits[key] = (
                 load_limits(suite.limits, defaults, {}, []) if defaults else suite.limits.model_construct()
             )
+
+
+def _check_extremes(limits: Limits, suite: Suite, file: Path) -> None:
+    for key, names in (("extremes", limits.extremes), ("declared_extremes", limits.declared_extremes)):
+        for name in (name for name in names if name not in suite.measurands):
+            cause = f"{name} is no measurand of {suite.key}; {suggestion(name, list(suite.measurands))}"
+            raise read_document(file).error((key,), cause)
 
 
 def _check_requirements(limits: Limits, files: Sequence[Path], extensions: Extensions) -> None:

@@ -108,9 +108,9 @@ class Station:
         bench = self.bench(mode, scene)
         case = (mode.name, labels.get("parameters", ""))
         earlier = [result for result in self.results if (result.mode, result.parameters) == case]
-        mitigations = Mitigations(setup.extensions.mitigations, setup.device.mitigations, earlier)
+        mitigations = Mitigations(setup.extensions.mitigations, setup.device.mitigations, earlier, mode.band)
         run = Run(tuple(self.results), setup.limits, measurands, self._used_paths, self._store)
-        judge = Judge(labels, rules, bench, mode, mitigations, BenchChecks(bench, earlier), run)
+        judge = Judge(labels, rules, bench, mode, mitigations, BenchChecks(bench), run)
         if self.setup.is_prediction:
             judge.assume(*predictions.assumptions_of(mode))
         return judge

@@ -4,11 +4,23 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from pytest_uwb.arrays import Floats
+from pytest_uwb.arrays import Bools, Floats
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.limits import Limits
 from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.results import Result
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a check has found: the reasons why there is no pass, and what a pass rests on."""
+
+    doubts: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+
+    def __add__(self, other: "Findings") -> "Findings":
+        return Findings(self.doubts + other.doubts, self.assumptions + other.assumptions)
 
 
 class Checks(Protocol):
@@ -17,11 +29,17 @@ class Checks(Protocol):
     def floor(self, piece: Piece, measure: bool = True) -> Floats:
         """Return what a piece reads with the device unpowered, in dBm. NaN means not known."""
 
-    def near_limit(self, spectrum: Spectrum, limit_dbm: float) -> Spectrum:
-        """Return the spectrum with the readings near a limit made sure of, as far as the bench can."""
+    def stands_out(self, piece: Piece) -> Bools:
+        """Return where a piece shows an emission, and not the noise floor."""
 
-    def before_pass(self, spectrum: Spectrum, mask: Mask) -> tuple[list[str], list[str]]:
-        """Return the reasons why readings under a mask are no pass, and the warnings for a pass."""
+    def near_limit(self, spectrum: Spectrum, limit_dbm: float) -> Spectrum:
+        """Return the spectrum with its bounds, and with the readings near a limit made sure of."""
+
+    def before_pass(self, spectrum: Spectrum, mask: Mask) -> Findings:
+        """Return what speaks against any pass of a spectrum under a mask, and what such a pass rests on."""
+
+    def cross_check(self, spectrum: Spectrum, limit_dbm: float) -> Findings:
+        """Return what the other traces say against the readings under one limit."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
-from pytest_uwb.assumptions import Assumption
+from pytest_uwb.assumptions import Assumption, unconfirmed_figure
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import Mode
@@ -53,19 +53,15 @@ class Judge:
 
     def mask_of(self, table: Table | None, mitigations: Sequence[str] | None = None) -> Mask:
         """Return a table's limits, raised by the device's mitigations that have not failed, or else by those given."""
-        mask = Mask.of(table, self.mitigations.standing() if mitigations is None else mitigations)
-        return Mask(
-            tuple(
-                replace(limit, unconfirmed=limit.unconfirmed or bool(self.mitigations.untestable(limit.requires)))
-                for limit in mask.limits
-            )
-        )
+        return Mask.of(table, self.mitigations.standing() if mitigations is None else mitigations)
 
     # What applies to every result from here on.
 
     def warn(self, warning: str, unconfirmed: bool = False) -> None:
         """Add a warning to every result from here on. With `unconfirmed`, it names a figure that no source confirms."""
         self._notes.append((warning, unconfirmed))
+        if unconfirmed:
+            self.assume(unconfirmed_figure(warning))
 
     def assume(self, *assumptions: Assumption) -> None:
         """Let every pass from here on rest on these assumptions."""

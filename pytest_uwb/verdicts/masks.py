@@ -12,7 +12,7 @@ from pytest_uwb.span import SLIVER_HZ, Span, hertz
 
 @dataclass(frozen=True)
 class Limit:
-    """One segment of a mask."""
+    """One segment of a mask: at most `dbm` over `span`, in a bandwidth of `per_hz` or as a plain power."""
 
     span: Span
     dbm: float
@@ -20,16 +20,19 @@ class Limit:
     source: str = ""
     unconfirmed: bool = False
     requires: tuple[str, ...] = ()  # the mitigations that have raised it
-    plain_dbm: float = -np.inf  # the lowest limit over its span without them
+    plain: tuple["Limit", ...] = ()  # the limits of its table that hold without them
     owns_low: bool = True
     owns_high: bool = True
     quantity: str = ""  # the name of its results, where one mask holds limits of several kinds
+    profile: Table | None = None  # the table that a user's own has replaced, if that is stricter anywhere
 
     @property
     def unit(self) -> str:
+        """The unit of the level, such as dBm/MHz."""
         return "dBm" if self.per_hz is None else f"dBm/{hertz(self.per_hz).removeprefix('1 ')}"
 
     def owns(self, frequency_hz: Floats) -> Bools:
+        """Return at which frequencies this limit holds. One on an edge belongs to one of the two neighbours."""
         low = self.span.low + (-SLIVER_HZ if self.owns_low else SLIVER_HZ)
         high = self.span.high + (SLIVER_HZ if self.owns_high else -SLIVER_HZ)
         return (frequency_hz > low) & (frequency_hz < high)
@@ -37,36 +40,38 @@ class Limit:
 
 @dataclass(frozen=True)
 class Mask:
+    """Limits that do not overlap, by rising frequency."""
+
     limits: tuple[Limit, ...] = ()
 
     @classmethod
     def of(cls, table: Table | None, mitigations: Sequence[str] = ()) -> "Mask":
-        """Where two raised limits are alike, the one whose mitigations are listed first."""
+        """Return a table's limits, raised by these mitigations. Of two alike, the first mitigation's counts."""
         if table is None:
             return cls()
 
         def limit(segment: Segment) -> Limit:
             level = segment.max
-            return Limit(
-                segment.range, level.dbm, level.per_hz, table.source or "", segment.unconfirmed, segment.requires
-            )
+            found = Limit(segment.range, level.dbm, level.per_hz, table.source or "", segment.unconfirmed)
+            return replace(found, requires=segment.requires, profile=table.profile)
 
         plain = [limit(segment) for segment in table.segments if not segment.requires]
         raised = [limit(each) for each in table.segments if each.requires and set(each.requires) <= set(mitigations)]
         raised.sort(key=lambda each: (-each.dbm, max(map(mitigations.index, each.requires))))
         limits: list[Limit] = []
         for each in [*raised, *plain]:
-            under = min((other.dbm for other in plain if other.span.overlap(each.span)), default=-np.inf)
+            under = tuple(sorted(plain, key=lambda other: other.span)) if each.requires else ()
             parts = each.span.without(known.span for known in limits)
-            limits += [replace(each, span=part, plain_dbm=under) for part in parts]
+            limits += [replace(each, span=part, plain=under) for part in parts]
         return cls(_with_edges(sorted(limits, key=lambda each: each.span), table.edges))
 
     @property
     def spans(self) -> list[Span]:
+        """The range of each limit."""
         return [limit.span for limit in self.limits]
 
     def within(self, *spans: Span) -> "Mask":
-        """An edge that the cut makes belongs to the part that is kept."""
+        """Return the parts that lie in these spans. An edge that the cut makes belongs to the part that is kept."""
         return Mask(
             tuple(
                 replace(
@@ -95,7 +100,7 @@ class Mask:
         return holding[0].hull(holding[-1]) if holding else None
 
     def at(self, frequency_hz: Floats) -> Floats:
-        """The limit at each frequency: infinite where there is none."""
+        """Return the limit in dBm at each frequency. It is infinite where there is none."""
         level = np.full_like(frequency_hz, np.inf)
         for limit in self.limits:
             level = np.where(limit.owns(frequency_hz), np.minimum(level, limit.dbm), level)
@@ -103,6 +108,7 @@ class Mask:
 
 
 def _with_edges(limits: list[Limit], rule: str | None) -> tuple[Limit, ...]:
+    """Return the limits with each frequency at which two meet given to one of them, by the table's rule."""
     for n in range(len(limits) - 1):
         below, above = limits[n], limits[n + 1]
         if above.span.low - below.span.high <= SLIVER_HZ:

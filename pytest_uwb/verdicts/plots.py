@@ -9,21 +9,24 @@ from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.results import Line
 
 COLUMNS = 700  # of a plot
+MIN_COLUMNS = 8  # of one stretch of a line
+LOG_AXIS_RATIO = 10  # a range that is wider than this gets a logarithmic axis
 
 
 def thinned(x: Floats, y: Floats, columns: int = COLUMNS, keep_lows: bool = False) -> tuple[Floats, Floats]:
-    """The highest point of each column at its own place, so that no peak is lost; for timing, the lowest too."""
+    """Return the highest point of each column, so that no peak is lost. With `keep_lows`, the lowest too."""
     if len(x) <= columns * (1 + keep_lows):
         return x, y
     kept: set[int] = set()
     for column in np.array_split(np.arange(len(x)), columns):
         kept.add(int(column[np.argmax(y[column])]))
-        kept.update([int(column[np.argmin(y[column])])] if keep_lows else [])
+        if keep_lows:
+            kept.add(int(column[np.argmin(y[column])]))
     return x[sorted(kept)], y[sorted(kept)]
 
 
 def line(label: str, parts: Iterable[tuple[Floats, Floats]], is_floor: bool = False, keep_lows: bool = False) -> Line:
-    """Separate stretches as one broken line. Each gets columns for its share of a linear or a logarithmic axis."""
+    """Return separate stretches as one broken line. Each gets columns for its share of the axis."""
     known = [(x[np.isfinite(y)], y[np.isfinite(y)]) for x, y in parts]
     known = sorted(((x, y) for x, y in known if len(x)), key=lambda part: part[0][0])
     xs: list[float] = []
@@ -31,15 +34,16 @@ def line(label: str, parts: Iterable[tuple[Floats, Floats]], is_floor: bool = Fa
     for x, y in known:
         low, high = known[0][0][0], max(other[-1] for other, _ in known)
         share = (x[-1] - x[0]) / (high - low) if high > low else 1.0
-        if low > 0 and high > 10 * low:
+        if low > 0 and high > LOG_AXIS_RATIO * low:
             share = max(share, np.log(x[-1] / x[0]) / np.log(high / low))
-        x, y = thinned(x, y, max(int(COLUMNS * share), 8), keep_lows)
+        x, y = thinned(x, y, max(int(COLUMNS * share), MIN_COLUMNS), keep_lows)
         xs += [float(f"{value:.9g}") for value in (*x, x[-1])]
         ys += [*np.round(y, 2).tolist(), None]
     return Line(label=label, kind="floor" if is_floor else "trace", x=xs[:-1], y=ys[:-1])
 
 
 def limit_line(mask: Mask, label: str = "limit") -> Line:
+    """Return a mask as a line, broken where it sets no limit."""
     xs: list[float] = []
     ys: list[float | None] = []
     for limit in mask.limits:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Bools, Floats
 from pytest_uwb.bench.spectrum import Piece
+from pytest_uwb.doubts import WORST_CASE, of_kind
 from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, is_over_without_floor
 from pytest_uwb.span import hertz
 from pytest_uwb.tolerances import ARITHMETIC_DIGITS, exceeds
@@ -17,6 +18,8 @@ FLOOR_OVER_LIMIT = (
     "the noise floor, not the device, may be over the limit: "
     "lower it with a shorter range, more gain or less attenuation"
 )
+BIN_ACROSS_EDGE = "this point's bin lies across the limit's edge: use more points"
+NO_FLOOR = "no unpowered reading shows that this is the device and not the noise floor"
 
 
 def worst_point(
@@ -24,10 +27,7 @@ def worst_point(
 ) -> Result | None:
     """Return the worst failing point, or else the worst undecided one, or else the worst, if any counts."""
     is_owned = limit.owns(piece.frequency_hz)
-    is_coarse = _has_bins_wider_than_filter(piece)
-    counts = is_owned
-    if is_coarse or (piece.span.width > 0 and not is_owned.any()):
-        counts = np.ones_like(is_owned)
+    counts = _points_that_count(piece, is_owned)
     max_uncertainty_db = rules.standard.most_db(piece.frequency_hz, piece.path.is_conducted)
     margin_db = limit.dbm - piece.level_dbm
     decision = rules.standard.decide(margin_db, piece.uncertainty_db, max_uncertainty_db, rules.guarded, strict)
@@ -39,7 +39,7 @@ def worst_point(
 
     causes: Causes = [(is_over, reason) for reason in piece.reads_high]
     causes += [(decision.inside, reason) for reason in piece.reads_low]
-    causes.append((is_over & ~is_owned & is_coarse, "this point's bin lies across the limit's edge: use more points"))
+    causes.append((is_over & ~is_owned & _has_bins_wider_than_filter(piece), BIN_ACROSS_EDGE))
     causes.append((is_over & _floor_may_be_cause(piece, floor_dbm, limit.dbm - decision.excess), FLOOR_OVER_LIMIT))
     causes += decision.undecided(f"path {piece.path.name}")
 
@@ -47,18 +47,37 @@ def worst_point(
     if worst is None or (worst[0] != "fail" and not piece.covers):
         return None
     verdict, at = worst
-    warnings = []
-    if verdict == "fail" and np.isnan(floor_dbm[at]) and not piece.net_of_floor:
-        warnings.append("no unpowered reading shows that this is the device and not the noise floor")
-    if np.isinf(max_uncertainty_db[at]) and rules.standard.radiated_db:
-        warnings.append(f"the standard sets no maximum uncertainty at {hertz(piece.frequency_hz[at])}")
-    return describe_point(piece, at, limit.unit, verdict).with_fields(
+    result = describe_point(piece, at, limit.unit, verdict).with_fields(
         limit=limit.dbm,
         margin=float(decision.margin[at]),
         decision_rule=rules.standard.named(bool(decision.excessive[at]), rules.guarded),
-        reason="; ".join(dict.fromkeys(reason for where, reason in causes if where[at])),
-        warnings=warnings,
+        reason=_reason_at(causes, at),
     )
+    if verdict == "fail":
+        result = _with_caveats_of_failure(result, piece, float(floor_dbm[at]))
+    if np.isinf(max_uncertainty_db[at]) and rules.standard.radiated_db:
+        warning = f"the standard sets no maximum uncertainty at {hertz(piece.frequency_hz[at])}"
+        result = result.with_fields(warnings=[warning])
+    return result
+
+
+def _points_that_count(piece: Piece, is_owned: Bools) -> Bools:
+    """Return the points that lie under the limit. If none does, or the bins are wide, all that reach into it count."""
+    if _has_bins_wider_than_filter(piece) or (piece.span.width > 0 and not is_owned.any()):
+        return np.ones_like(is_owned)
+    return is_owned
+
+
+def _reason_at(causes: Causes, at: int) -> str:
+    return "; ".join(dict.fromkeys(reason for where, reason in causes if where[at]))
+
+
+def _with_caveats_of_failure(result: Result, piece: Piece, floor_dbm: float) -> Result:
+    """Return a failure that says if it comes from a worst-case formula, or if no floor was seen."""
+    result = result.with_fields(reason="; ".join(of_kind(piece.warnings, WORST_CASE)))
+    if np.isnan(floor_dbm) and not piece.net_of_floor:
+        return result.with_fields(warnings=[NO_FLOOR])
+    return result
 
 
 def _has_bins_wider_than_filter(piece: Piece) -> bool:

@@ -29,6 +29,8 @@ class Term(Entry):
 
 
 class Line(Entry):
+    """One line of a plot."""
+
     label: str
     kind: Literal["trace", "limit", "floor"]
     x: list[float]
@@ -46,6 +48,8 @@ class Plot(Entry):
 
 
 class Result(Entry):
+    """One value with its limit and verdict, or the reason why there is none. results.json holds these."""
+
     eut: str = ""
     mode: str = ""
     condition: str = ""

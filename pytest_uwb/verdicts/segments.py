@@ -1,14 +1,17 @@
 """The results of a spectrum against one segment of a mask."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from pytest_uwb.assumptions import unconfirmed_figure
 from pytest_uwb.bench.requests.request import Gap
 from pytest_uwb.bench.spectrum import Spectrum
 from pytest_uwb.span import merged
-from pytest_uwb.verdicts.context import Checks
+from pytest_uwb.verdicts.context import Checks, Findings
 from pytest_uwb.verdicts.masks import Limit, Mask
 from pytest_uwb.verdicts.mitigations import Mitigations
 from pytest_uwb.verdicts.points import worst_point
+from pytest_uwb.verdicts.raised_limits import check_mitigations, looser_than_profile, over_plain_limits
 from pytest_uwb.verdicts.results import Result, worst_of
 from pytest_uwb.verdicts.rules import Rules
 
@@ -32,7 +35,7 @@ class Comparison:
             covered = merged(piece.span for piece in inside.pieces if piece.covers)
             span = covered[0].hull(covered[-1]) if covered else limit.span
             worst = worst.assuming(one for piece in inside.pieces if piece.covers for one in piece.assumptions)
-            results.append(self._earned(worst, limit).with_fields(range_hz=span.edges_hz))
+            results.append(self._earned(worst, inside, limit).with_fields(range_hz=span.edges_hz))
         return [_with_limit(result, limit) for result in [*results, *_not_measured(inside, limit)]]
 
     def excess(self, limit: Limit) -> Result | None:
@@ -50,26 +53,22 @@ class Comparison:
         results = [result for result in judged if result]
         return worst_of(results) if results else None
 
-    def _earned(self, result: Result, limit: Limit) -> Result:
-        """Return a pass as inconclusive if anything but its level speaks against it."""
+    @cached_property
+    def _before_pass(self) -> Findings:
+        return self.checks.before_pass(self.spectrum, self.mask)
+
+    def _earned(self, result: Result, inside: Spectrum, limit: Limit) -> Result:
+        """Return a pass with what it rests on, or as inconclusive if anything but its level speaks against it."""
         if result.verdict != "pass":
             return result
-        doubts, warnings = self.checks.before_pass(self.spectrum, self.mask)
-        if self._needs_raise(result, limit):
-            warnings.insert(0, self.mitigations.raised_by(limit.requires))
-            doubts += filter(None, [self.mitigations.unproven(limit.requires)])
-        result = result.with_fields(warnings=warnings)
-        if doubts:
-            return result.with_fields(verdict="inconclusive", reason="; ".join(doubts))
-        return result
-
-    def _needs_raise(self, result: Result, limit: Limit) -> bool:
-        """Return whether a result would not pass the limit that holds without any mitigation."""
-        assert result.margin is not None
-        room_db = result.margin
-        if self.rules.guarded:
-            room_db -= result.uncertainty or 0.0
-        return bool(limit.requires) and room_db < limit.dbm - limit.plain_dbm
+        findings = self._before_pass + self.checks.cross_check(inside, limit.dbm)
+        findings += Findings(assumptions=looser_than_profile(inside, limit, self.mitigations.standing()))
+        if over_plain := over_plain_limits(inside, limit, self.rules.guarded):
+            result = result.with_fields(warnings=[f"the limit is raised by {' and '.join(limit.requires)}"])
+            findings += check_mitigations(over_plain, limit, self.mitigations, self.checks)
+        if findings.doubts:
+            return result.with_fields(verdict="inconclusive", reason="; ".join(findings.doubts))
+        return result.assuming(findings.assumptions)
 
 
 def _not_measured(inside: Spectrum, limit: Limit) -> list[Result]:
@@ -86,5 +85,5 @@ def _with_limit(result: Result, limit: Limit) -> Result:
     result = result.with_fields(unit=limit.unit, limit=limit.dbm, limit_source=limit.source, quantity=limit.quantity)
     if limit.unconfirmed:
         warning = f"the limit of {limit.dbm:g} {limit.unit} is unconfirmed"
-        return result.with_fields(unconfirmed=True, warnings=[warning])
+        return result.with_fields(unconfirmed=True, warnings=[warning]).assuming([unconfirmed_figure(warning)])
     return result

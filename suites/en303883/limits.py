@@ -23,6 +23,7 @@ class UwbLimits(Limits):
     x_db: Drop = 23.0  # 5.2.1
     permitted_range: Range | None = None
     min_bandwidth_hz: Frequency | None = Field(None, alias="min_bandwidth")
+    peak_around_f_m: bool = False  # note 2 of 5.3.4.2: recordings need only show the peak around the highest mean
     x_txue: Share = 2.5  # 5.5.1
     mean_eirp: Annotated[Table, levels_in(None)] | None = None
     mean_psd: Annotated[Table, levels_in(1 * MHz)] | None = None

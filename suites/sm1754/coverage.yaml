@@ -27,7 +27,7 @@
 "2.7.2": {title: Peak scaled by 10 log, covered: test, by: "2.7"}
 "2.9": {title: Conducted measurements, covered: declaration, by: "antenna.gain"}
 "3": {title: Time-domain measurements, covered: nothing}
-"3.1": {title: Spectra from a scope's samples, covered: function, by: "pytest_uwb.bench.sources.waveforms.HeldWaveform"}
+"3.1": {title: Spectra from a scope's samples, covered: function, by: "pytest_uwb.bench.sources.waveforms.SampledWaveform"}
 "3.2": {title: Trigger jitter, covered: declaration, by: "recordings.jitter"}
 "3.3": {title: Post-processing, covered: declaration, by: "recordings.field"}
 "3.3.1": {title: Complex antenna factor, covered: declaration, by: "recordings.field"}

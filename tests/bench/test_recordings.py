@@ -82,7 +82,7 @@ def test_a_narrower_bandwidth_is_converted_where_the_profile_permits(recorded, t
 def test_a_slow_sweep_is_corrected_by_formula_8(recorded, trace, hump):
     recording = trace("rms.csv", hump(-50), sweep_time="25.01 s")
     result = recorded([recording], "-mmean_psd", limits=MEAN, mode={"repetition_time": "10 ms"}).one()
-    assert (result["method"], result["verdict"]) == ("5.3.2.4", "fail")
+    assert (result["method"], result["verdict"], result["bound"]) == ("5.3.2.4", "inconclusive", "upper")
     assert result["value"] == pytest.approx(-40)
 
 
@@ -220,11 +220,12 @@ def test_step_2_of_unwanted_emissions_takes_a_zero_span_recording(recorded, trac
     assert (result["verdict"], result["value"]) == (verdict, pytest.approx(burst_dbm or -25))
 
 
-@pytest.mark.parametrize(("peak", "verdict"), [(-46, "pass"), (-48, "inconclusive")])
+@pytest.mark.parametrize(("peak", "verdict"), [(-29, "pass"), (-31, "inconclusive")])
 def test_a_peak_under_the_mean_has_missed_the_signal(recorded, trace, hump, peak, verdict):
+    """-44 dBm/MHz is -27 dBm in 50 MHz, and two sweeps may differ by 3 dB."""
     files = [trace("rms.csv", hump(-44)), trace("peak.csv", hump(peak), detector="peak", rbw="50 MHz")]
     result = recorded(files, "-mpeak_psd", limits=PEAK).one()
-    assert (result["verdict"], "under the mean" in result["reason"]) == (verdict, verdict != "pass")
+    assert (result["verdict"], "under its mean" in result["reason"]) == (verdict, verdict != "pass")
 
 
 def test_the_highest_point_is_not_lost_between_missing_rows(recorded, trace, hump, tmp_path):

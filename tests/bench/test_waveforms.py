@@ -197,7 +197,7 @@ def test_step_two_settles_a_spur_whose_peak_is_over_the_limit(judged, capture, d
     spur = tone(t, dbm, 150e6) * (1 + 0.15 * np.cos(2 * np.pi * 20e3 * t))
     limits = {"unwanted": [{"range": ["6.6 GHz", "6.69 GHz"], "max": "-30.5 dBm/MHz"}]}
     run = judged([capture(tone(t, -10, 0) + spur, periodic=True)], "-m unwanted", limits=limits)
-    result = run.one("unwanted")
+    result = run.worst("unwanted")
     assert result["verdict"] == verdict
     if verdict == "fail":
         assert (result["method"], result["value"]) == ("5.5.3.3", pytest.approx(dbm + db(1.01125), abs=0.05))

@@ -15,7 +15,7 @@ CLAUSES = """
 
     @pytest.mark.clause(id="9.1", standard="en303883")
     def test_level(judge):
-        judge.assume(AIMED, Assumption("timing", "It was seen to repeat.", shown=True))
+        judge.assume(AIMED, Assumption("path", "A generator was read through it.", shown=True))
         judge.value("x", 1, "dB", most=2, uncertainty=0)
 
     @pytest.mark.clause(id="9.2", standard="en303883")
@@ -32,6 +32,9 @@ BENCH = {"paths": [{"name": "p", "range": ["1 GHz", "9 GHz"], "method": "eirp", 
 def run_own(recorded, trace, own_tests):
     def run(*options, clauses=CLAUSES, bench_attests=None, **keys):
         bench = BENCH | {"attested": bench_attests}
+        keys["attested"] = keys.get("attested", {})
+        if isinstance(keys["attested"], dict):  # every pass rests on this one
+            keys["attested"] = {"timing": "Firmware review 3"} | keys["attested"]
         return recorded([trace("t.csv", -60.0, points=11)], own_tests(clauses), *options, bench=bench, **keys)
 
     return run
@@ -48,11 +51,11 @@ def read(run, name):
 def test_an_open_assumption_passes_and_reaches_every_output(run_own, tmp_path):
     run = run_own("--junitxml=junit.xml")
     assert (run.code, run.record["verdict"]) == (0, "pass"), run.output
-    assert statuses(run) == {"direction": "open", "timing": "shown", "extremes": "open"}
+    assert statuses(run) == {"direction": "open", "path": "shown", "timing": "attested", "extremes": "open"}
     (direction,) = (entry for entry in run.record["assumptions"] if entry["kind"] == "direction")
     assert direction.items() >= {"eut": "EUT", "text": "The lid faced the horn.", "attested": None}.items()
     assert direction["clauses"] == ["en303883 9.1", "en303883 9.2"]
-    assert run.one(clause="9.1")["assumptions"] == ["direction", "timing"]
+    assert run.one(clause="9.1")["assumptions"] == ["timing", "direction", "path"]
 
     line = "direction: The lid faced the horn. To close it: Turn the device."
     page = read(run, "report.html")
@@ -68,11 +71,11 @@ def test_an_open_assumption_passes_and_reaches_every_output(run_own, tmp_path):
 
 def test_attestations_close_them_and_are_printed_with_their_file(run_own, capsys):
     before = run_own()
-    words = {"Direction": "Maximised by hand, sheet 7", "timing": "not needed, since it is shown"}
+    words = {"Direction": "Maximised by hand, sheet 7", "path": "not needed, since it is shown"}
     run = run_own("--uwb-strict", bench_attests=words, attested={"extremes": "Climate report 88"})
     assert (run.code, run.record["verdict"]) == (0, "pass"), run.output
-    assert statuses(run) == {"direction": "attested", "timing": "shown", "extremes": "attested"}
-    assert run.record["assumptions"][0]["attested"] == "Maximised by hand, sheet 7"
+    assert statuses(run) == {"direction": "attested", "path": "shown", "timing": "attested", "extremes": "attested"}
+    assert run.record["assumptions"][1]["attested"] == "Maximised by hand, sheet 7"
     page = read(run, "report.html")
     assert "Attested in the bench file bench.yaml: “Maximised by hand, sheet 7”" in page
     assert "Attested in the device file device.yaml: “Climate report 88”" in page
@@ -104,8 +107,9 @@ def test_strict_makes_it_incomplete(run_own, options):
 
 def test_workers_send_each_devices_assumptions(run_own, tmp_path):
     run_own("--collect-only")
-    closed = "attested: {direction: Maximised by hand, extremes: Climate report 88}\n"
-    (tmp_path / "other.yaml").write_text((tmp_path / "device.yaml").read_text().replace("EUT", "Other") + closed)
+    closed = "attested:\n  direction: Maximised by hand\n  extremes: Climate report 88\n"
+    other = (tmp_path / "device.yaml").read_text().replace("EUT", "Other").replace("attested:\n", closed)
+    (tmp_path / "other.yaml").write_text(other)
     options = ["--eut=device.yaml", "--eut=other.yaml", "--bench=bench.yaml", "--uwb-out=run", "--uwb-strict", "-n1"]
     done = subprocess.run([sys.executable, "-m", "pytest", *options, *tmp_path.glob("test_*.py")], capture_output=True)
     assert done.returncode == 1, done.stdout
@@ -121,7 +125,7 @@ def test_a_suite_that_only_marks_its_results_reaches_the_list(run_own):
         def test_level(judge):
             judge.value("x", 1, "dB", most=2, uncertainty=0, unconfirmed=True)
     """
-    assert statuses(run_own(clauses=marking)) == {"limits": "open"}
+    assert statuses(run_own(clauses=marking)) == {"timing": "attested", "limits": "open"}
 
 
 @pytest.mark.parametrize(

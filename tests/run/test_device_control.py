@@ -9,6 +9,18 @@ import yaml
 
 from pytest_uwb.instruments.link import Link
 
+# The served analyser ends its sweeps at once. A driver that takes it for hardware would refuse that, or wait.
+INSTANT = """
+import time
+from pytest_uwb.drivers import operation
+from pytest_uwb.instruments.clock import Clock
+
+operation.MIN_DURATION_SHARE = 0
+skipped_s = []
+Clock.now_s = lambda self: time.monotonic() + sum(skipped_s)
+Clock.sleep = lambda self, duration_s: skipped_s.append(duration_s)
+"""
+
 
 @pytest.fixture
 def real(served, eut, tmp_path, monkeypatch):
@@ -18,10 +30,20 @@ def real(served, eut, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bench.yaml").write_text(yaml.safe_dump(bench))
     (tmp_path / "device.yaml").write_text(yaml.safe_dump(eut()))
+    (tmp_path / "instant.py").write_text(INSTANT)
     return bench["instruments"]["analyser"]["resource"]
 
 
-COMMAND = [sys.executable, "-m", "pytest", "--eut=device.yaml", "--bench=bench.yaml", "--uwb-out=run", "-mmean_psd"]
+COMMAND = [
+    sys.executable,
+    "-m",
+    "pytest",
+    "-pinstant",
+    "--eut=device.yaml",
+    "--bench=bench.yaml",
+    "--uwb-out=run",
+    "-mmean_psd",
+]
 
 
 def test_a_hook_switches_the_device(real, tmp_path):

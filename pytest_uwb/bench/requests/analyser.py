@@ -11,14 +11,18 @@ from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.requests.sweep_time import configure_within
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.declare.device import Detector
+from pytest_uwb.doubts import OTHER_KIND, Doubt
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.connections import Instruments
 from pytest_uwb.instruments.roles import Analyser
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.measurands.timing import burst_power_dbm, worst_window_dbm
 from pytest_uwb.span import MHz, Span, hertz, seconds
+from pytest_uwb.tolerances import SETTING_RATIO, count_to_cover
 
-ROUNDING = 1.005  # instruments and their exports round a setting by this much
+STEP_ERROR = 1e-6  # of a count of steps, so that the last bits of a span add no point
+MAX_STEP_RATIO = 1.0001  # by which the step of an export may exceed the RBW, since its frequencies are rounded
+DEFAULT_POINTS = 1001
 LONGEST_SWEEP_S = 300.0  # a longer one is split, so that an interruption loses little
 LONGEST_PERIOD_S = 50.0  # a zero span of 100 001 points holds no longer repetition, at two points a millisecond
 DAY_S = 86_400
@@ -30,7 +34,10 @@ _DETECTOR_NAMES = {"rms": "RMS"}
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Method):
-    """`rbw_hz`, `dwell_s` and `step` are dialled in. The ranges say what else an answer may have."""
+    """An analyser's sweep over frequency.
+
+    `rbw_hz`, `dwell_s` and `step` are dialled in. The ranges say which other settings an answer may have.
+    """
 
     role = "analyser"
     divisible = True
@@ -50,44 +57,83 @@ class Sweep(Method):
     slip: float = 0.0  # by what share of the period each sweep starts later against the signal than the one before
     signal_id: bool = False
     any_trace_mode: bool = False  # nor does the VBW matter then: for a look at the floor
+    attenuation_db: float | None = None  # None: as the bench file states it, and more if that overloads the analyser
+
+    @property
+    def _accepted_rbws_hz(self) -> tuple[float, float]:
+        return self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
 
     def unmet(self, settings: Settings) -> list[str]:
-        rbw_hz, dwell_s, found = settings.rbw_hz, settings.dwell_s, []
-        narrowest, widest = self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
-        if settings.detector != self.detector:
-            found.append(f"the {settings.detector} detector" if settings.detector else "no stated detector (detector:)")
-        if rbw_hz is None or not narrowest / ROUNDING <= rbw_hz <= widest * ROUNDING:
-            found.append(f"{hertz(rbw_hz)} RBW" if rbw_hz else "no stated RBW (rbw:)")
-        elif settings.vbw_hz and settings.vbw_hz * ROUNDING < rbw_hz and not self.any_trace_mode:
-            found.append(f"{hertz(settings.vbw_hz)} VBW")
-        if (
-            rbw_hz
-            and settings.span.width * (1 - 1 / settings.points) / settings.points > self.max_step * rbw_hz * 1.0001
-        ):
-            found.append(f"{settings.points} points over {settings.span}")
-        if self.min_dwell_s or self.max_dwell_s < math.inf:
-            if dwell_s is None:
-                found.append("no stated sweep time (sweep_time:)")
-            elif not self.min_dwell_s / ROUNDING <= dwell_s <= self.max_dwell_s * ROUNDING:
-                found.append(f"{seconds(dwell_s)} a point")
-        if not self._suits(settings):
-            found.append(f"trace mode {settings.trace_mode}" if settings.trace_mode else "no stated trace_mode:")
-        return found
+        """Return a text for each setting of a trace that does not suit this sweep."""
+        checks = (self._unmet_detector, self._unmet_filters, self._unmet_points, self._unmet_dwell, self._unmet_mode)
+        return [text for check in checks if (text := check(settings))]
 
-    def _suits(self, settings: Settings) -> bool:
-        sees_all = self.period_s and settings.dwell_s and settings.dwell_s * ROUNDING >= self.period_s
+    def _unmet_detector(self, settings: Settings) -> str:
+        if settings.detector == self.detector:
+            return ""
+        if settings.detector is None:
+            return Doubt("no stated detector (detector:)", OTHER_KIND)
+        return Doubt(f"the {settings.detector} detector", OTHER_KIND)
+
+    def _unmet_filters(self, settings: Settings) -> str:
+        narrowest_hz, widest_hz = self._accepted_rbws_hz
+        if not settings.rbw_hz:
+            return "no stated RBW (rbw:)"
+        if not narrowest_hz / SETTING_RATIO <= settings.rbw_hz <= widest_hz * SETTING_RATIO:
+            return f"{hertz(settings.rbw_hz)} RBW"
+        if settings.vbw_hz and settings.vbw_hz * SETTING_RATIO < settings.rbw_hz and not self.any_trace_mode:
+            return f"{hertz(settings.vbw_hz)} VBW"
+        return ""
+
+    def _unmet_points(self, settings: Settings) -> str:
+        step_hz = settings.span.width * (1 - 1 / settings.points) / settings.points
+        if settings.rbw_hz and step_hz > self.max_step * settings.rbw_hz * MAX_STEP_RATIO:
+            return f"{settings.points} points over {settings.span}"
+        return ""
+
+    def _unmet_dwell(self, settings: Settings) -> str:
+        if not self.min_dwell_s and math.isinf(self.max_dwell_s):
+            return ""
+        if settings.dwell_s is None:
+            return "no stated sweep time (sweep_time:)"
+        if not self.min_dwell_s / SETTING_RATIO <= settings.dwell_s <= self.max_dwell_s * SETTING_RATIO:
+            return f"{seconds(settings.dwell_s)} a point"
+        return ""
+
+    def _unmet_mode(self, settings: Settings) -> str:
+        if self._accepts_trace_mode(settings):
+            return ""
+        if settings.trace_mode is None:
+            return "no stated trace_mode:"
+        return f"trace mode {settings.trace_mode}"
+
+    def _accepts_trace_mode(self, settings: Settings) -> bool:
+        sees_all = self.period_s and settings.dwell_s and settings.dwell_s * SETTING_RATIO >= self.period_s
         if settings.trace_mode == "clear-write":
             return self.any_trace_mode or not self.hold or bool(sees_all)
         return self.any_trace_mode or (self.hold and settings.trace_mode == "max-hold")
 
+    def too_few_sweeps(self, settings: Settings) -> str:
+        """Return why a max hold may have missed the signal (EN 303 883-1 formula 6), or nothing if it cannot have."""
+        dwell_s = settings.dwell_s
+        if not (self.period_s and dwell_s) or settings.sweeps * dwell_s * SETTING_RATIO >= self.period_s:
+            return ""
+        return (
+            f"a sweep count of {settings.sweeps} at {seconds(dwell_s)} a point may have missed a signal that repeats "
+            f"every {seconds(self.period_s)}: hold at least {math.ceil(self.period_s / dwell_s / SETTING_RATIO)} sweeps"
+        )
+
     def needs(self, span: Span) -> str:
-        narrowest, widest = self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
-        rbw = hertz(narrowest) if narrowest == widest else f"at least {hertz(narrowest)}"
-        rbw = f"{hertz(narrowest)} to {hertz(widest)}" if narrowest < widest < math.inf else rbw
+        narrowest, widest = self._accepted_rbws_hz
+        rbw = hertz(narrowest)
+        if math.isinf(widest):
+            rbw = f"at least {rbw}"
+        elif narrowest < widest:
+            rbw = f"{rbw} to {hertz(widest)}"
         words = [_DETECTOR_NAMES.get(self.detector, self.detector), f"{rbw} RBW", "VBW ≥ RBW"]
         words.append("max hold" if self.hold else "clear-write")
         if self.max_step < math.inf:
-            words.append(f"at least {math.ceil(span.width / (self.max_step * self.rbw_hz) - 1e-6)} points")
+            words.append(f"at least {math.ceil(span.width / (self.max_step * self.rbw_hz) - STEP_ERROR)} points")
         if self.min_dwell_s:
             words.append(f"at least {seconds(self.min_dwell_s)} a point")
         if self.max_dwell_s < math.inf:
@@ -105,8 +151,9 @@ class Sweep(Method):
     def take(self, stage: Stage, request: Request) -> Trace:
         self._check_duration(request.span)
         analyser = stage.instruments.get(self.role, Analyser)
+        first_db = analyser.declared.attenuation_db if self.attenuation_db is None else self.attenuation_db
         for n in range(OVERLOAD_TRIES):
-            trace = self.measure_once(stage, request, analyser.declared.attenuation_db + n * OVERLOAD_STEP_DB)
+            trace = self.measure_once(stage, request, first_db + n * OVERLOAD_STEP_DB)
             if not trace.overloaded or trace.settings.mixer:  # a mixer's signal does not pass the attenuator
                 break
         return self._naming_missing_filter(trace, analyser)
@@ -134,9 +181,9 @@ class Sweep(Method):
 
     def _naming_missing_filter(self, trace: Trace, analyser: Analyser) -> Trace:
         """Return the trace, with a doubt if the analyser's widest filter is too narrow for this method."""
-        narrowest_hz, _ = self.rbw_range_hz or (self.rbw_hz, self.rbw_hz)
+        narrowest_hz, _ = self._accepted_rbws_hz
         rbw_hz = trace.settings.rbw_hz or math.inf
-        if rbw_hz < OPTIONAL_RBW_HZ * ROUNDING < narrowest_hz:
+        if rbw_hz < OPTIONAL_RBW_HZ * SETTING_RATIO < narrowest_hz:
             lack = f"the analyser ({analyser.identity.model}) lacks the option for an RBW above {hertz(rbw_hz)} here"
             return replace(trace, doubts=(*trace.doubts, lack))
         return trace
@@ -172,31 +219,37 @@ class Sweep(Method):
         return instruments.with_mixer(in_force, request.path)
 
     def planned(self, wanted: Settings, analyser: Analyser) -> Settings:
-        """As much of the span as one sweep can hold, with its points and its time."""
+        """Return the settings for as much of the span as one sweep can hold, with its points and its time."""
         assert wanted.rbw_hz is not None
         span, step_hz = wanted.span, self.step * wanted.rbw_hz
         dwell_s = self.dwell_s and max(self.dwell_s, SETTLING * step_hz / wanted.rbw_hz**2)
-        slips = bool(self.slip and self.period_s and dwell_s)
-        spare = math.ceil(self.period_s / dwell_s) if slips and self.period_s and dwell_s else 0
-        most = min(analyser.max_points - min(spare, analyser.max_points // 2), LONGEST_SWEEP_S / (dwell_s or 1e-9))
-        steps = math.ceil(span.width / step_hz - 1e-6)
-        parts = math.ceil(steps / max(int(most) - 1, analyser.min_points - 1))
+        steps = math.ceil(span.width / step_hz - STEP_ERROR)
+        parts = math.ceil(steps / max(self._max_points(analyser, dwell_s) - 1, analyser.min_points - 1))
         if parts > 1:
             steps = math.ceil(steps / parts)
             span = Span(span.low, span.low + steps * step_hz)
         points = max(steps + 1, analyser.min_points)
         time_s = dwell_s and points * dwell_s
-        if slips and time_s and dwell_s and self.period_s:
+        if self.slip and self.period_s and dwell_s and time_s:
             # A few more points give the sweep the length at which it visits every phase of the signal.
             time_s += (self.slip * self.period_s - time_s) % self.period_s
-            points = min(math.ceil(time_s / dwell_s - 1e-9), analyser.max_points)
+            points = min(count_to_cover(time_s, dwell_s), analyser.max_points)
             time_s = min(time_s, points * dwell_s)
         return replace(wanted, span=span, points=points, sweep_time_s=time_s)
+
+    def _max_points(self, analyser: Analyser, dwell_s: float | None) -> int:
+        """Return how many points one sweep may have. A sweep that must drift keeps a period's points in reserve."""
+        if not dwell_s:
+            return analyser.max_points
+        reserve = 0
+        if self.slip and self.period_s:
+            reserve = min(math.ceil(self.period_s / dwell_s), analyser.max_points // 2)
+        return int(min(analyser.max_points - reserve, LONGEST_SWEEP_S / dwell_s))
 
 
 @dataclass(frozen=True, kw_only=True)
 class ZeroSpan(Sweep):
-    """Power over time at one frequency, and one figure of it."""
+    """An analyser's record of power over time at one frequency. Its reading is the one `figure` of that record."""
 
     divisible = False
 
@@ -211,7 +264,7 @@ class ZeroSpan(Sweep):
 
     def unmet(self, settings: Settings) -> list[str]:
         found = super().unmet(settings)
-        if settings.sweep_time_s and settings.sweep_time_s * ROUNDING < self.min_duration_s:
+        if settings.sweep_time_s and settings.sweep_time_s * SETTING_RATIO < self.min_duration_s:
             found.append(f"a sweep time of {seconds(settings.sweep_time_s)}")
         return found
 
@@ -229,7 +282,7 @@ class ZeroSpan(Sweep):
         return np.array([trace.settings.span.centre]), np.array([level])
 
     def planned(self, wanted: Settings, analyser: Analyser) -> Settings:
-        points = math.ceil(self.duration_s / self.dwell_s) if self.dwell_s else 1001
+        points = math.ceil(self.duration_s / self.dwell_s) if self.dwell_s else DEFAULT_POINTS
         points = min(max(points, analyser.min_points), analyser.max_points)
         return replace(wanted, points=points, sweep_time_s=self.duration_s)
 
@@ -237,3 +290,10 @@ class ZeroSpan(Sweep):
 def any_sweep(detector: Detector) -> Sweep:
     """Return the request that every sweep with this detector suits. It is for traces at hand, not for an analyser."""
     return Sweep(detector=detector, rbw_hz=1 * MHz, rbw_range_hz=(1.0, math.inf), any_trace_mode=True)
+
+
+def any_zero_span(detector: Detector) -> ZeroSpan:
+    """Return the request that every zero-span trace with this detector suits. It is for traces at hand."""
+    return ZeroSpan(
+        detector=detector, rbw_hz=1 * MHz, rbw_range_hz=(1.0, math.inf), any_trace_mode=True, duration_s=0.0
+    )

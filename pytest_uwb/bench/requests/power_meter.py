@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.requests.analyser import ROUNDING
 from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.roles import PowerMeter
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import Span, seconds
+from pytest_uwb.tolerances import SETTING_RATIO
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class Power(Method):
         if settings.rbw_hz or settings.points > 1:
             return ["an analyser's trace"]
         time_s = settings.sweep_time_s or 0.0
-        return [f"a measurement time of {seconds(time_s)}"] if time_s * ROUNDING < self.duration_s else []
+        return [f"a measurement time of {seconds(time_s)}"] if time_s * SETTING_RATIO < self.duration_s else []
 
     def needs(self, span: Span) -> str:
         return (

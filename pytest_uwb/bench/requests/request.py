@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
 from pytest_uwb.arrays import Floats
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.calibration.path import Correction
@@ -27,18 +28,18 @@ class Method(ABC):
 
     @abstractmethod
     def unmet(self, settings: Settings) -> list[str]:
-        """Each setting that does not satisfy the method, as it is: "100 kHz RBW". Every answer passes this check."""
+        """Return a text for each setting that does not suit, such as "100 kHz RBW". Every answer gets this check."""
 
     @abstractmethod
     def needs(self, span: Span) -> str:
-        """What to dial in."""
+        """Return the settings to dial in, as text."""
 
     def levels(self, trace: Trace) -> tuple[Floats, Floats]:
-        """The frequencies that a trace stands for, and the reading at each."""
+        """Return the frequencies that a trace stands for, and the reading at each."""
         return trace.x, trace.level
 
     def for_floor(self, settings: Settings, on_file: bool) -> "Method":
-        """The method that shows the noise floor under a trace that was taken with these settings."""
+        """Return the method that shows the noise floor under a trace that was taken with these settings."""
         return self
 
 
@@ -69,6 +70,7 @@ class Taken:
     warnings: tuple[str, ...] = ()
     reads_low: tuple[str, ...] = ()  # why the truth may be higher
     corrections: tuple[Correction, ...] = ()  # the source's own, before the path's
+    assumptions: tuple[Assumption, ...] = ()
     covers: bool = True  # False for a reading that can show a failure, but leaves its span unmeasured
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pytest_uwb.arrays import Floats, to_db
-from pytest_uwb.bench.requests.analyser import ROUNDING, ZeroSpan
+from pytest_uwb.bench.requests.analyser import ZeroSpan
 from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.roles import Analyser, Scope
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import MHz, Span, hertz, seconds
+from pytest_uwb.tolerances import SETTING_RATIO
 
 MOST_POINTS = 100_000
 FEWEST_SAMPLES = 32  # in a point, so that it holds a crest of the carrier
@@ -40,7 +41,7 @@ class Envelope(Method):
         finally:
             if self.diode:
                 _insert_diode(stage, False)
-        if capture.sample_rate_hz * ROUNDING < self.sample_rate_hz:
+        if capture.sample_rate_hz * SETTING_RATIO < self.sample_rate_hz:
             raise NotMeasured(f"needs {self.needs(request.span)}; it samples at {hertz(capture.sample_rate_hz)}")
         each = max(math.ceil(len(capture.codes) / MOST_POINTS), 1 if self.diode else FEWEST_SAMPLES)
         codes = capture.codes[: len(capture.codes) // each * each].reshape(-1, each)
@@ -55,7 +56,7 @@ class Envelope(Method):
         if settings.rbw_hz:
             return ["an analyser's trace"]
         time_s = settings.sweep_time_s or 0.0
-        return [f"a record of {seconds(time_s)}"] if time_s * ROUNDING < self.duration_s else []
+        return [f"a record of {seconds(time_s)}"] if time_s * SETTING_RATIO < self.duration_s else []
 
     def needs(self, span: Span) -> str:
         scope = "a scope behind a diode detector" if self.diode else "a scope"

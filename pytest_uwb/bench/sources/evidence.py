@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pytest_uwb import checksums
+from pytest_uwb import __version__, checksums
 from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.errors import InputError, NoQuasiPeakDetector, NoRmsDetector, NotMeasured
 from pytest_uwb.instruments.traces import Capture, Settings, Trace
@@ -19,6 +19,7 @@ from pytest_uwb.span import Span
 
 FORMAT = 1
 _USES = "uses.json"
+_ROUND = {"slip": 0.0}  # the field of a sweep in which the rounds of a max hold differ
 _UNSTATED_NO_RMS_DETECTOR = "the analyser has no RMS detector"
 
 
@@ -42,6 +43,10 @@ class Entry:
         }
         return Settings(Span(*stored.pop("span")), **stored)
 
+    def is_round_of(self, request: Request) -> bool:
+        """Return whether this is another round or trial of the same measurement as a request."""
+        return bool(self.notes["request"]["method"] | _ROUND == _plain(request.method) | _ROUND)
+
     @property
     def cause(self) -> type[NotMeasured]:
         """The kind of the failure. Evidence that does not state it has only its text."""
@@ -53,6 +58,8 @@ class Entry:
 
 
 class Evidence:
+    """The evidence folder of one device. Entries are only ever added."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.uses: dict[str, list[str]] = {}  # for each clause, the entries that it rests on
@@ -80,10 +87,15 @@ class Evidence:
             self.uses = json.loads((self.folder / _USES).read_text(encoding="utf-8"))
 
     def entries(self, request: Request | None = None) -> list[Entry]:
-        """What was taken with a request's method, scene and path, over any span, oldest first."""
+        """Return what was taken with a request's method, scene and path, over any span, oldest first."""
         if request is None:
             return [entry for entries in self._entries.values() for entry in entries]
         return self._entries.get(json.dumps(key_of(request), sort_keys=True), [])
+
+    @property
+    def is_of_earlier_version(self) -> bool:
+        """Whether an earlier version of pytest-uwb took these traces. It may have asked for less than this one does."""
+        return any(entry.notes.get("version") != __version__ for entry in self.entries()[:1])
 
     def traces_like(self, request: Request) -> list[Entry]:
         """Return the traces of a request's kind, scene and path, whatever their settings and their trial."""
@@ -91,8 +103,10 @@ class Evidence:
         return [entry for entry in self.entries() if not entry.failure and _place(entry.notes["request"]) == wanted]
 
     def add(self, request: Request, span: Span, trace: Trace | None, notes: dict[str, Any]) -> Entry:
+        """Store a trace, or the failure to take one, under its request."""
         name = self._next()
-        notes = {"format": FORMAT, "request": key_of(request), "covers_hz": [span.low, span.high], **notes}
+        head = {"format": FORMAT, "version": __version__, "request": key_of(request)}
+        notes = head | {"covers_hz": [span.low, span.high]} | notes
         if trace is not None:
             rows = [trace.x, trace.level, *([] if trace.reference is None else [trace.reference])]
             array = io.BytesIO()
@@ -108,6 +122,7 @@ class Evidence:
         return entry
 
     def trace(self, entry: Entry) -> Trace:
+        """Read an entry's trace from the folder."""
         array, notes = np.load(self.folder / f"{entry.name}.npy", allow_pickle=False), entry.notes
         capture = Capture(array, **notes["capture"]) if "capture" in notes else None
         x, level, *reference = np.empty((2, 0)) if capture else array
@@ -131,6 +146,7 @@ class Evidence:
                 entries[:] = [entry for entry in entries if entry.name not in names]
 
     def note_uses(self, clause: str, names: set[str]) -> None:
+        """Record that a clause rests on these entries."""
         if not names <= set(self.uses.get(clause, ())):
             self.uses[clause] = sorted(names.union(self.uses.get(clause, ())))
             checksums.write_whole(self.folder / _USES, json.dumps(self.uses, indent=1).encode())
@@ -162,7 +178,7 @@ def _place(key: dict[str, Any]) -> tuple[Any, ...]:
 
 
 def _plain(value: Any) -> Any:
-    """As JSON. Defaults are left out, so that a field added later does not orphan stored evidence."""
+    """Return a value as JSON data. Defaults are left out, so that a new field does not orphan stored evidence."""
     if isinstance(value, Span):
         return [_plain(value.low), _plain(value.high)]
     if dataclasses.is_dataclass(value):

@@ -37,6 +37,7 @@ class Export:
     warnings: tuple[str, ...] = ()
     simulated: bool = False
     instrument: str | None = None
+    states_sweeps: bool = False  # the header has the sweep count that is in the trace's settings
     is_line: bool = False  # one reading from a list of lines
 
 
@@ -101,8 +102,9 @@ def _exports(series: Series, recording: Recording) -> list[Export]:
     for part, span in parts:
         points = len(level[part])
         settings = Settings(span, points, rbw_hz, vbw_hz, detector, mode, time_s and time_s * points / len(level))
-        trace = Trace(series.x[part], level[part], settings, unit)
-        exports.append(Export(trace, recording.file, corrected, tuple(warnings), series.simulated, series.instrument))
+        trace = Trace(series.x[part], level[part], replace(settings, sweeps=series.sweeps or 1), unit)
+        export = Export(trace, recording.file, corrected, tuple(warnings), series.simulated, series.instrument)
+        exports.append(replace(export, states_sweeps=series.sweeps is not None))
     return exports
 
 

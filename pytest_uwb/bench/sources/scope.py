@@ -8,7 +8,7 @@ import numpy as np
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Answer, Gap, Method, Request, Taken
 from pytest_uwb.bench.sources.live import LiveSource
-from pytest_uwb.bench.sources.waveforms import HeldWaveform, Progress
+from pytest_uwb.bench.sources.waveforms import Progress, SampledWaveform
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.declare.bench import Instrument
 from pytest_uwb.errors import InputError, InstrumentError, NotMeasured
@@ -50,7 +50,7 @@ class ScopeSource:
     repetition_times_s: Mapping[str, float | None]  # by mode
     progress: Progress
     on_file: bool = True  # a closer look finds nothing that the capture has not shown
-    _held: dict[Request, tuple[HeldWaveform, str, tuple[str, ...], set[str]]] = field(default_factory=dict)
+    _held: dict[Request, tuple[SampledWaveform, str, tuple[str, ...], set[str]]] = field(default_factory=dict)
 
     def answer(self, request: Request, measure: bool = True) -> Answer:
         if not isinstance(request.method, Sweep):
@@ -105,6 +105,6 @@ class ScopeSource:
         except InputError as error:
             raise InstrumentError(f"the scope's record cannot be used: {error}") from None
         period_s = self.repetition_times_s[scene.mode]
-        held = HeldWaveform(waveform, "the scope's capture", period_s, doubts=taken.trace.doubts)
+        held = SampledWaveform(waveform, "the scope's capture", period_s, doubts=taken.trace.doubts)
         entries = {entry.name for entry in self.live.evidence.entries(wanted) if not entry.failure}
         self._held[wanted] = held, taken.evidence, taken.warnings, entries

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pytest_uwb.bench.sources.apparatus import apparatus_of
-from pytest_uwb.bench.sources.waveforms import HeldWaveform
+from pytest_uwb.bench.sources.waveforms import SampledWaveform
 from pytest_uwb.declare.device import Mode, Recording
 from pytest_uwb.declare.model import KeyProblem
 from pytest_uwb.readers.files import Reader, from_lab
@@ -14,7 +14,7 @@ _WAVEFORM_KEYS = {"datatype", "sample_rate", "full_scale", "periodic", "bandwidt
 _TRACE_KEYS = {"frequency_unit", "unit", "rbw", "vbw", "detector", "trace_mode", "sweep_time"}
 
 
-def held_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -> HeldWaveform | None:
+def read_as_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -> SampledWaveform | None:
     """Return the recording as a waveform, or None if it is an analyser's export.
 
     A fault of the entry raises KeyProblem, and a fault of the file InputError.
@@ -34,7 +34,7 @@ def held_waveform(recording: Recording, mode: Mode, readers: Sequence[Reader]) -
     if recording.bandwidth_hz:
         waveform = waveform.within(recording.bandwidth_hz)
     apparatus = apparatus_of(recording, waveform)
-    held = HeldWaveform(waveform, file.name, mode.repetition_time_s, recording.periodic, apparatus)
+    held = SampledWaveform(waveform, file.name, mode.repetition_time_s, recording.periodic, apparatus)
     if not held.span.width:
         cause = f"the samples of {file.name} reach {hertz(waveform.band.high)}, and hold nothing of this passband"
         raise KeyProblem(cause, "if_output" if recording.if_output else "field" if recording.field else "jitter")

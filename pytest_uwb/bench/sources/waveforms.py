@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
+from pytest_uwb.bench.requests.analyser import DEFAULT_POINTS, STEP_ERROR, Sweep, ZeroSpan
 from pytest_uwb.bench.requests.request import Request, Taken
 from pytest_uwb.bench.sources.apparatus import Apparatus
 from pytest_uwb.errors import NotMeasured
@@ -24,10 +24,10 @@ if TYPE_CHECKING:
 
 Progress = Callable[[str, float], None]  # a task, and how long it is expected to take
 
-ROUNDING = 1.001  # a capture may lack this much of a time that it is meant to last
-MOST_TUNINGS = 200  # of zero span across a range
+LENGTH_RATIO = 1.001  # a capture may lack this much of a time that it is meant to last
+MAX_TUNINGS = 200  # of zero span across a range
 TUNINGS_APART = 0.44  # of the RBW: with the step of a fine sweep, no two neighbours are then a whole RBW apart
-MOST_POINTS = 1_000_000
+MAX_POINTS = 1_000_000
 PERIODS = 4  # of a periodic capture, in zero span
 LONGEST_RBWS = 4e6  # a period is not repeated for longer than this over the RBW
 ENVELOPE = "the envelope power is judged, as on an analyser; SM.1754 3.3.4 takes the crest value, which is 3 dB higher"
@@ -41,8 +41,8 @@ class _Swept:
 
 
 @dataclass(eq=False)
-class HeldWaveform:
-    """It answers with the filter that is asked for, and only where that filter fits inside the capture."""
+class SampledWaveform:
+    """A capture that answers with the filter that is asked for, wherever that filter fits inside it."""
 
     waveform: Waveform
     name: str
@@ -81,6 +81,7 @@ class HeldWaveform:
         return Receiver(waveform, self.periodic, self.repetition_time_s, self.apparatus.sampled(self.span))
 
     def offer(self, request: Request, evidence: str, progress: Progress) -> list[Taken | str]:
+        """Return the answer over a request's span, and a text for each thing that the capture lacks."""
         method, is_floor = request.method, request.scene.state == "unpowered"
         if not isinstance(method, Sweep):
             return ["samples, which stand in only for an analyser"]
@@ -106,29 +107,39 @@ class HeldWaveform:
         return [*answers, *([] if span.holds(request.span) else [lack])]
 
     def _taken(self, trace: Trace, evidence: str, needed_s: float | None) -> Taken:
-        """`needed_s` is how long the detector must look. The floor needs no time of its own."""
-        settings, duration_s, period_s = trace.settings, self.waveform.duration_s, self.repetition_time_s
-        warnings, too_short = list(self.apparatus.warnings), []
-        warnings += [f"{self.name}: {text}" for text in self.waveform.warnings]
+        """Return a trace with its warnings. `needed_s` is how long the detector must look, or None for the floor."""
+        settings = trace.settings
+        warnings = [*self.apparatus.warnings, *(f"{self.name}: {text}" for text in self.waveform.warnings)]
+        too_short: list[str] = []
         if settings.detector == "peak" and (settings.rbw_hz or 0) >= 50 * MHz:
             warnings.append(ENVELOPE)
         if self.periodic:
-            warnings.append(f"the {seconds(duration_s)} of {self.name} are declared to repeat without end")
+            warnings.append(
+                f"the {seconds(self.waveform.duration_s)} of {self.name} are declared to repeat without end"
+            )
         elif needed_s is not None:
-            if period_s is None:
+            too_short = self._why_too_short(needed_s)
+            if self.repetition_time_s is None:
                 warnings.append(f"the mode states no repetition_time, so {self.name} may miss a part of the signal")
-            if period_s is None and duration_s * ROUNDING < ms and needed_s < ms:
-                too_short.append(
-                    f"{self.name} lasts {seconds(duration_s)}, and nothing shows that this is the whole signal: "
-                    "state the mode's repetition_time, or periodic: true, or capture for 1 ms"
-                )
-            what = "the mode's repetition time" if (period_s or 0) > needed_s else "this measurement"
-            if duration_s * ROUNDING < (needed_s := max(needed_s, period_s or 0.0)):
-                too_short.append(
-                    f"{self.name} lasts {seconds(duration_s)}, too short for {what} ({seconds(needed_s)}): "
-                    "capture for longer, or state periodic: true if it holds whole periods"
-                )
         return Taken(trace, settings.span, evidence, tuple(warnings), tuple(too_short), self.apparatus.corrections)
+
+    def _why_too_short(self, needed_s: float) -> list[str]:
+        duration_s, period_s = self.waveform.duration_s, self.repetition_time_s
+        reasons = []
+        if period_s is None and duration_s * LENGTH_RATIO < ms and needed_s < ms:
+            reasons.append(
+                f"{self.name} lasts {seconds(duration_s)}, and nothing shows that this is the whole signal: "
+                "state the mode's repetition_time, or periodic: true, or capture for 1 ms"
+            )
+        what = "this measurement"
+        if period_s and period_s > needed_s:
+            what, needed_s = "the mode's repetition time", period_s
+        if duration_s * LENGTH_RATIO < needed_s:
+            reasons.append(
+                f"{self.name} lasts {seconds(duration_s)}, too short for {what} ({seconds(needed_s)}): "
+                "capture for longer, or state periodic: true if it holds whole periods"
+            )
+        return reasons
 
     def _trace(self, x: Floats, level_dbm: Floats, span: Span, method: Sweep, time_s: float, sweeps: int = 1) -> Trace:
         mode = "max-hold" if method.hold else "clear-write"
@@ -147,16 +158,18 @@ class HeldWaveform:
         endless_s = max(duration_s, needed_s, method.dwell_s or 0.0, self.repetition_time_s or 0.0)
         seen_s = endless_s if self.periodic else duration_s
         dwell_s = window_s or (seen_s / len(x) if method.detector == "sample" else seen_s)
-        sweeps = math.ceil(seen_s / dwell_s / ROUNDING) if window_s else 1
+        sweeps = math.ceil(seen_s / dwell_s / LENGTH_RATIO) if window_s else 1
         return self._trace(x, level, span, method, dwell_s * len(x), sweeps), needed_s
 
     def _window_s(self, method: Sweep, is_floor: bool) -> float | None:
-        """The RMS detector's sliding window. None is the whole capture."""
+        """Return the RMS detector's sliding window in seconds. None means the whole capture."""
         duration_s = self.waveform.duration_s
         period_s = method.period_s or duration_s
-        periods_s = max(math.floor(duration_s * ROUNDING / period_s) * period_s, method.min_dwell_s, period_s)
+        periods_s = max(math.floor(duration_s * LENGTH_RATIO / period_s) * period_s, method.min_dwell_s, period_s)
         if method.max_dwell_s == math.inf and (method.any_trace_mode or not method.hold):
-            is_whole = self.periodic or is_floor or method.any_trace_mode or abs(periods_s / duration_s - 1) < 1e-3
+            is_whole = (
+                self.periodic or is_floor or method.any_trace_mode or abs(periods_s / duration_s - 1) < LENGTH_RATIO - 1
+            )
             return None if is_whole else periods_s
         window_s = min(method.dwell_s or period_s, method.max_dwell_s)
         if self.periodic:
@@ -169,7 +182,7 @@ class HeldWaveform:
     def _levels(
         self, span: Span, detector: str, rbw_hz: float, window_s: float | None, progress: Progress
     ) -> tuple[Floats, Floats]:
-        """No frequency is filtered twice, whichever clause asks."""
+        """Return frequencies and levels over a span. No frequency is filtered twice, whichever clause asks."""
         known = self._swept.setdefault((detector, rbw_hz, window_s), [])
         for part in span.without(one.span for one in known):
             task = _Task(f"software receiver, {detector} in {hertz(rbw_hz)}, {part}", progress)
@@ -185,11 +198,11 @@ class HeldWaveform:
         return at, np.interp(at, x, level)
 
     def _tunings(self, span: Span, method: ZeroSpan, progress: Progress) -> list[float]:
-        """Over a range, a look at time is tuned to its highest peak. A power is measured at each of its peaks."""
+        """Return where zero span is tuned within a range: to its highest peak, or for a power to each of its peaks."""
         if not span.width:
             return [span.low]
         x, level = self._levels(span, "peak", method.rbw_hz, None, progress)
-        count = 1 if method.figure == "highest" else MOST_TUNINGS
+        count = 1 if method.figure == "highest" else MAX_TUNINGS
         return [float(x[at]) for at in highest(x, level, count, TUNINGS_APART * method.rbw_hz)]
 
     def _zero_span(self, frequency_hz: float, method: ZeroSpan, progress: Progress) -> Trace:
@@ -198,12 +211,12 @@ class HeldWaveform:
             # A few periods show all that there is, unless the method insists on more.
             window_s = method.window_s if method.figure == "window" else 0.0
             wanted_s = min(max(window_s + PERIODS * duration_s, method.min_duration_s), LONGEST_RBWS / method.rbw_hz)
-            duration_s *= math.ceil(wanted_s / duration_s / ROUNDING)
-        dwell_s = method.dwell_s or duration_s / 1001
+            duration_s *= math.ceil(wanted_s / duration_s / LENGTH_RATIO)
+        dwell_s = method.dwell_s or duration_s / DEFAULT_POINTS
         if method.figure == "highest" and duration_s < method.duration_s:
             # The points that were meant for a longer record resolve this one, as far as the filter can.
             dwell_s = min(dwell_s, max(dwell_s * duration_s / method.duration_s, 1 / method.rbw_hz))
-        points = min(math.ceil(duration_s / dwell_s - 1e-6), MOST_POINTS)
+        points = min(math.ceil(duration_s / dwell_s - STEP_ERROR), MAX_POINTS)
         found = self._receiver.zero_span(
             self.apparatus.sampled(point).low,
             method.rbw_hz,

@@ -10,7 +10,7 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.request import Request, Taken
 from pytest_uwb.bench.scene import Scene
-from pytest_uwb.bench.sources.recorded import HeldTrace, Placed
+from pytest_uwb.bench.sources.recordings import ExportedTrace, Placed
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.instruments.traces import Trace
 from pytest_uwb.span import MHz, Span
@@ -55,10 +55,10 @@ def find_band(recordings: Sequence[Placed], paths: Sequence[CalibratedPath]) -> 
 def _spectrum(placed: Placed) -> Trace | None:
     if not placed.span.width:
         return None
-    if isinstance(placed.held, HeldTrace):
-        return placed.held.export.trace
+    if isinstance(placed.content, ExportedTrace):
+        return placed.content.export.trace
     request = Request(placed.span, Sweep(detector="rms", rbw_hz=1 * MHz, any_trace_mode=True), Scene(""), placed.path)
-    offer = placed.held.offer(request, "", lambda text, expected_s: None)
+    offer = placed.content.offer(request, "", lambda text, expected_s: None)
     return next((taken.trace for taken in offer if isinstance(taken, Taken)), None)
 
 

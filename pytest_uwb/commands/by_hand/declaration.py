@@ -11,14 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pytest_uwb.bench.sources.recorded import HeldTrace, Placed, place
+from pytest_uwb.bench.sources.recordings import ExportedTrace, Placed, place
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.commands.by_hand.band import DROP_DB, find_band
 from pytest_uwb.commands.rehearsal import with_absolute_paths
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Antenna, Mode, Recording
 from pytest_uwb.declare.document import Document, read_document
-from pytest_uwb.declare.limits import find_limits, load_limits
+from pytest_uwb.declare.limits_files import find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, M, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.waveforms.captures import files_of
@@ -216,7 +216,7 @@ def _recordings(
 
 
 def _unstated(placed: list[Placed]) -> list[str]:
-    settings = [one.held.export.trace.settings for one in placed if isinstance(one.held, HeldTrace)]
+    settings = [one.content.export.trace.settings for one in placed if isinstance(one.content, ExportedTrace)]
     return [key for key, name in SETTINGS.items() if any(getattr(own, name) is None for own in settings)]
 
 

@@ -24,7 +24,7 @@ OVER_1_MS = "5.3.2.3"
 SCALED_TO_1_MS = "5.3.2.4"
 OVER_REPETITION = "5.3.2.5"
 
-FULL_DWELL_S = 0.9 * ms  # a point that lasts this long reads a burst less than 0.5 dB high
+NOT_CHOSEN = "formula 8 is a worst case that the mode has not chosen under methods: 5.3.2.3 would decide"
 
 
 def choose_method(emission: Emission[UwbLimits]) -> str:
@@ -78,23 +78,24 @@ def sweep_mean_density(emission: Emission[UwbLimits], span: Span) -> Spectrum:
     if method != OVER_1_MS:
         return _sweep_over_repetitions(emission, span, method)
     settings = millisecond_settings(emission.sweep_period_s)
-    density = max_hold_until_stable(emission.bench, span, settings).noting(method=method).each(_check_dwell)
+    density = max_hold_until_stable(emission.bench, span, settings).noting(method=method)
     if not _repeats_slowly(emission):
         return density
     # Table 1, case 2: a recording may have been made by the other method for 1 ms.
     recorded = emission.on(emission.bench.recordings())
-    return density.filled(lambda gap: _sweep_over_repetitions(recorded, gap, SCALED_TO_1_MS))
+    return density.filled(lambda gap: _bounds_by_formula_8(recorded, gap))
+
+
+def _bounds_by_formula_8(emission: Emission[UwbLimits], span: Span) -> Spectrum:
+    """The worst millisecond lies between the mean over a repetition and what formula 8 makes of that mean."""
+    mean = max_hold_until_stable(emission.bench, span, repetition_settings(emission)).noting(method=SCALED_TO_1_MS)
+    upper = mean.each(lambda piece: scale_to_1_ms(emission, piece)).noting(reads_high=NOT_CHOSEN)
+    return upper + mean.as_lower_bound("the mean over a repetition, not scaled to 1 ms")
 
 
 def _sweep_over_repetitions(emission: Emission[UwbLimits], span: Span, method: str) -> Spectrum:
     density = max_hold_until_stable(emission.bench, span, repetition_settings(emission)).noting(method=method)
     return density.each(lambda piece: scale_to_1_ms(emission, piece))
-
-
-def _check_dwell(piece: Piece) -> Piece:
-    if (piece.settings.dwell_s or 1 * ms) >= FULL_DWELL_S:
-        return piece
-    return piece.noting(warning="under 1 ms a point, as formula 5 allows, reads short bursts high")
 
 
 def mean_density(emission: Emission[UwbLimits], span: Span, mask: Mask) -> Spectrum:

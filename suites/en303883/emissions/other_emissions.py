@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pytest_uwb.api import Bench, Emission, Mask, MHz, Piece, Spectrum, hertz
+from pytest_uwb.api import Bench, Emission, Mask, MHz, Piece, Spectrum, check_disabled, hertz
 from pytest_uwb.api.formulas import MIN_SNR_DB, Bools, envelope
 
 MAX_NAMED = 5  # frequencies in a warning
@@ -33,13 +33,19 @@ def split(emission: Emission[Any], spectrum: Spectrum, mask: Mask) -> tuple[Spec
 def _split_piece(emission: Emission[Any], piece: Piece, mask: Mask) -> tuple[list[Piece], list[Piece]]:
     # Step 1: all emissions against the UWB mask.
     is_over = piece.level_dbm > mask.at(piece.frequency_hz)
-    if piece.reads_high or not is_over.any():
+    if piece.doubts or not is_over.any():
         return [piece], []
 
     # Step 2: the same with the transmitter disabled.
     stays = is_over & _stays_when_disabled(emission.bench, piece)
     if not stays.any():
         return [piece], []
+
+    # Ours: a reference that still holds the wanted signal explains nothing.
+    disabled = check_disabled(emission.bench, piece)
+    if disabled.doubts:
+        return [piece.noting(warning=disabled.doubts[0])], []
+    piece = piece.assuming(*disabled.assumptions)
 
     # Ours: the bench's own noise stays too, and is no emission.
     floor_dbm = emission.bench.floor(piece)

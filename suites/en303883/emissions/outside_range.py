@@ -18,7 +18,8 @@ def judge_density_masks(transmitter: Transmitter, prescan: Spectrum, domain: Spa
     outside = domain.without([transmitter.judged_range()])
 
     mean_mask = judge.mask_of(limits.mean_psd).within(*outside)
-    judge_outside_range(transmitter, _mean_density(transmitter, prescan, mean_mask), mean_mask, "mean density")
+    means = _mean_density(transmitter, prescan, judge.mitigations.as_far_as_shown(mean_mask))
+    judge_outside_range(transmitter, means, mean_mask, "mean density")
 
     peak_mask = judge.mask_of(limits.peak_psd).within(*outside)
     peaks = Spectrum.join(peak_density(transmitter, span) for span in merged(peak_mask.spans))

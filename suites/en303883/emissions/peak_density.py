@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pytest_uwb.api import Emission, MHz, Piece, Span, Spectrum, Sweep, hertz, max_hold_until_stable
+from pytest_uwb.api import WORST_CASE, Doubt, Emission, MHz, Piece, Span, Spectrum, Sweep, hertz, max_hold_until_stable
 from pytest_uwb.api.formulas import Floats, envelope, exceeds, peak_scaling_db
 
 GENERAL = "5.3.4.2"
@@ -18,7 +18,7 @@ SAME_RESULT_DB = 0.5  # within this, two bandwidths give "the same" result (5.3.
 SECOND_RBW_RATIO = 2.5  # by which the second filter of 5.3.4.3 is narrower
 MIN_SECOND_RBW_RATIO = 1.5
 LINE_REACH_RBWS = 1.5  # a line shows at this distance in a trace
-CONTRADICTION_DB = 2.0
+WORST_CASE_TEXT = "formula 12 is a worst case: a trace in a 50 MHz filter would decide (note 3)"
 
 
 def settings(emission: Emission[Any]) -> Sweep:
@@ -33,19 +33,10 @@ def peak_density(emission: Emission[Any], span: Span) -> Spectrum:
     for piece in measured.pieces:
         # Formula 12 overestimates, so a wider filter decides wherever there is one (note 3).
         wider = [other.span for other in measured.pieces if exceeds(other.rbw_hz, piece.rbw_hz)]
-        widest = Spectrum((_checked(piece, measured),)).without(wider)
+        widest = Spectrum((piece,)).without(wider)
         density += widest.each(lambda part: _refer_to_50_mhz(emission, part))
         density += Spectrum((piece,)).within(*wider).as_lower_bound("a narrower filter, not scaled to 50 MHz")
     return _fill_gaps_from_recordings(emission, density)
-
-
-def _checked(piece: Piece, measured: Spectrum) -> Piece:
-    """No filter reads more than a wider one, unless the wider trace has missed the signal."""
-    for other in measured.within(piece.span).pieces:
-        if exceeds(piece.rbw_hz, other.rbw_hz) and other.level_dbm.max() > piece.level_dbm.max() + CONTRADICTION_DB:
-            why = f"a trace in {hertz(other.rbw_hz)} reads higher, so this one missed the signal"
-            return piece.noting(reads_low=why)
-    return piece
 
 
 def _refer_to_50_mhz(emission: Emission[Any], piece: Piece) -> Piece:
@@ -65,7 +56,7 @@ def _general_method(piece: Piece) -> Piece:
     label = f"from {hertz(piece.rbw_hz)} to 50 MHz (formula 12)"
     piece = piece.noting(method=GENERAL).plus(label, GENERAL, scaling_db)
     if exceeds(REFERENCE_HZ, piece.rbw_hz):
-        return piece.noting(warning="formula 12 is a worst case, so a wider filter may read lower")
+        return piece.noting(warning=Doubt(WORST_CASE_TEXT, WORST_CASE))
     return piece
 
 

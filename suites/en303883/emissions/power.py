@@ -51,7 +51,10 @@ def _channel_power(transmitter: Transmitter) -> Spectrum:
     except NotMeasured:  # no recording suits clause 5.2, so this method's own trace gives the edges
         ofr = transmitter.edges(mean_spectrum(transmitter, transmitter.window, settings), transmitter.limits.x_db)
     density = mean_spectrum(transmitter, ofr.span, settings)
-    return channel_power(transmitter, density, ofr.span, MEAN_BY_ANALYSER).doubting(ofr.doubts)
+    power = channel_power(transmitter, density, ofr.span, MEAN_BY_ANALYSER)
+    if ofr.is_outer_bound:
+        return power.noting(reads_high=ofr.doubts[0])
+    return power.doubting(ofr.doubts)
 
 
 def peak_eirp(transmitter: Transmitter, method: str) -> Spectrum:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pytest_uwb.api import Edges, Emission, Limit, Mask, MHz, NotMeasured, Span, Spectrum
+from pytest_uwb.api import Edges, Emission, Limit, Mask, MHz, NotMeasured, Span, Spectrum, merged
 from pytest_uwb.api.formulas import CLEAR_SNR_DB
 
 from ..limits import UwbLimits
@@ -12,6 +12,7 @@ from . import other_emissions
 from .domains import measured_domain
 from .mean_density import sweep_mean_density
 
+EDGE_HZ = 2 * MHz  # from the last point over the threshold to the edge itself
 BEYOND_TRACE_HZ = 10 * MHz  # for which an emission that runs off a trace is taken to go on
 
 
@@ -37,10 +38,12 @@ class Transmitter(Emission[UwbLimits]):
     def ofr(self) -> Edges:
         """f_L and f_H: where the mean density lies X dB under its highest level (5.2.1 and 5.2.2)."""
         found = self.search_edges(self._own_density, self.window, self.limits.x_db)
-        if self.permitted is None or self.permitted.holds(found.span):
-            return found
-        # Ours: another emission (annex D) is no edge.
-        threshold = Mask(tuple(Limit(span, found.threshold_dbm) for span in found.span.without([self.band])))
+        # Ours: another emission (annex D) is no edge. It may be a single line, or lie outside the declared band.
+        suspects = found.span.without([(found.body or found.span).widened(EDGE_HZ)])
+        expected = self.band.widened(self.band.width / 2)
+        if not (expected.overlap(self.permitted or expected) or expected).holds(found.span):
+            suspects = merged([*suspects, *found.span.without([self.band])])
+        threshold = Mask(tuple(Limit(span, found.threshold_dbm) for span in suspects))
         own, others = other_emissions.split(self, found.spectrum, threshold)
         if others.pieces:
             return self.edges(own, self.limits.x_db)

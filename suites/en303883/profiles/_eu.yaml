@@ -3,6 +3,7 @@ source: Decision (EU) 2019/785 as adopted, article 2
 scope: operating-range
 edges: lower-segment
 min_bandwidth: 50 MHz
+peak_around_f_m: true
 # The decision gives no level for the bandwidth. This is the default of EN 303 883-1 5.2.1; the product standard,
 # which was not read, may say 10 or 13 dB.
 x_db: 23 dB

@@ -131,7 +131,7 @@ class Scan:
     def _added_by_scanning_db(self, added_db: float) -> float:
         """A.4.3: a constant pattern only turns, which changes no total. Its bursts add only what their share tells."""
         antenna = self.transmitter.device.antenna
-        duty_cycle = self.transmitter.mode.duty_cycle
+        duty_cycle = self.transmitter.judge.mode.duty_cycle
         if antenna.beam == "fixed" or antenna.pattern != "constant" or not duty_cycle:
             return 0.0
         return max(added_db + float(to_db(duty_cycle)), 0.0)

@@ -53,7 +53,7 @@ class _Look:
 
 def why_not_at_one_time(emission: Emission, edges: Edges, min_width_hz: float) -> list[str]:
     """Return why the width in max hold may exceed the width at one time. A swept carrier is recorded as a fail."""
-    mode = emission.mode
+    mode = emission.judge.mode  # as declared: a duty cycle that was measured at one frequency would hide the hops
     try:
         looks = [_look(emission, at_hz, edges.span) for at_hz in _highest_in_each_part(edges)]
     except NotMeasured:

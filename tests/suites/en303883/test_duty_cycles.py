@@ -121,12 +121,12 @@ def test_a_silent_device_has_no_duty_cycle_that_passes(uwb):
     assert uwb(device(), "--clause=5.11", limits=LIMITS).one("duty_cycle")["verdict"] == "inconclusive"
 
 
-def test_a_slower_repetition_than_declared_voids_the_levels(uwb):
+def test_a_slower_repetition_than_declared_is_used_and_must_be_corrected(uwb):
     limits = "x_db: 10 dB\nmean_psd: [{range: [5.9 GHz, 6.2 GHz], max: -20 dBm/MHz}]"
     run = uwb(device(bursts("1 ms", "4 ms"), repetition_time="2 ms"), "-m", "duty_cycle or mean_psd", limits=limits)
     period = run.one(clause="C")
     assert (period["verdict"], period["value"]) == ("inconclusive", pytest.approx(4e-3, rel=0.001))
-    assert run.one("mean_psd")["verdict"] == "inconclusive"
+    assert any("repeats every 4 ms" in warning for warning in run.one("mean_psd")["warnings"])
     assert "correct repetition_time" in run.output
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest_uwb.suites.en303883 import SUITE
 
-from pytest_uwb.declare.limits import load_limits
+from pytest_uwb.declare.limits_files import load_limits
 from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.mitigations import Mitigations
 

@@ -222,8 +222,8 @@ def test_a_level_that_is_raised_with_no_figure_to_test_does_not_pass(uwb, mitiga
     assert run.one("mean_psd")["verdict"] == "inconclusive"
 
 
-def test_a_level_that_rests_on_a_declaration_is_marked_unconfirmed(uwb):
+def test_a_level_that_rests_on_a_declaration_is_an_open_assumption(uwb):
     file = device("tpc", "0 dB", mitigations=["trigger-before-transmit"])
-    result = uwb(file, "-m", "mean_psd", bench="virtual", limits=RAISED % "trigger-before-transmit").one("mean_psd")
-    assert (result["verdict"], result["unconfirmed"]) == ("pass", True)
-    assert any("NOT VERIFIED" in warning for warning in result["warnings"])
+    run = uwb(file, "-m", "mean_psd", bench="virtual", limits=RAISED % "trigger-before-transmit")
+    assert run.one("mean_psd")["verdict"] == "pass"
+    assert "trigger-before-transmit" in run.open_assumptions["mitigation"]

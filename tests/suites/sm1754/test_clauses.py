@@ -200,7 +200,8 @@ class TestRadiometer:
         run = measured(ofdm(f"{dbm} dBm/MHz", "1005 MHz", "1015 MHz"))
         result = run.one("mean_psd", limit=-75.3)
         assert (result["verdict"], result["method"]) == (verdict, "2.6")
-        assert dbm < result["value"] < dbm + 0.9  # max hold can only raise it
+        deviation_db = (result["uncertainty"] ** 2 - 4**2) ** 0.5 / 2  # what formula 5 adds to the path's 4 dB
+        assert dbm < result["value"] < dbm + 4 * deviation_db < dbm + 1.5  # the highest of some thousand readings
         assert result["uncertainty"] > 4.01
         noise = run.one("site", clause="2.5")
         assert (noise["verdict"], noise["value"], noise["unit"]) == ("info", pytest.approx(385, abs=4), "K")

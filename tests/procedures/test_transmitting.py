@@ -24,7 +24,7 @@ def test_a_weak_emission_on_a_slope_is_heard(recorded, trace, hump):
 def test_a_band_that_neither_limits_nor_recordings_cover_is_not_measured(recorded, trace):
     run = recorded([trace("rms.csv", -85)], "-m mean_psd", limits=LIMITS, mode={"band": ["3.24 GHz", "3.74 GHz"]})
     assert (run.code, run.one(verdict="not_measured")["range_hz"]) == (1, [3.24e9, 3.74e9])
-    assert any("none shows that the device was transmitting" in text for text in run.one(verdict="pass")["warnings"])
+    assert "no trace covers 3.24–3.74 GHz" in run.open_assumptions["transmitting"]
 
 
 def test_a_mask_that_leaves_out_a_part_of_the_band_says_so(recorded, trace, hump):
