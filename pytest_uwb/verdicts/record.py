@@ -96,7 +96,7 @@ class BenchEntry(Entry):
     """The lab, site, instruments and paths that a device was measured with."""
 
     name: str
-    lab: LabEntry = LabEntry.model_construct()
+    lab: LabEntry = LabEntry()
     site: dict[str, str] = {}
     instruments: list[InstrumentEntry] = []
     paths: list[PathEntry] = []

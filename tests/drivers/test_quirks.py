@@ -187,3 +187,14 @@ def test_a_run_with_a_preselector_judges_the_true_peak(uwb, small_bench, power_d
     )
     assert {result["verdict"] for result in run.results()} == verdicts, run.output
     assert run.worst()["value"] == pytest.approx(power_dbm - 9.85, abs=0.3)
+
+
+def test_a_sweep_time_that_is_rounded_to_whole_repetitions_misses_no_line(simulated, small_bench):
+    burst = {"length": "0.5 ms", "period": "10 ms"}
+    emitters = [
+        {"type": "ofdm", "band": ["6.4 GHz", "6.6 GHz"], "density": "-60 dBm/MHz", "burst": burst},
+        {"type": "cw", "frequency": "6.5033 GHz", "power": "-35 dBm", "burst": burst},
+    ]
+    bench = small_bench(simulation={"analyser": {"sweep_time_digits": 2}})
+    result = simulated(emitters, "-mmean_psd", mode={"repetition_time": "10 ms"}, bench=bench).one("mean_psd")
+    assert (result["verdict"], result["value"]) == ("fail", pytest.approx(-35 - 3.01, abs=0.2))  # on for half of 1 ms

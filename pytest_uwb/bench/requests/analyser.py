@@ -9,6 +9,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.requests.request import Method, Request
 from pytest_uwb.bench.requests.sweep_time import configure_within
+from pytest_uwb.bench.requests.timed_sweeps import hold_timed_sweeps, misses_phases
 from pytest_uwb.bench.stage import Stage
 from pytest_uwb.declare.device import Detector
 from pytest_uwb.doubts import OTHER_KIND, Doubt
@@ -171,8 +172,12 @@ class Sweep(Method):
 
     def measure_once(self, stage: Stage, request: Request, attenuation_db: float) -> Trace:
         """Take one trace with this input attenuation in dB."""
-        self.configure(stage.instruments, request, attenuation_db)
-        return stage.instruments.get(self.role, Analyser).sweep()
+        settings = self.configure(stage.instruments, request, attenuation_db)
+        analyser = stage.instruments.get(self.role, Analyser)
+        is_remote = analyser.declared.driver != "operator"
+        if self.slip and self.period_s and is_remote and misses_phases(settings, self.period_s, self.slip):
+            return hold_timed_sweeps(analyser, settings, self.period_s, self.slip)
+        return analyser.sweep()
 
     @property
     def shortest_sweep_s(self) -> float:
