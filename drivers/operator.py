@@ -37,9 +37,9 @@ class ManualDriver(Driver):
         if safe:  # a person can judge for themselves where none is declared
             require_safe(value, safe, unit, key)
 
-    def _ask_for_reading(self, task: str, what: str) -> float:
+    def _ask_for_reading(self, task: str, what: str, usual: float) -> float:
         for _ in range(MAX_TRIES):
-            reply = self._person.operator.ask(task, f"Type {what}")
+            reply = self._person.operator.ask(task, f"Type {what}", f"{usual:g}")
             try:
                 value = float(reply.replace(",", ".").replace("−", "-").rstrip(" °CcVv"))
             except ValueError:
@@ -52,7 +52,7 @@ class ManualDriver(Driver):
     def _recent_reading(self, task: str, what: str) -> float:
         if self._reading and self.clock.now_s() - self._reading[1] < READ_EVERY_S:
             return self._reading[0]
-        return self._ask_for_reading(task, what)
+        return self._ask_for_reading(task, what, self._reading[0] if self._reading else 0.0)
 
 
 class OperatorTurntable(ManualDriver, Turntable):
@@ -81,7 +81,7 @@ class OperatorSupply(ManualDriver, Supply):
 
     def apply(self, volts: float) -> None:
         self._require_safe_if_declared(volts, self.declared.safe_voltage_v, "V", "safe_voltage")
-        self._ask_for_reading(f"supply the device with {volts:g} V", "the voltage at its terminals")
+        self._ask_for_reading(f"supply the device with {volts:g} V", "the voltage at its terminals", volts)
         self._changed = True
 
     def volts(self) -> float:
@@ -97,7 +97,7 @@ class OperatorChamber(ManualDriver, Chamber):
 
     def aim_at(self, celsius: float) -> None:
         self._require_safe_if_declared(celsius, self.declared.safe_temperature_c, "°C", "safe_temperature")
-        self._ask_for_reading(f"bring the chamber to {celsius:g} °C", "its temperature once it is there")
+        self._ask_for_reading(f"bring the chamber to {celsius:g} °C", "its temperature once it is there", celsius)
         self._changed = True
 
     def celsius(self) -> float:

@@ -159,7 +159,7 @@ class Bench(RawBench):
                 spectrum = spectrum.each(fixture.coupling(bench, path, method).applied)
                 spectrum = spectrum.each(lambda piece: fixture_check.checked(bench, piece))
             if path.needs_attenuation:
-                spectrum = spectrum.each(lambda piece: substitution.site_attenuated(bench, piece))
+                spectrum = spectrum.each(lambda piece: substitution.with_site_attenuation(bench, piece))
         except NotMeasured as error:
             return Spectrum.missing(span, error)
         return spectrum

@@ -1,6 +1,6 @@
 """The turntable, the elevation axis and the mast of a live bench, and where they stand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
@@ -41,17 +41,19 @@ class Positioners:
         """The angle to which the turntable was last sent, or None if that is not known."""
         return self._now.get("azimuth_deg")
 
-    def move_to(self, position: Position) -> None:
-        """Move each axis that the position states."""
+    def move_to(self, position: Position, other_tasks: Sequence[str] = ()) -> None:
+        """Move each axis that the position states. The operator's `other_tasks` come first in the same prompt."""
         if position in self._refused:  # nobody is asked twice
             raise NotMeasured(self._refused[position])
         moves = {axis: value for axis, value in _stated(position).items() if self._now.get(axis) != value}
         try:
             with self.instruments.operator.in_one_prompt():
+                for task in other_tasks:
+                    self.instruments.operator.ask(task)
                 for axis, value in moves.items():
                     self._drive(axis, value, partial(self._move, axis, value))
         except NotMeasured as error:
-            if type(error) is NotMeasured:
+            if type(error) is NotMeasured and not other_tasks:
                 self._refused[position] = str(error)
             raise
         self._now |= moves

@@ -16,6 +16,7 @@ from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import validate
 from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.plugin.hooks import built_in_suites
+from pytest_uwb.run import stand_ins
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import bench_named, load_declaration, virtual_bench_for
 from pytest_uwb.run.trust import BenchChoice
@@ -38,13 +39,13 @@ def run(args: argparse.Namespace) -> int:
     bench_file = bench_named(args.bench, Path()) if args.bench else _default_bench(device, args.eut)
     document = read_document(bench_file)
     validate(BenchFile, document)
-    copy = rehearsal.virtual_copy(document, keeps_operator=True)
+    copy = stand_ins.virtual_copy(document, keeps_operator=True)
     with tempfile.TemporaryDirectory(prefix="pytest-uwb-") as name:
         folder, device_file = Path(name), args.eut
         if device.simulation is None:
             device_file = folder / "device.yaml"
             rehearsal.write_yaml(device_file, _stand_in(args.eut, bench_file))
-        if copy["instruments"] != rehearsal.with_absolute_paths(document).get("instruments"):
+        if copy["instruments"] != stand_ins.with_absolute_paths(document).get("instruments"):
             bench_file = folder / "virtual.yaml"
             rehearsal.write_yaml(bench_file, copy)
         bench = VirtualBench(bench_file, device_file)
@@ -76,7 +77,7 @@ def _stand_in(device_file: Path, bench_file: Path) -> dict[str, Any]:
 
     def load(config: pytest.Config, extensions: Extensions) -> int:
         setup = load_declaration(device_file, BenchChoice(bench_file), extensions, datetime.date.today())
-        device.update(rehearsal.stand_in(setup))
+        device.update(stand_ins.stand_in(setup))
         return 0
 
     run_with_extensions(load)

@@ -37,24 +37,39 @@ class Operator:
         finally:
             self._gathered = None
         if tasks:
-            self.ask(", and ".join(tasks))
+            self._ask(tasks, PRESS_ENTER, "")
 
-    def ask(self, task: str, then: str = PRESS_ENTER) -> str:
-        """Ask the operator to do `task`, and return what they typed.
+    def ask(self, task: str, then: str = PRESS_ENTER, usual: str = "") -> str:
+        """Ask the operator to do `task`, and return what they typed. A rehearsal takes `usual` for their reply.
 
         Raises `NotMeasured` if there is no terminal, or if the operator types "skip".
         """
         if self._gathered is not None and then == PRESS_ENTER:
             self._gathered.append(task)
             return ""
-        reply = None
-        if self._prompt:
-            reply = self._prompt(f"{task[0].upper()}{task[1:]}. {then}, or type skip: ")
+        return self._ask([task], then, usual)
+
+    def _ask(self, tasks: list[str], then: str, usual: str) -> str:
+        sentences = " ".join(f"{task[0].upper()}{task[1:]}." for task in tasks)
+        reply, task = self._reply_to(f"{sentences} {then}, or type skip: ", usual), ", and ".join(tasks)
         if reply is None:
             raise NotMeasured(f"someone has to {task}, and there is no terminal to ask at")
         if reply.strip().lower() == "skip":
             raise NotMeasured(f"the operator chose not to {task}")
         return reply.strip()
+
+    def _reply_to(self, text: str, usual: str) -> str | None:
+        return self._prompt(text) if self._prompt else None
+
+
+class RehearsedOperator(Operator):
+    """Gives the usual reply to each prompt, and counts them."""
+
+    prompts = 0
+
+    def _reply_to(self, text: str, usual: str) -> str:
+        self.prompts += 1
+        return usual
 
 
 class OperatorLink(Link):

@@ -52,6 +52,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="store_true",
         help="A virtual bench, too, goes through the switching hooks and the operator's prompts.",
     )
+    option("--uwb-no-forecast", action="store_true", help="Start at once, without the expected bench time and prompts.")
     option("--uwb-visa-library", metavar="LIBRARY", help="The VISA library for real instruments: @py, @ivi or a path.")
     parser.addini("uwb_untrusted", "The same as --uwb-untrusted.", type="bool")
     parser.addini("uwb_visa_library", "The VISA library for bench files that name none.")

@@ -35,6 +35,17 @@ def argument(item: pytest.Item, name: str) -> Any:
     return _ARGUMENTS[name](item.stash[CASE], item.stash)
 
 
+def arguments_for(item: pytest.Function, station: Station, judge: Judge) -> dict[str, object] | None:
+    """Return all that a clause test takes, for a call outside pytest. Return None if it needs another fixture."""
+    stash = pytest.Stash()
+    stash[STATION], stash[JUDGE] = station, judge
+    known = {name: value(item.stash[CASE], stash) for name, value in _ARGUMENTS.items()} | item.callspec.params
+    names = inspect.signature(item.function).parameters
+    if not known.keys() >= names.keys():
+        return None
+    return {name: known[name] for name in names}
+
+
 class DirectArguments:
     """The part of the plugin that passes our arguments to a suite's tests, past pytest's search for fixtures."""
 

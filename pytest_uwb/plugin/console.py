@@ -9,6 +9,7 @@ from typing import TextIO
 
 import pytest
 
+from pytest_uwb.plugin.outlook import Outlook
 from pytest_uwb.report.formatting import printable
 
 QUIET_S = 2.0  # what ends sooner shows nothing
@@ -21,6 +22,7 @@ class Progress:
     """Shows how far a long step has come, on a copy of the output that pytest does not capture."""
 
     def __init__(self, config: pytest.Config) -> None:
+        self.outlook = Outlook()
         self._task: tuple[str, float, float] | None = None  # text, start, expected length
         self._drawn = False
         self._closed = threading.Event()
@@ -51,6 +53,7 @@ class Progress:
                 line = f"  {text}: {elapsed_s:.0f} s"
                 if expected_s >= 1:
                     line += f" of {expected_s:.0f} s ({min(elapsed_s / expected_s, _MAX_SHARE_SHOWN):.0%})"
+                line += self.outlook.time_left_text(expected_s - elapsed_s)
                 if out.isatty():
                     out.write(f"\r{line}\x1b[K" if self._drawn else f"\n{line}")
                     self._drawn = True
@@ -72,11 +75,12 @@ def prompt(config: pytest.Config, progress: Progress, text: str) -> str | None:
     if hasattr(config, "workerinput"):
         return None
     progress.show("", 0)
+    heading = progress.outlook.next_prompt()
     capture = config.pluginmanager.getplugin("capturemanager")
     if capture:
         capture.suspend_global_capture(in_=True)
     try:
-        return input(f"\n{printable(text)} ") if sys.stdin.isatty() else None
+        return input(f"\n{printable(heading)}\n{printable(text)} ") if sys.stdin.isatty() else None
     except (EOFError, OSError):
         return None
     finally:

@@ -11,7 +11,7 @@ import pytest
 from pytest_uwb.bench.scene import Scene
 from pytest_uwb.errors import InputError, NotMeasured
 from pytest_uwb.instruments.operator import Operator
-from pytest_uwb.plugin import distribution, outcomes
+from pytest_uwb.plugin import distribution, forecast, outcomes
 from pytest_uwb.plugin.arguments import JUDGE, STATION
 from pytest_uwb.plugin.cases import Case, Clause, case_of
 from pytest_uwb.plugin.collection import Collection
@@ -70,19 +70,31 @@ class Running:
         station, self.station = self.station, None
         self.unsafe += station.close() if station else []
 
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
+        """Say first what the run will take. With workers, no process has both the tests and the terminal."""
+        terminal = self.config.pluginmanager.getplugin("terminalreporter")
+        is_measuring = not (self.config.option.uwb_replay or session.testsfailed)
+        if terminal and is_measuring and not hasattr(self.config, "workerinput"):
+            self.progress.outlook.expected = forecast.announce(session, terminal.write_line, self._judge)
+        return (yield)
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         if case := case_of(item):
             if self.collection.lacking:
                 raise self.collection.lacking
             station = item.stash[STATION] = self._enter(case)
-            rules = Rules(case.suite.rule, self.config.option.uwb_decision_rule == "guarded")
-            measurands = self.collection.selected_measurands
-            scene = Scene(case.mode.name, condition=case.condition, setting=self._setting(case))
-            judge = item.stash[JUDGE] = station.judge(case.labels, rules, case.mode, scene, measurands)
+            self.progress.outlook.begin(item.nodeid, case)
+            judge = item.stash[JUDGE] = self._judge(station, case)
             judge.assume(*self.collection.assumptions_of(case))
             if case.parameters and case.mode.recordings:
                 judge.warn(_SAME_RECORDINGS)
+
+    def _judge(self, station: Station, case: Case) -> Judge:
+        rules = Rules(case.suite.rule, self.config.option.uwb_decision_rule == "guarded")
+        scene = Scene(case.mode.name, condition=case.condition, setting=self._setting(case))
+        return station.judge(case.labels, rules, case.mode, scene, self.collection.selected_measurands)
 
     def _setting(self, case: Case) -> str:
         """Version 0.1.0 stored no setting with a trace. In its evidence, only parameters show that cases differ."""

@@ -171,7 +171,7 @@ class Setup:
     def virtual_bench(self) -> "VirtualBench":
         from pytest_uwb.simulator.virtual_bench import VirtualBench  # half a second that recordings do not need
 
-        return VirtualBench(self.bench_document.path, self.device_document.path)
+        return VirtualBench(self.bench_document, self.device_document)
 
     def conditions(self, suite: Suite, mode: Mode, extremes: bool) -> list[tuple[Condition, bool]]:
         """Each condition of a test, and whether the standard asks for it or only a recording names it."""

@@ -78,6 +78,7 @@ class Station:
             extensions.switch_peer,
             extensions.meets_criterion,
             hands_on=self.hands_on,
+            has_hooks=extensions.has_switching_hooks,
         )
         return LiveSource(self.evidence, None if self.replay else stage)
 

@@ -60,9 +60,11 @@ class Reality(BenchSimulation):
 
 
 class VirtualBench:
-    def __init__(self, bench_file: Path, device_file: Path) -> None:
-        """Reads and checks both files, and opens no socket."""
-        bench_document, device_document = read_document(bench_file), read_document(device_file)
+    def __init__(self, bench_file: Path | Document, device_file: Path | Document) -> None:
+        """Read and check both files, unless they are read already. No socket is opened."""
+        bench_document, device_document = (
+            file if isinstance(file, Document) else read_document(file) for file in (bench_file, device_file)
+        )
         bench, device = validate(BenchFile, bench_document), validate(Device, device_document)
         if device.simulation is None and not device.can_be_predicted:
             raise device_document.error(("simulation",), "the virtual bench needs this block: what the device emits")

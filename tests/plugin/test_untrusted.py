@@ -85,7 +85,7 @@ def test_a_library_comes_only_from_the_lab(
     real = {"instruments": {"analyser": {"resource": "TCPIP::127.0.0.1::5025::SOCKET"}}}
     device = customer(bench="bench.yaml", control="always-on")
     write("customer/bench.yaml", small_bench(visa_library=in_bench) | real)
-    run = uwb(device, "-mmean_psd", *options)
+    run = uwb(device, "-mmean_psd", "--uwb-no-forecast", *options)  # its virtual instruments would load @py
     if loaded:
         assert set(libraries) == {loaded}
     else:

@@ -71,7 +71,8 @@ def test_with_no_terminal_nothing_hangs_and_nothing_is_measured(real):
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_the_operator_is_prompted_without_dash_s_and_sees_progress(real, tmp_path):
-    (tmp_path / "conftest.py").write_text("import pytest_uwb.plugin.console as console\nconsole.QUIET_S = 0\n")
+    at_once = "import pytest_uwb.plugin.console as console\nconsole.QUIET_S, console._REDRAW_S = 0, 0.002\n"
+    (tmp_path / "conftest.py").write_text(at_once)
     terminal, childs = os.openpty()
     link, shown, answered = Link(real), b"", 0
     link.open()
@@ -89,3 +90,4 @@ def test_the_operator_is_prompted_without_dash_s_and_sees_progress(real, tmp_pat
     assert run.returncode == 0, shown.decode()
     assert b"Make EUT transmit in mode m." in shown
     assert b" sweep, 6." in shown
+    assert b" left in the run" in shown

@@ -120,7 +120,7 @@ def _free_field(bench: RawBench, path: CalibratedPath, method: Method) -> Spectr
 
     def checked(piece: Piece) -> Piece:
         """An extreme result near its limit cannot be substituted later, so its reference is now."""
-        if piece.path.method in ("eirp", "conducted") or substitution.lacks(bench, piece.path):
+        if piece.path.method in ("eirp", "conducted") or substitution.why_not_possible(bench, piece.path):
             return piece
         try:
             return substitution.substituted(bench, piece, [int(np.argmax(piece.level_dbm))])

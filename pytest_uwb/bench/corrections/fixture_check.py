@@ -106,7 +106,7 @@ def _drift(bench: RawBench, path: CalibratedPath, celsius: float) -> Losses:
 
 
 def _losses(bench: RawBench, path: CalibratedPath, scene: Scene) -> Losses:
-    if why := substitution.lacks(bench, path):
+    if why := substitution.why_not_possible(bench, path):
         raise NotMeasured(why)
     known = bench.shared(_Measured)
     if (path.name, scene) not in known:

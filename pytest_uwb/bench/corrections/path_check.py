@@ -84,7 +84,7 @@ def _checked(bench: RawBench, path: CalibratedPath, role: str) -> PathCheck:
     whole = path.covered(path.declared.range) or path.declared.range
     if path.needs_attenuation:  # the generator is read around each result
         return PathCheck(path)
-    if substitution.lacks(bench, path) or not path.is_open:
+    if substitution.why_not_possible(bench, path) or not path.is_open:
         return PathCheck(path, (), (whole,), premises.of_unchecked_path(bench))
     if is_by_hand(bench.declared, role):
         return PathCheck(path, (), (whole,), premises.of_failed_check(path, f"the {role} is run by hand"))

@@ -16,19 +16,22 @@ from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import highest
 from pytest_uwb.span import MHz, Span, hertz
 
-RESERVE_DB = 2.0
-LESSER = ("radiated", "pre-substitution")
-GRID = 1.05  # from one frequency of a site attenuation table to the next
-MOST_TOPS = 3  # of a piece, that are substituted one by one
-FIRST_DBM = {"analyser": -25.0, "power_meter": -10.0}
-STEP_DB, LEVELS_DBM = 10.0, (-40.0, 5.0)
-LINEAR_DB = 1.0
 CLAUSE = "TS 103 052 4.1"
 SITE_CLAUSE, SLANT_CLAUSE, CHECK_CLAUSE = "TS 103 052 4.2", "TS 103 052 4.3", "TS 103 052 6.2"
+RESERVE_DB = 2.0  # TS 103 052 4.6, beyond the uncertainty
+RADIATED_METHODS = ("radiated", "pre-substitution", "substitution")
+TABLE_STEP_RATIO = 1.05  # from one frequency of a site attenuation table to the next
+MAX_POINTS = 3  # of a piece, that are substituted one by one
+MIN_SPACING_HZ = 10 * MHz  # between those points
+EMISSION_DB = 6.0  # a reading that is this far over its trace's median is not noise
+# The generator's levels: the first by the role that reads it, the step to the second, and the range of all.
+FIRST_DBM = {"analyser": -25.0, "power_meter": -10.0}
+STEP_DB, LEVELS_DBM = 10.0, (-40.0, 5.0)
+LINEAR_DB = 1.0  # within which a reading must follow the generator
 
 
-def lacks(bench: RawBench, path: CalibratedPath) -> str | None:
-    """Why this path cannot be substituted."""
+def why_not_possible(bench: RawBench, path: CalibratedPath) -> str | None:
+    """Return why the bench cannot substitute on a path, or None if it can."""
     if bench.on_file:
         return "recordings cannot be substituted"
     if not bench.has("generator"):
@@ -39,8 +42,11 @@ def lacks(bench: RawBench, path: CalibratedPath) -> str | None:
 def attenuation_db(
     bench: RawBench, path: CalibratedPath, frequency_hz: float, like: Request, indication_dbm: float | None = None
 ) -> tuple[float, tuple[str, ...]]:
-    """E.i.r.p. less the reading, and its evidence. The generator is brought to the indication, as far as it goes."""
-    if why := lacks(bench, path):
+    """Return the e.i.r.p. less the reading in dB, and its evidence (TS 103 052 4.1).
+
+    The test antenna stands as in the request `like`. The generator is brought to `indication_dbm`, as far as it goes.
+    """
+    if why := why_not_possible(bench, path):
         raise NotMeasured(why)
     assert path.feed is not None
     feed_db = path.feed.gain_db(frequency_hz)
@@ -62,7 +68,8 @@ def attenuation_db(
     levels_dbm = [first_dbm + STEP_DB]
     if indication_dbm is not None:
         matched_dbm = float(np.clip(round(indication_dbm + first_db - feed_db, 1), *LEVELS_DBM))
-        levels_dbm[:0] = [matched_dbm] if abs(matched_dbm - first_dbm) >= STEP_DB / 2 else []
+        if abs(matched_dbm - first_dbm) >= STEP_DB / 2:  # a smaller step would not show that the reading follows
+            levels_dbm.insert(0, matched_dbm)
     # A reading that does not follow the generator is noise, an ambient or compression.
     for level_dbm in levels_dbm:
         found_db, evidence = read(level_dbm)
@@ -72,27 +79,27 @@ def attenuation_db(
 
 
 def grid_hz(path: CalibratedPath, span: Span) -> Floats:
-    """The frequencies of a path's site attenuation table that a span lies between."""
+    """Return the frequencies of a path's site attenuation table that a span lies between."""
     whole = path.covered(path.declared.range) or span
-    steps = max(math.ceil(math.log(whole.high / whole.low) / math.log(GRID)), 2)
+    steps = max(math.ceil(math.log(whole.high / whole.low) / math.log(TABLE_STEP_RATIO)), 2)
     grid = np.round(np.geomspace(whole.low, whole.high, steps + 1))
     first = max(int(np.searchsorted(grid, span.low, "right")) - 1, 0)
     return np.asarray(grid[first : int(np.searchsorted(grid, span.high)) + 1])
 
 
-def site_attenuated(bench: RawBench, piece: Piece) -> Piece:
-    """For a path that has no table: with the site attenuation measured around the piece."""
-    if why := lacks(bench, piece.path):
+def with_site_attenuation(bench: RawBench, piece: Piece) -> Piece:
+    """Return a piece with the site attenuation measured around it (TS 103 052 4.2), for a path that has no table."""
+    if why := why_not_possible(bench, piece.path):
         raise NotMeasured(f"path {piece.path.name} states no site_attenuation, and {why}")
     at_hz = grid_hz(piece.path, piece.span)
     found = [attenuation_db(bench, piece.path, float(frequency_hz), piece.request) for frequency_hz in at_hz]
     values_db = [db for db, _ in found]
     term = Correction("site attenuation, as measured", SITE_CLAUSE, lambda f: np.interp(f, at_hz, values_db))
-    return _with(bench, piece, term, [name for _, names in found for name in names])
+    return _with_correction(bench, piece, term, [name for _, names in found for name in names])
 
 
 def substituted(bench: RawBench, piece: Piece, tops: list[int]) -> Piece:
-    """With the error of its path at these points, and between them, taken out."""
+    """Return a piece with its path's error taken out. That is measured at these points, and interpolated between."""
     tops = sorted(tops)
     piece = replace(piece, corrections=tuple(term for term in piece.corrections if term.clause != CLAUSE))
     at_hz, path = piece.frequency_hz[tops], piece.path
@@ -105,14 +112,14 @@ def substituted(bench: RawBench, piece: Piece, tops: list[int]) -> Piece:
     assumed_db = sum(term.db(at_hz) for term in piece.corrections if term in path.corrections or _is_site(term))
     errors_db = np.array([db for db, _ in found]) - assumed_db
     term = Correction("substitution, less the path's own figures", CLAUSE, lambda f: np.interp(f, at_hz, errors_db))
-    return _with(bench, piece, term, [name for _, names in found for name in names])
+    return _with_correction(bench, piece, term, [name for _, names in found for name in names])
 
 
 def _is_site(term: Correction) -> bool:
     return term.clause in (SITE_CLAUSE, SLANT_CLAUSE, CHECK_CLAUSE)
 
 
-def _with(bench: RawBench, piece: Piece, term: Correction, evidence: list[str]) -> Piece:
+def _with_correction(bench: RawBench, piece: Piece, term: Correction, evidence: list[str]) -> Piece:
     feed = piece.path.feed
     assert feed is not None
     piece = replace(piece, corrections=(*piece.corrections, term), evidence=(*piece.evidence, *evidence))
@@ -120,52 +127,71 @@ def _with(bench: RawBench, piece: Piece, term: Correction, evidence: list[str]) 
 
 
 def near_limit(bench: RawBench, spectrum: Spectrum, limit_dbm: float) -> Spectrum:
-    """Clause 4.6: what a lesser method puts within U + 2 dB of its limit is substituted, or else flagged."""
+    """Return a spectrum that is substituted within U + 2 dB of its limit (TS 103 052 4.6), or else has a warning."""
     top_dbm = max((float(piece.level_dbm.max()) for piece in spectrum.pieces), default=math.inf)
-    return spectrum.each(lambda piece: _reassessed(bench, piece, limit_dbm, top_dbm))
+    return spectrum.each(lambda piece: _substituted_near_limit(bench, piece, limit_dbm, top_dbm))
 
 
-def _reassessed(bench: RawBench, piece: Piece, limit_dbm: float, top_dbm: float) -> Piece:
-    method, level_dbm = piece.path.method, piece.level_dbm
-    if method not in (*LESSER, "substitution") or not np.isfinite(level_dbm).any():
+def _substituted_near_limit(bench: RawBench, piece: Piece, limit_dbm: float, top_dbm: float) -> Piece:
+    tops = _points_near_limit(piece, limit_dbm, top_dbm)
+    if not tops:
         return piece
-    reserve_db = np.nan_to_num(piece.uncertainty_db) + RESERVE_DB
-    is_near = np.abs(level_dbm - limit_dbm) <= reserve_db
-    if method == "substitution":
-        is_near |= level_dbm >= top_dbm - RESERVE_DB
-    # A point far over the limit settles the result, whatever the others do.
-    elif (level_dbm - limit_dbm > reserve_db).any() and not piece.reads_high:
-        return piece
-    if not is_near.any() or piece.doubts:
-        return piece
-    apart_hz = max(piece.span.width / (2 * MOST_TOPS), 10 * MHz)
-    tops = highest(piece.frequency_hz, np.where(is_near, level_dbm, -np.inf), MOST_TOPS, apart_hz)
     try:
-        if piece.request.scene.condition.temperature_c is not None:
-            raise NotMeasured("the device stays in its chamber at an extreme temperature")
+        _require_room_temperature(piece)
         return substituted(bench, piece, tops)
     except NotMeasured as error:
-        if method == "substitution":
+        if piece.path.method == "substitution":
             return piece.noting(warning=f"the site attenuation is interpolated, not substituted here: {error}")
         advice = f"TS 103 052 4.6 asks for substitution within U + 2 dB of the limit, but {error}"
         return piece.noting(warning=advice)
+
+
+def _points_near_limit(piece: Piece, limit_dbm: float, top_dbm: float) -> list[int]:
+    """Return the points to substitute. On a `substitution` path, those near the spectrum's top count too."""
+    level_dbm = piece.level_dbm
+    if piece.path.method not in RADIATED_METHODS or piece.doubts or not np.isfinite(level_dbm).any():
+        return []
+    reserve_db = np.nan_to_num(piece.uncertainty_db) + RESERVE_DB
+    is_near = np.abs(level_dbm - limit_dbm) <= reserve_db
+    if piece.path.method == "substitution":
+        is_near |= level_dbm >= top_dbm - RESERVE_DB
+    elif (level_dbm - limit_dbm > reserve_db).any() and not piece.reads_high:
+        return []  # a point far over the limit settles the result, whatever the others do
+    if not is_near.any():
+        return []
+    apart_hz = max(piece.span.width / (2 * MAX_POINTS), MIN_SPACING_HZ)
+    return highest(piece.frequency_hz, np.where(is_near, level_dbm, -np.inf), MAX_POINTS, apart_hz)
+
+
+def _require_room_temperature(piece: Piece) -> None:
+    if piece.request.scene.condition.temperature_c is not None:
+        raise NotMeasured("the device stays in its chamber at an extreme temperature")
 
 
 def as_prescribed(bench: RawBench, spectrum: Spectrum, clause: str) -> Spectrum:
     """Return a spectrum with its emissions substituted, or else with a warning that names the departure."""
 
     def prescribed(piece: Piece) -> Piece:
-        if piece.path.method not in (*LESSER, "substitution") or piece.doubts:
+        if piece.path.method not in RADIATED_METHODS or piece.doubts:
             return piece
         try:
-            if why := lacks(bench, piece.path):
+            if why := why_not_possible(bench, piece.path):
                 raise NotMeasured(why)
-            if piece.request.scene.condition.temperature_c is not None:
-                raise NotMeasured("the device stays in its chamber at an extreme temperature")
-            at = int(np.argmax(piece.level_dbm))
-            is_emission = len(piece.reading) == 1 or piece.reading[at] > np.median(piece.reading) + STEP_DB
-            return substituted(bench, piece, [at]) if is_emission else piece
+            _require_room_temperature(piece)
+            is_wanted = bench.scene.state == "transmit" and bench.mode.band and bench.mode.band.overlap(piece.span)
+            if not is_wanted and _is_noise(piece, spectrum):
+                return piece
+            return substituted(bench, piece, [int(np.argmax(piece.level_dbm))])
         except NotMeasured as error:
             return piece.noting(warning=f"this departs from {clause}, which asks for substitution: {error}")
 
     return spectrum.each(prescribed)
+
+
+def _is_noise(piece: Piece, spectrum: Spectrum) -> bool:
+    """Return whether a piece's highest point is lost in the noise of the longest sweep that shows it."""
+    at = int(np.argmax(piece.level_dbm))
+    point = Span.at(float(piece.frequency_hz[at]))
+    alike = (one for one in spectrum.pieces if one.path is piece.path and one.span.holds(point))
+    sweep = max(alike, key=lambda one: len(one.reading), default=piece)
+    return len(sweep.reading) > 1 and bool(piece.reading[at] < np.median(sweep.reading) + EMISSION_DB)

@@ -14,7 +14,6 @@ from typing import Any
 from pytest_uwb.bench.sources.recordings import ExportedTrace, Placed, place
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.commands.by_hand.band import DROP_DB, find_band
-from pytest_uwb.commands.rehearsal import with_absolute_paths
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Antenna, Mode, Recording
 from pytest_uwb.declare.document import Document, read_document
@@ -24,6 +23,7 @@ from pytest_uwb.errors import InputError
 from pytest_uwb.readers.waveforms.captures import files_of
 from pytest_uwb.run.extensions import Extensions
 from pytest_uwb.run.setup import bench_named
+from pytest_uwb.run.stand_ins import with_absolute_paths
 from pytest_uwb.suite import Suite
 
 DEFAULT_UNCERTAINTY_DB = 6.0  # for a standard that sets no maximum

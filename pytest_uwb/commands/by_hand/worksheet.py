@@ -25,6 +25,7 @@ from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.plugin.arguments import JUDGE, STATION
 from pytest_uwb.plugin.cases import CASE
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
+from pytest_uwb.run import stand_ins
 from pytest_uwb.run.setup import Setup, load_setups
 from pytest_uwb.run.station import Station
 from pytest_uwb.run.trust import BenchChoice
@@ -127,7 +128,7 @@ class Worksheet:
 
 def work_out(setup: Setup, folder: Path, lab_options: Sequence[str]) -> Worksheet:
     """Return a device's worksheet. `folder` is an empty one to work in."""
-    device, bench = rehearsal.stand_in(setup), rehearsal.virtual_copy(setup.bench_document)
+    device, bench = stand_ins.stand_in(setup), stand_ins.virtual_copy(setup.bench_document)
     analyser = bench["instruments"].get("analyser", {"resource": "virtual::fsw"})
     bench = {key: bench[key] for key in ("name", "site", "paths") if key in bench}
     live = rehearsal.write_copies(folder / "live", device, bench | {"instruments": {"analyser": analyser}})

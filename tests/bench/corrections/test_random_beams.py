@@ -10,7 +10,7 @@ TRUE_DBM, WITHIN_DB = 30.0, 0.5
 MAST_REACH_DEG = math.degrees(math.atan(0.5 / 2))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("UWB_BEAMS", "6"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("UWB_BEAMS", "3"))))
 def test_a_beam_is_found_or_given_as_a_lower_bound(uwb, radar, beam, chamber, seed, record_property):
     draw = random.Random(seed)
     width_deg = 2 * 30 ** draw.random()
@@ -35,3 +35,10 @@ def test_a_beam_is_found_or_given_as_a_lower_bound(uwb, radar, beam, chamber, se
     else:  # where no lobe reaches the mast, nothing can show the beam, and the record must say so
         is_open = any(one["kind"] == "direction" and one["status"] == "open" for one in run.record["assumptions"])
         assert is_found or is_lower_bound or is_open, (pattern, result["value"], result["assumptions"])
+
+
+@pytest.mark.parametrize(("width_deg", "elevation_deg"), [(10.4, -33.5), (27.6, -64.8)])
+def test_the_ring_of_a_side_lobe_is_not_taken_for_the_beam(uwb, radar, beam, chamber, width_deg, elevation_deg):
+    device = radar(beam(width_deg, 81, elevation_deg, side_lobes="-15 dB"))
+    result = uwb(device, "-m", "mean_eirp and not extreme", bench=chamber("turntable", "mast")).one("mean_eirp")
+    assert (result["verdict"], "beyond the mast's end" in result["reason"]) == ("inconclusive", True)

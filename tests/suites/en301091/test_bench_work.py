@@ -55,7 +55,7 @@ def by_hand(radar, chamber):
 
 def test_the_operator_is_asked_for_each_swap_once(by_hand):
     stage, set_scene = by_hand()
-    assert set_scene() == ["Connect path w (W band mixer)", "Make radar transmit in mode m"]
+    assert set_scene() == ["Connect path w (W band mixer). Make radar transmit in mode m"]
     stage.forget()
     assert set_scene() == []
     assert set_scene("fixture") == ["Connect path fixture (W band mixer) and put the device into its fixture"]
@@ -69,9 +69,10 @@ def test_the_operator_is_asked_for_each_swap_once(by_hand):
 def test_the_operator_moves_only_the_axes_that_change(by_hand):
     mast = BY_HAND | {"heights": ["1 m", "2 m"]}
     stage, set_scene = by_hand({"turntable": BY_HAND, "elevation": BY_HAND, "mast": mast})
-    assert set_scene(position=Position(30, -5, 1.5, "vertical"))[2:] == [
-        "Set the turntable to 30°, and set the elevation to -5°, and set the test antenna's height to 1.5 m, "
-        "and turn the test antenna to vertical polarisation"
+    assert set_scene(position=Position(30, -5, 1.5, "vertical")) == [
+        "Connect path w (W band mixer). Make radar transmit in mode m. "
+        "Set the turntable to 30°. Set the elevation to -5°. Set the test antenna's height to 1.5 m. "
+        "Turn the test antenna to vertical polarisation"
     ]
     stage.forget()
     assert set_scene(position=Position(30, -5, 1.5, "horizontal")) == [

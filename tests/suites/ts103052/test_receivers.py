@@ -66,7 +66,9 @@ def test_a_hook_that_always_says_yes_gives_no_pass(receiver, tmp_path):
 def test_the_operator_is_asked_for_the_criterion(receiver, monkeypatch):
     tasks = []
     monkeypatch.setattr(Operator, "ask", lambda self, task, *_, **__: tasks.append(task) or "no")
-    result = receiver("--uwb-hands-on", limits=limit(3) | {"criterion": "PER under 1 %"}).one("sensitivity")
+    result = receiver("--uwb-hands-on", "--uwb-no-forecast", limits=limit(3) | {"criterion": "PER under 1 %"}).one(
+        "sensitivity"
+    )
     assert result["verdict"] == "fail"
     assert sum("PER under 1 %" in task for task in tasks) == 2 * 8  # with the generator off, and at its start
     assert sum("put the test antenna" in task for task in tasks) == 2

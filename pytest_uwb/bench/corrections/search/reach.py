@@ -3,12 +3,13 @@
 import numpy as np
 
 from pytest_uwb.bench.corrections.search.axes import Axis
-from pytest_uwb.bench.corrections.search.cuts import HALF_POWER_DB, Cut, cut_of
+from pytest_uwb.bench.corrections.search.cuts import GRID_DEG, HALF_POWER_DB, Cut, cut_of
 from pytest_uwb.bench.corrections.search.probe import Probe
 from pytest_uwb.bench.scene import Position
 
 AS_HIGH_DB = 0.5  # a level within this of the top may be on the same ridge
 MAX_SHORTFALL_DB = 0.3  # by which the top beyond the end may be higher
+MIN_DIRECTIVITY_DB = 6.0  # of a cut's top over its median. Less is the ripple of a small antenna
 WIDEST_DEG = 90.0  # a wider lobe is no beam
 MAX_ASPECT = 2.5  # a lobe that is so much wider than high may be part of the ring that a side lobe forms
 
@@ -18,14 +19,24 @@ def may_lie_beyond(probe: Probe, frequency_hz: float, top: Position, step_deg: f
     height = probe.axes.height
     assert height is not None
     own = cut_of(probe, frequency_hz, top, step_deg)
-    end_deg = min(height.low_deg, height.high_deg, key=lambda end_deg: abs(end_deg - height.angle_deg(top)))
-    end = height.moved(top, end_deg)
-    at_end = cut_of(probe, frequency_hz, end, step_deg)
-    if at_end.level_dbm.max() < own.level_dbm.max() - AS_HIGH_DB:
-        return None
-    if _crosses_a_ring(at_end) or _rises_on(probe, height, end, min(own.lobes()[0].width_deg, WIDEST_DEG)):
-        return end.height_m
+    for end_deg in sorted((height.low_deg, height.high_deg), key=lambda deg: abs(deg - height.angle_deg(top))):
+        end = height.moved(top, end_deg)
+        at_end = cut_of(probe, frequency_hz, end, step_deg)
+        if at_end.level_dbm.max() < own.level_dbm.max() - AS_HIGH_DB:
+            continue
+        if _crosses_a_ring(at_end) or _leaves_sideways(at_end, top):
+            return end.height_m
+        if _rises_on(probe, height, end, min(own.lobes()[0].width_deg, WIDEST_DEG)):
+            return end.height_m
     return None
+
+
+def _leaves_sideways(at_end: Cut, top: Position) -> bool:
+    """Return whether a directional pattern is as high at the mast's end as at its top, but at another azimuth."""
+    highest_dbm = at_end.level_dbm.max()
+    is_directional = highest_dbm - np.median(at_end.level_dbm) >= MIN_DIRECTIVITY_DB
+    under_top_dbm = np.interp(top.azimuth_deg or 0.0, GRID_DEG, at_end.level_dbm, period=360)
+    return bool(is_directional and under_top_dbm < highest_dbm - 2 * AS_HIGH_DB)
 
 
 def _crosses_a_ring(cut: Cut) -> bool:
