@@ -25,10 +25,12 @@ from pytest_uwb.api.formulas import NOISE_BANDWIDTH, exceeds, from_db, to_db
 from .emission import Emission
 from .radiometer import subtract_floor_where_needed
 from .rayleigh import rayleigh_test
+from .scatter import with_highest_averaged
 from .sequence import in_zero_span
 
 SAMPLE_STEP_S = 0.97 * us  # about 1/RBW, and in step with no round pulse rate
 MIN_SAMPLES = 400  # in a millisecond: older analysers have 401 points
+NEAR_LIMIT_DB = 3.0  # further under it, the scatter of an unwanted emission does not matter
 SEGMENT_HZ = 1 * MHz  # of 2.4.4
 
 
@@ -97,7 +99,19 @@ def by_zero_span(emission: Emission, span: Span, limit_dbm: float, rbw_hz: float
         figure="window",
         window_s=1 * ms,
     )
-    return in_zero_span(emission, span, settings, limit_dbm).noting(method="2.4.3")
+    readings = in_zero_span(emission, span, settings, limit_dbm)
+    if not (_is_over(readings, limit_dbm - NEAR_LIMIT_DB) or span.overlap(emission.band)):
+        return readings.noting(method="2.4.3")
+
+    # Ours: the scatter of one sweep must neither raise the result nor end the measurement as a failure.
+    averaged = with_highest_averaged(emission.bench, readings)
+    if _is_over(readings, limit_dbm) and not _is_over(averaged, limit_dbm):
+        averaged = with_highest_averaged(emission.bench, in_zero_span(emission, span, settings, math.inf))
+    return averaged.noting(method="2.4.3")
+
+
+def _is_over(spectrum: Spectrum, level_dbm: float) -> bool:
+    return any(piece.level_dbm.max() > level_dbm for piece in spectrum.pieces)
 
 
 # 2.4.4: by power integration.

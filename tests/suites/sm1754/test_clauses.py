@@ -148,6 +148,15 @@ class TestWithoutRmsDetector:
         assert (result["verdict"], result["method"]) == ("pass", "2.4.3")
         assert result["value"] == pytest.approx(-35 + 10 * math.log10(0.2), abs=0.1)
 
+    @pytest.mark.parametrize(("level", "verdict"), [(-41.6, "pass"), (-41.0, "fail")])
+    def test_the_scatter_of_samples_does_not_raise_bursts_of_noise(self, live, bench, level, verdict):
+        """One sweep of a 100 µs burst scatters by 0.4 dB, and the highest of twenty lies 0.8 dB up."""
+        band, burst = ["6.495 GHz", "6.505 GHz"], {"length": "100 µs", "period": "2 ms"}
+        bursts = ofdm(f"{level + 10} dBm/MHz") | {"band": band, "burst": burst}
+        mode = {"band": band, "repetition_time": "2 ms", "methods": ["2.4.3"]}
+        result = live([bursts], "-m mean_psd", limits=MEAN, bench=bench, mode=mode).one("mean_psd")
+        assert (result["verdict"], result["value"]) == (verdict, pytest.approx(level, abs=0.2))
+
     def test_a_line_is_sampled_too(self, live, bench):
         limits = table("spectral_lines", "1570 MHz", "1580 MHz", "-85.3 dBm")
         run = live([CARRIER, cw("1575.435 MHz", "-84 dBm")], "-m spectral_lines", limits=limits, bench=bench)
