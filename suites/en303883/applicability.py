@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pytest_uwb.api import Mask, MHz, NotMeasured, Piece, Span, Spectrum, merged
-from pytest_uwb.api.formulas import CLEAR_SNR_DB, Bools
+from pytest_uwb.api import Mask, MHz, NotMeasured, Span, Spectrum, merged
 
 from .emissions.mean_density import mean_density
 from .emissions.other_emissions import without_other_emissions
@@ -12,7 +11,6 @@ from .emissions.transmitter import Transmitter
 from .limits import UwbLimits
 
 LINE_SPACING_HZ = 100 * MHz  # what lies closer together than this is one emission, such as the lines of a pulse train
-NOISE_QUANTILE = 0.25  # of a trace: it stands for the noise where no floor is known
 
 
 def raises_a_limit(limits: UwbLimits, mitigation: str) -> bool:
@@ -92,15 +90,9 @@ def _over_plain_mask(transmitter: Transmitter, raised: list[Span], is_peak: bool
         for piece in pieces:
             is_over = piece.level_dbm > plain.at(piece.frequency_hz)
             if piece.settings.span.width and not piece.reads_high and is_over.any():
-                found += [part.span for part in piece.stretches(is_over & _stands_out(transmitter, piece))]
+                found += [part.span for part in piece.stretches(is_over & transmitter.judge.checks.stands_out(piece))]
     return found
 
 
 def _peak_density(transmitter: Transmitter, span: Span, mask: Mask) -> Spectrum:
     return without_other_emissions(transmitter, peak_density(transmitter, span), mask)
-
-
-def _stands_out(transmitter: Transmitter, piece: Piece) -> Bools:
-    floor_dbm = transmitter.bench.floor(piece)
-    own_noise_dbm = np.quantile(piece.trace.level, NOISE_QUANTILE) + piece.correction_db
-    return piece.level_dbm >= np.where(np.isnan(floor_dbm), own_noise_dbm, floor_dbm) + CLEAR_SNR_DB

@@ -4,12 +4,18 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_uwb.api import Edges, Judge, Limit, Mask, Span, hertz
+from pytest_uwb.api import Assumption, Edges, Judge, Limit, Mask, Span, hertz
 
 from .emission import Emission
 from .fcc.highest_emission import judge_peak_window, judge_rest_of_prescan
 from .fcc.one_time import why_not_at_one_time
 from .limits import ItuLimits
+
+NO_ENVIRONMENT = Assumption(
+    "extremes",
+    "The bandwidth stays in its range at every temperature at which the device works, although none is declared.",
+    "State environment.temperature and measure there, or attest `extremes`.",
+)
 
 
 @pytest.mark.clause(id="2.1", needs=("band",))
@@ -17,6 +23,8 @@ from .limits import ItuLimits
 def test_bandwidth(limits: ItuLimits, judge: Judge) -> None:
     """f_L and f_H lie 10 dB under the peak at f_M, searched from outside. The band is wide enough, and permitted."""
     emission = Emission.of(judge, limits)
+    if "bandwidth_10db" in limits.declared_extremes and emission.device.environment.temperature_c is None:
+        judge.assume(NO_ENVIRONMENT)
     edges, permitted = emission.ten_db, emission.permitted
     if permitted and (missing := [str(gap.span) for gap in edges.spectrum.gaps if gap.span.overlap(permitted)]):
         judge.warn(f"the search for f_M and the edges leaves out {', '.join(missing)}")

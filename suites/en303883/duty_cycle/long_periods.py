@@ -11,7 +11,7 @@ from pytest_uwb.api.formulas import burst_power_dbm, from_db
 
 from ..emissions.transmitter import Transmitter
 from .results import judge_duty_cycle, judge_time
-from .timing import CHECK_THE_SET_UP, TIME_UNCERTAINTY, Timing, bursts_over
+from .timing import CHECK_THE_SET_UP, EDGE_DB, TIME_UNCERTAINTY, Timing, bursts_over
 
 HOUR_S = 3600.0
 LONGEST_TRACE_S = 300.0  # so that an interruption loses little
@@ -29,7 +29,7 @@ def judge_long_period(
         judge_duty_cycle(judge, quantity, timing, window_s, max_share, **fields)
         return
     try:
-        per_cent, piece = _observe(transmitter, timing, window_s)
+        per_cent, piece = _observe(transmitter, timing, window_s, max_share)
     except NoFollowUp:
         why = "the limits ask for it to be observed" if must_observe else "the signal is not seen to repeat"
         judge.not_measured(f"{why}, which takes {seconds(window_s)} of zero span on a live bench", quantity=quantity)
@@ -38,7 +38,7 @@ def judge_long_period(
     judge_time(judge, quantity, per_cent, "%", piece, most=100 * max_share, uncertainty=uncertainty, **fields)
 
 
-def _observe(transmitter: Transmitter, timing: Timing, window_s: float) -> tuple[float, Piece]:
+def _observe(transmitter: Transmitter, timing: Timing, window_s: float, max_share: float) -> tuple[float, Piece]:
     """Return the mean power over the whole period, in per cent of the power within a burst."""
     bench, request = transmitter.bench.follow_up(), timing.piece.request
     if type(request.method) is not ZeroSpan or timing.piece.reads_low:
@@ -58,7 +58,19 @@ def _observe(transmitter: Transmitter, timing: Timing, window_s: float) -> tuple
     piece = piece.noting(timing.piece.method, warning)
     if points < MIN_BURST_POINTS:
         piece = piece.noting(reads_high="the bursts are too short to show their own power")
-    return 100 * max(mean_mw - noise_mw, 0.0) / on_mw, piece
+    signal_mw = max(mean_mw - noise_mw, 0.0)
+    strongest_mw = float(from_db(burst_power_dbm(bursts.trace.level)[0])) - noise_mw
+    if signal_mw <= max_share * strongest_mw and _has_unequal_bursts(transmitter, timing, bursts):
+        piece = piece.noting(reads_high="the bursts differ in strength, so their energy gives no exact on time")
+    return 100 * signal_mw / on_mw, piece
+
+
+def _has_unequal_bursts(transmitter: Transmitter, timing: Timing, rms: Piece) -> bool:
+    """Return whether some bursts of a record are clearly weaker. A short record does not show their true share."""
+    strongest_dbm = burst_power_dbm(rms.trace.level)[0] + rms.correction_db[0]
+    drop_db = float(timing.piece.level_dbm[0]) - timing.threshold_dbm
+    strong, every = (bursts_over(transmitter, rms, strongest_dbm - db).bursts for db in (EDGE_DB, drop_db))
+    return len(strong) < len(every)
 
 
 def _power_while_on_mw(transmitter: Transmitter, timing: Timing, rms: Piece, noise_mw: float) -> tuple[float, int]:

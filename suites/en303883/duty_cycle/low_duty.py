@@ -43,7 +43,7 @@ def low_duty_results(
             _judge_mean_off_time(trial, timing, ldc)
             _judge_second(trial, timing, ldc)
         # A shorter recording, or one trace of the watch, cannot speak for the hour.
-        if any(timing is whole for whole in (seen.overview, seen.hour, *hidden)):
+        if any(timing is whole for whole in (seen.hour or seen.overview, *hidden)):
             _judge_hour(trial, timing, ldc, observe_hour and timing is seen.overview)
 
     records = [seen.overview, *seen.unlike, *others, *hidden]

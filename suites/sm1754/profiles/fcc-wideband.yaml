@@ -4,7 +4,7 @@ extends: _fcc.yaml
 permitted_range: [5925 MHz, 7250 MHz]
 min_bandwidth: 50 MHz
 peak_window_in_range: true
-extremes: [bandwidth_10db]
+declared_extremes: [bandwidth_10db]  # 15.250(a)
 mean_psd:
   - {range: [960 MHz, 1610 MHz], max: -75.3 dBm/MHz}
   - {range: [1610 MHz, 1990 MHz], max: -63.3 dBm/MHz}

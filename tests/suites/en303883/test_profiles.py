@@ -72,3 +72,20 @@ def test_an_example_passes_with_nothing_unmeasured(uwb, examples, example, passe
     assert passed <= {result["measurand"] for result in run.results(verdict="pass")}
     assert any("the limit is raised by" in text for result in run.results("mean_psd") for text in result["warnings"])
     assert not any("(table 5)" in text for result in run.results("daa") for text in result["warnings"])
+
+
+@pytest.mark.parametrize("has_chamber", [True, False])
+def test_an_eu_profile_runs_the_declared_extremes_where_the_bench_can(simulated, small_bench, has_chamber):
+    """The level rises by 2 dB in the cold, and is then 1 dB over the limit."""
+    bench = small_bench(path={"range": ["5.9 GHz", "8.6 GHz"]})
+    if has_chamber:
+        chamber = {"resource": "virtual::espec", "driver": "espec-p300", "safe_temperature": ["-40 °C", "85 °C"]}
+        bench["instruments"]["chamber"] = chamber
+    signal = {"type": "ofdm", "band": ["6.4 GHz", "6.6 GHz"], "density": "-42.3 dBm/MHz"}
+    keys = {"simulation": {"common": [signal], "per_degree": {"level": "-0.1 dB"}}}
+    run = simulated([], "-m mean_psd", bench=bench, environment={"temperature": ["3 °C", "33 °C"]}, **keys)
+    verdicts = {result["condition"]: result["verdict"] for result in run.results("mean_psd")}
+    if has_chamber:
+        assert verdicts == {"normal": "pass", "hot": "pass", "cold": "fail"}
+    else:
+        assert (verdicts, run.code, "extremes" in run.open_assumptions) == ({"normal": "pass"}, 0, True)

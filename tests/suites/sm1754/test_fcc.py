@@ -252,3 +252,10 @@ class TestWideQuasiPeak:
         run = live([self.PULSES, line], "-m unwanted", limits=self.LIMITS, mode=mode, bench=bench)
         assert run.one("unwanted")["verdict"] == verdict, run.output
         assert run.record["bench_time_s"] < 1800
+
+
+@pytest.mark.parametrize("environment", [{}, {"temperature": ["-20 °C", "55 °C"]}], ids=["undeclared", "no chamber"])
+def test_the_wideband_range_is_assumed_to_hold_at_extremes_that_were_not_measured(live, environment):
+    signal = {"type": "ofdm", "band": ["6.4 GHz", "6.6 GHz"], "density": "-45 dBm/MHz"}
+    run = live([signal], "-m bandwidth_10db", limits="fcc-wideband", environment=environment)
+    assert (run.code, "extremes" in run.open_assumptions) == (0, True)
