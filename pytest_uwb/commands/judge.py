@@ -3,23 +3,26 @@
 import argparse
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
-from pytest_uwb.bench.sources.recorded import RecordedSource
+from pytest_uwb.commands.by_hand.coverage import Coverage
 from pytest_uwb.commands.by_hand.declaration import Declaration, as_flags, declare
 from pytest_uwb.commands.rehearsal import write_copies
+from pytest_uwb.errors import InputError
 from pytest_uwb.plugin.arguments import STATION
 from pytest_uwb.plugin.embedded import QuietRun, run_quietly, run_with_extensions
 from pytest_uwb.report import formatting, terminal
 from pytest_uwb.report.clauses import clause_title, main_spectrum
 from pytest_uwb.report.devices import DeviceResults, by_device, group_results
 from pytest_uwb.report.files import write
+from pytest_uwb.report.plot import svg
 from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.run.station import Station
 from pytest_uwb.span import Span, listed, merged
-from pytest_uwb.verdicts.results import SITE, Result, overall
+from pytest_uwb.verdicts.results import Result
 
 _NOT_FOR_SIGNING = "It judges only what the given files cover, and no device file declares the device."
 _FLAGS = {
@@ -78,10 +81,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @dataclass(eq=False)
 class _Watcher:
-    """A plugin that adds the notes to the record, and keeps the source that has answered the clauses."""
+    """A plugin that adds the notes to the record, and keeps the station that has answered the clauses."""
 
     notes: list[str]
-    sources: list[RecordedSource] = field(default_factory=list)
+    station: Station | None = None
 
     def pytest_sessionstart(self, session: pytest.Session) -> None:
         outputs = session.config.pluginmanager.getplugin("uwb-outputs")
@@ -90,7 +93,7 @@ class _Watcher:
         outputs.recorder.record.not_for_signing = _NOT_FOR_SIGNING
 
     def pytest_runtest_call(self, item: pytest.Item) -> None:
-        self.sources = list(item.stash[STATION].recorded.values())
+        self.station = item.stash[STATION]
 
 
 def run(args: argparse.Namespace) -> int:
@@ -104,64 +107,60 @@ def run(args: argparse.Namespace) -> int:
 
         if status := run_with_extensions(read_flags):
             return status
-        (declaration,) = declarations
-        copies, watcher = write_copies(Path(name), declaration.device, declaration.bench), _Watcher(declaration.notes)
-        options = [f"--eut={copies.device}", f"--bench={copies.bench}", "-o", "uwb_untrusted=false"]
-        done = run_quietly([*options, *([f"--uwb-out={args.out}"] if args.out else [])], [watcher])
-    (device,) = by_device(done.record)
-    idle_files = [name for source in watcher.sources for name in _idle_files(source, device.results)]
-    covered = [result for result in device.results if _is_covered(result)]
-    verdict = overall(covered)
-    if verdict == "pass" and (idle_files or done.record.interrupted):
+        done, station = _run_clauses(declarations[0], Path(name), args.out)
+    (device,), (source,) = by_device(done.record), station.recorded.values()
+    coverage = Coverage(device.results, source, station.setup.paths)
+    verdict = coverage.verdict
+    if verdict == "pass" and done.record.interrupted:
         verdict = "incomplete"
-    for line in _lines(done, device, covered, idle_files):
+    for line in _lines(done, device, coverage):
         print(formatting.printable(line))
     print(f"What the files cover: {formatting.verdict_word(verdict)}")
     return 0 if verdict == "pass" else 1
 
 
-def _is_covered(result: Result) -> bool:
-    if result.measurand == SITE:
-        return result.verdict in ("fail", "inconclusive")
-    return result.verdict in ("pass", "fail", "inconclusive", "info")
+def _run_clauses(declaration: Declaration, folder: Path, out: str | None) -> tuple[QuietRun, Station]:
+    copies, watcher = write_copies(folder, declaration.device, declaration.bench), _Watcher(declaration.notes)
+    options = [f"--eut={copies.device}", f"--bench={copies.bench}", "-o", "uwb_untrusted=false"]
+    if out:
+        options.append(f"--uwb-out={out}")
+    done = run_quietly(options, [watcher])
+    if watcher.station is None:
+        raise InputError(f"no clause test has run: see {done.folder / 'report.html'}")
+    return done, watcher.station
 
 
-def _idle_files(source: RecordedSource, results: list[Result]) -> list[str]:
-    """Return the files of the transmitting device that have no part in a verdict. They may show anything."""
-    judged = [result for result in results if result.verdict in ("pass", "fail", "inconclusive")]
-    judged = [result for result in judged if result.measurand != SITE]
-    cited = {name for result in judged for name in result.evidence}
-    ranges = [Span(*result.range_hz) for result in judged if result.range_hz and formatting.is_level(result.unit)]
-    has_a_part: dict[Path, bool] = {}
-    for one in source.placed:
-        file = one.recording.file
-        if one.recording.state == "transmit":
-            is_outdone = file in source.used and any(one.span.overlap(span) for span in ranges)
-            has_a_part[file] = has_a_part.get(file) or source.evidence_names[file] in cited or is_outdone
-    return [file.name for file, has in has_a_part.items() if not has]
-
-
-def _lines(done: QuietRun, device: DeviceResults, covered: list[Result], idle_files: list[str]) -> Iterator[str]:
-    if any(result.verdict != "info" for result in covered):
-        brief = device.eut.model_copy(update={"notes": []})
-        yield from (as_flags(text) for text, _ in terminal.device_lines(DeviceResults(brief, covered), verbose=False))
-    yield from _not_covered(device, idle_files)
-    if idle_files:
-        yield f"No clause could judge {formatting.list_text(idle_files)}. The lines above say what each one needs."
+def _lines(done: QuietRun, device: DeviceResults, coverage: Coverage) -> Iterator[str]:
+    if any(result.verdict != "info" for result in coverage.covered):
+        brief = DeviceResults(device.eut.model_copy(update={"notes": []}), coverage.covered)
+        yield from (as_flags(text) for text, _ in terminal.device_lines(brief, verbose=False))
+    yield from _not_covered(device, coverage)
+    previews = coverage.previews()
+    if coverage.unused_files:
+        unused = formatting.list_text(coverage.unused_files)
+        yield f"No clause could judge {unused}. The lines above say what each one needs."
+        yield from (preview.text for preview in previews)
     yield from (text for text, _ in terminal.closing_lines(done.record))
     folder = done.folder.relative_to(Path.cwd()) if done.folder.is_relative_to(Path.cwd()) else done.folder
     if figure := main_spectrum(device, done.record.plots):
         yield f"Plot: {write(folder / 'spectrum.svg', figure.svg.encode())}"
+    elif previews:
+        yield f"Plot: {write(folder / 'spectrum.svg', svg(previews[0].plot, []).encode())}"
     yield f"Pre-compliance report: {folder / 'report.html'}"
 
 
-def _not_covered(device: DeviceResults, idle_files: list[str]) -> Iterator[str]:
-    gaps = [result for result in device.results if result.verdict == "not_measured" and result.measurand != SITE]
-    if gaps:
+def _not_covered(device: DeviceResults, coverage: Coverage) -> Iterator[str]:
+    if coverage.gaps:
         yield "Not covered (the report says what each needs):"
-    for clause, own in group_results(gaps, lambda result: result.clause).items():
-        spans = merged(Span(*result.range_hz) for result in own if result.range_hz)
-        yield formatting.join_parts(f"  {clause} {clause_title(device.eut, own)}", listed(spans), by=": ")
-        if idle_files:
-            reasons = [result.reason for result in own if any(name in result.reason for name in idle_files)]
-            yield from (f"    {as_flags(reason)}" for reason in dict.fromkeys(reasons or [own[0].reason]))
+    for clause, gaps in group_results(coverage.gaps, lambda result: result.clause).items():
+        spans = merged(Span(*result.range_hz) for result in gaps if result.range_hz)
+        yield formatting.join_parts(f"  {clause} {clause_title(device.eut, gaps)}", listed(spans), by=": ")
+        yield from (f"    {as_flags(reason)}" for reason in _reasons_to_show(gaps, coverage.unused_files))
+
+
+def _reasons_to_show(gaps: list[Result], unused_files: list[str]) -> list[str]:
+    """Return what a clause needs, where that explains why a file has had no part in a verdict."""
+    if not unused_files:
+        return []
+    reasons = [gap.reason for gap in gaps if any(name in gap.reason for name in unused_files)]
+    return list(dict.fromkeys(reasons)) or [gaps[0].reason]

@@ -94,6 +94,8 @@ def _lines(setup: Setup, worksheet: Worksheet, has_own_bench: bool) -> Iterator[
     yield from ("", *_ADVICE)
     if any(row.task.zero_span_at for row in worksheet.rows):
         yield "A zero-span frequency is that of the virtual device. Record the sweeps first: the run then names yours."
+    if any(row.settings.mixer for row in worksheet.rows):
+        yield "With a mixer, switch signal identification on, export its reference sweep too, and add reference_sweep:."
     if gaps := list(_not_covered(worksheet)):
         yield from (
             "",
@@ -119,7 +121,7 @@ def _cells(row: Row) -> tuple[str, ...]:
         str(settings.points),
         seconds(settings.sweep_time_s or 0.0),
         trace_mode,
-        list_text(row.need.clauses),
+        list_text(sorted(row.need.clauses)),
         row.file,
     )
 

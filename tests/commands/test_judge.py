@@ -41,8 +41,24 @@ def test_one_trace_gives_a_margin_a_plot_and_what_is_not_covered(judge, trace, h
 
 def test_an_emission_far_from_the_band_that_was_found_fails(judge, trace, hump):
     trace("a.csv", lambda hz: np.where(abs(hz - 4e9) < 2e6, -55, hump(-43, floor=-95)(hz)), 3e9, 9e9, 6001)
-    status, said, _ = judge("a.csv", "--eirp", *RMS)
+    status, said, _ = judge("a.csv", "--eirp", *RMS[:3], "--sweep-time=6s", "--repetition-time=1ms")
     assert (status, "-15.00 dB" in said) == (1, True)  # the EU mask is -70 dBm/MHz at 4 GHz
+
+
+@pytest.mark.parametrize(("spur_dbm", "code"), [(-90, 0), (-8, 1)])
+def test_the_skirts_of_a_wide_peak_trace_are_not_covered_but_a_spur_in_it_is_no_pass(
+    judge, trace, hump, spur_dbm, code
+):
+    trace("a.csv", lambda hz: np.maximum(hump(-5, floor=-50)(hz), np.where(abs(hz - 8e9) < 20e6, spur_dbm, -90)))
+    status, said, results = judge("a.csv", "--eirp", "--rbw=50MHz", "--detector=peak", *RMS[2:], "--band=6.22-6.76GHz")
+    assert (status, results["peak_psd"]["margin"]) == (code, pytest.approx(5)), said
+
+
+def test_a_trace_with_too_few_points_gives_its_margin_for_orientation(judge, trace, hump):
+    trace("a.csv", hump(-73, floor=-120), points=691)
+    status, said, _ = judge("a.csv", "--offset=30", *RMS[:3], "--sweep-time=0.6s")
+    assert (status, "at least 2500 points" in said, "a margin of +1.70 dB" in said) == (1, True, True), said
+    assert "a.csv, not judged" in Path("run-0/spectrum.svg").read_text(encoding="utf-8")
 
 
 def test_a_file_that_no_clause_can_use_is_no_pass(judge, trace, hump, examples):

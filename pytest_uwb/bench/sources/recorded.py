@@ -62,6 +62,10 @@ class RecordedSource:
             self.lacking.setdefault(reason, []).append(replace(request, span=span))
         return answer
 
+    def requests_behind(self, reasons: str) -> list[Request]:
+        """Return the unanswered requests whose gaps are quoted in the reasons of some results."""
+        return [request for reason, requests in self.lacking.items() if reason in reasons for request in requests]
+
     def _offer(self, one: Placed, request: Request) -> Sequence[Taken | str]:
         """Return what a recording offers. One file cannot show two conditions or two states."""
         for other in self.placed:

@@ -26,6 +26,7 @@ class Found(NamedTuple):
 
     band: Span
     file: str
+    stands_out: bool  # otherwise the band is all that the file covers
 
 
 class _Candidate(NamedTuple):
@@ -49,7 +50,15 @@ def find_band(recordings: Sequence[Placed], paths: Sequence[CalibratedPath]) -> 
         if inside.sum() > 1:
             path = next(path for path in paths if path.name == placed.path)
             candidates.append(_candidate(trace.x[inside], trace.level[inside], trace, path, placed.recording.file.name))
-    return max(candidates).found if candidates else None
+    if candidates:
+        return max(candidates).found
+    # A capture that is too short for the filter still has a range, and the clauses will say what it lacks.
+    return next((Found(one.span, one.recording.file.name, False) for one in recordings if one.span.width), None)
+
+
+def correction_db(path: CalibratedPath, frequency_hz: Floats) -> Floats:
+    """Return what a path adds to a reading to give e.i.r.p."""
+    return sum((term.db(frequency_hz) for term in path.corrections), np.zeros(len(frequency_hz)))
 
 
 def _spectrum(placed: Placed) -> Trace | None:
@@ -75,6 +84,6 @@ def _candidate(frequency_hz: Floats, level_db: Floats, trace: Trace, path: Calib
         above = np.flatnonzero(level_db >= max(top_db - DROP_DB, (top_db + floor_db) / 2))
         first, last = max(above[0] - 1, first), min(above[-1] + 1, last)
     top_hz = frequency_hz[[int(level_db.argmax())]]
-    top_dbm = top_db + sum(float(term.db(top_hz)[0]) for term in path.corrections)
+    top_dbm = top_db + float(correction_db(path, top_hz)[0])
     band = Span(float(frequency_hz[first]), float(frequency_hz[last]))
-    return _Candidate(stands_out, trace.settings.detector == "rms", is_wide, top_dbm, Found(band, file))
+    return _Candidate(stands_out, trace.settings.detector == "rms", is_wide, top_dbm, Found(band, file, stands_out))

@@ -37,6 +37,7 @@ SETTINGS = {
     "trace_mode": "trace_mode",
     "sweep_time": "sweep_time_s",
 }
+_EXAMPLES = {"rbw": "1MHz", "detector": "rms", "trace_mode": "max-hold", "sweep_time": "2.5s"}
 FILE_KEYS = ("column", "unit", "frequency_unit", "path", "centre", "sample_rate", "full_scale", "datatype", "periodic")
 MODE_KEYS = ("signal", "repetition_time", "duty_cycle", "pulse_width", "prf", "slope")
 _KEYS = "|".join([*SETTINGS, *FILE_KEYS, *MODE_KEYS])
@@ -204,15 +205,17 @@ def _recordings(
         own = reader.read(entry)
         if not own:
             raise InputError("no path of the bench covers this file", entry["file"])
-        unstated = [key for key in _unstated(own) if key != "vbw"]
-        if "rbw" in unstated or "detector" in unstated:
-            examples = {"rbw": "1MHz", "detector": "rms", "trace_mode": "max-hold", "sweep_time": "2.5s"}
-            flags = " ".join(_flag(key, examples[key]) for key in unstated)
-            raise InputError(
-                f"the file does not state how it was taken: give its settings, such as {flags}", entry["file"]
-            )
+        _check_settings(own, entry["file"])
         placed += own if entry["state"] == "transmit" else []
     return entries, placed
+
+
+def _check_settings(placed: list[Placed], file: str) -> None:
+    """Refuse a trace with no known RBW or detector, and name the flags for all that it does not state."""
+    unstated = [key for key in _unstated(placed) if key in _EXAMPLES]
+    if "rbw" in unstated or "detector" in unstated:
+        flags = " ".join(_flag(key, _EXAMPLES[key]) for key in unstated)
+        raise InputError(f"the file does not state how it was taken: give its settings, such as {flags}", file)
 
 
 def _unstated(placed: list[Placed]) -> list[str]:
@@ -233,9 +236,10 @@ def _found_band(placed: list[Placed], paths: list[CalibratedPath], notes: list[s
     found = find_band(placed, paths)
     if found is None:
         raise InputError("no file holds a spectrum to take the band from: give --band, such as --band=6.24-6.74GHz")
-    notes.append(
-        f"the band, {found.band}, is where {found.file} is within {DROP_DB:g} dB of its top; --band sets another"
-    )
+    where = f"all that {found.file} covers, since it shows no emission that stands out"
+    if found.stands_out:
+        where = f"where {found.file} is within {DROP_DB:g} dB of its top"
+    notes.append(f"the band, {found.band}, is {where}; --band sets another")
     return [f"{edge_hz:.0f} Hz" for edge_hz in found.band.edges_hz]
 
 

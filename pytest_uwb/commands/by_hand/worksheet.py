@@ -6,21 +6,25 @@ virtual copy of the bench, and they run again. So no list of settings is kept he
 
 import contextlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pytest
 
-from pytest_uwb.bench.requests.analyser import Sweep
+from pytest_uwb.bench.bench import Bench
+from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan
 from pytest_uwb.bench.requests.request import Request
 from pytest_uwb.bench.scene import Condition, Scene
+from pytest_uwb.bench.sources.recorded import RecordedSource
 from pytest_uwb.bench.spectrum import Piece
-from pytest_uwb.calibration.path import NO_EIRP
+from pytest_uwb.calibration.path import NO_EIRP, CalibratedPath
 from pytest_uwb.commands import rehearsal
 from pytest_uwb.declare.device import NORMAL, State
+from pytest_uwb.errors import NotMeasured
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.plugin.arguments import JUDGE, STATION
 from pytest_uwb.plugin.cases import CASE
@@ -29,11 +33,13 @@ from pytest_uwb.run import stand_ins
 from pytest_uwb.run.setup import Setup, load_setups
 from pytest_uwb.run.station import Station
 from pytest_uwb.run.trust import BenchChoice
-from pytest_uwb.span import Span, hertz, merged
+from pytest_uwb.span import MHz, Span, hertz, kHz, merged
+from pytest_uwb.verdicts.judge import Judge
 from pytest_uwb.verdicts.record import Record
 
 MAX_ROUNDS = 6  # each finds what the last one's traces have made the clauses ask for
 MAX_GROWTH = 1.5  # by this factor a span may grow, so that its ends are round figures
+_UNDECIDED = ("not_measured", "inconclusive")
 _NO_TRACE = "Frequency [Hz],Level [dBm]\n1000,-100\n2000,-100\n"  # stands in until a mode has its first recording
 
 
@@ -104,18 +110,36 @@ class _Listener:
 
     wanted: list[tuple[str, Request]] = field(default_factory=list)  # with the clause's number
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
-        if call.when != "call" or JUDGE not in item.stash:
-            return
-        judge, sources = item.stash[JUDGE], item.stash[STATION].recorded.values()
-        reasons = [result.reason for result in judge.results if result.verdict in ("not_measured", "inconclusive")]
-        said = "\n".join([*reasons, str(call.excinfo.value) if call.excinfo else ""])
-        for source in sources:
-            for reason, requests in source.lacking.items():
-                if reason in said and item.stash[CASE].required:
-                    self.wanted += [(judge.labels["clause"], request) for request in requests]
-            source.lacking.clear()
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
+        gap = ""
+        try:
+            return (yield)
+        except NotMeasured as error:
+            gap = str(error)
+            raise
+        finally:
+            if JUDGE in item.stash and item.stash[CASE].required:
+                self._note(item.stash[JUDGE], item.stash[STATION], gap)
+
+    def _note(self, judge: Judge, station: Station, gap: str) -> None:
+        """`gap` is the reason that has ended the test, if one has."""
+        source = station.recorded[judge.mode.name]
+        reasons = "\n".join([gap, *(result.reason for result in judge.results if result.verdict in _UNDECIDED)])
+        requests = source.requests_behind(reasons) or _zero_span_behind(reasons, source)
+        self.wanted += [(judge.labels["clause"], request) for request in requests]
+        source.lacking.clear()
+
+
+def _zero_span_behind(reasons: str, source: RecordedSource) -> list[Request]:
+    """A clause that takes any zero span names only its range. Return the longest that it has asked for there."""
+    durations_s = {
+        request: request.method.duration_s
+        for requests in source.lacking.values()
+        for request in requests
+        if isinstance(request.method, ZeroSpan) and str(request.span) in reasons
+    }
+    return [max(durations_s, key=durations_s.__getitem__)] if durations_s else []
 
 
 @dataclass
@@ -129,6 +153,8 @@ class Worksheet:
 def work_out(setup: Setup, folder: Path, lab_options: Sequence[str]) -> Worksheet:
     """Return a device's worksheet. `folder` is an empty one to work in."""
     device, bench = stand_ins.stand_in(setup), stand_ins.virtual_copy(setup.bench_document)
+    # The worksheet asks for the direction of the highest emission, so the virtual device needs no pattern.
+    device["simulation"] = {key: value for key, value in device["simulation"].items() if key.lower() != "antenna"}
     analyser = bench["instruments"].get("analyser", {"resource": "virtual::fsw"})
     bench = {key: bench[key] for key in ("name", "site", "paths") if key in bench}
     live = rehearsal.write_copies(folder / "live", device, bench | {"instruments": {"analyser": analyser}})
@@ -166,6 +192,7 @@ class _Planner:
 
     def _add(self, clause: str, request: Request, sweep: Sweep) -> None:
         scene, is_zero_span = request.scene, not sweep.divisible
+        centre = Span.at(request.span.centre)
         condition = NORMAL if scene.state == "unpowered" else scene.condition.name
         task = Task(
             mode=scene.mode,
@@ -177,11 +204,11 @@ class _Planner:
             is_held=sweep.hold,
             dwell_s=sweep.dwell_s,
             step=sweep.step,
-            zero_span_at=request.span if is_zero_span else None,
+            zero_span_at=centre if is_zero_span else None,
         )
         need = self.needs.setdefault(task, Need(sweep))
         need.clauses = list(dict.fromkeys([*need.clauses, clause]))
-        need.spans = [request.span] if is_zero_span else merged([*need.spans, self._with_room(request)])
+        need.spans = [centre] if is_zero_span else merged([*need.spans, self._with_room(request)])
 
     def _with_room(self, request: Request) -> Span:
         """Return a request's span with round ends, and with room for a real device's edges to lie elsewhere."""
@@ -197,6 +224,7 @@ class _Planner:
         rows: list[Row] = []
         for mode in self.station.setup.device.modes:
             own = [row for task, need in self.needs.items() if task.mode == mode.name for row in self._take(task, need)]
+            own.sort(key=lambda row: (row.task.zero_span_at is not None, row.task.state != "transmit"))
             if own and self.station.setup.device.control != "always-on":
                 own[1:1] = self._floor(own[0], own)
             rows += own
@@ -218,18 +246,28 @@ class _Planner:
         path = next(path for path in setup.paths if path.name == task.path)
         bench = self.station.bench(mode, Scene(task.mode, task.state, Condition())).on(path)
         for span in need.spans:
-            if task.is_held and not task.zero_span_at:
-                pieces = max_hold_until_stable(bench, span, need.sweep).pieces
-                traces = [_whole_hold(piece) for piece in pieces]
-            else:
-                traces = [piece.trace for piece in bench.raw(span, need.sweep, path).pieces]
+            traces = _traces(bench, span, need.sweep, path)
             yield from (Row(task, need, trace) for trace in traces if len(trace.x) > 1)
 
 
-def _whole_hold(piece: Piece) -> Trace:
-    """Return a max hold as one trace, with the sweeps of all its rounds."""
-    settings = replace(piece.settings, sweeps=piece.settings.sweeps * len(piece.evidence))
-    return replace(piece.trace, x=piece.frequency_hz, level=piece.reading, settings=settings)
+def _traces(bench: Bench, span: Span, sweep: Sweep, path: CalibratedPath) -> list[Trace]:
+    """Return what an analyser would export of a span, with a mixer's images taken out."""
+    if not sweep.divisible:
+        return [piece.trace for piece in bench.raw(span, sweep, path).pieces]
+    if not sweep.hold:
+        return [_as_trace(piece, piece.settings.sweeps) for piece in bench.measure(span, sweep).pieces]
+    pieces = max_hold_until_stable(bench, span, sweep).pieces
+    return [_as_trace(piece, piece.settings.sweeps * len(piece.evidence)) for piece in pieces]  # of all its rounds
+
+
+def _as_trace(piece: Piece, sweeps: int) -> Trace:
+    """The parts of a split sweep lie a few hertz apart. Those that are dialled in from the worksheet touch."""
+    taken = dialled = piece.settings.span
+    if taken.width > MHz:
+        dialled = Span(round(taken.low / kHz) * kHz, round(taken.high / kHz) * kHz)
+    frequency_hz = np.interp(piece.frequency_hz, taken.edges_hz, dialled.edges_hz)
+    settings = replace(piece.settings, span=dialled, sweeps=sweeps)
+    return replace(piece.trace, x=frequency_hz, level=piece.reading, settings=settings)
 
 
 def _rounded(span: Span) -> Span:
