@@ -6,45 +6,18 @@ A draw's number is its seed. The command exits 1 if a verdict is wrong, or if to
 """
 
 import argparse
-import contextlib
-import io
-import json
 import os
-import random
 import sys
 import tempfile
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-import pytest
-import yaml
-from exports import draw_exports
-from live import draw_live
-from waveforms import draw_waveform
+from runs import run
 
-SOURCES = (draw_live, draw_exports, draw_live, draw_waveform)
 LEAST_PASSING = 0.95  # of the good devices that have no slip
-RUNS_PER_PROCESS = 25
-
-
-def run(number, root):
-    """Return a draw, its verdict, and the kinds of its open assumptions."""
-    folder = root / str(number)
-    folder.mkdir(parents=True)
-    draw = SOURCES[number % len(SOURCES)](random.Random(number), folder)
-    for name, content in draw.files.items():
-        (folder / f"{name}.yaml").write_text(yaml.safe_dump(content, allow_unicode=True), encoding="utf-8")
-    output = io.StringIO()
-    with contextlib.chdir(folder), contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
-        arguments = ["--eut=device.yaml", "--bench=bench.yaml", "--uwb-out=run", "-m", draw.markers]
-        code = pytest.main([*arguments, "--capture=sys", "-pno:cacheprovider", "-pno:hypothesispytest"])
-    (folder / "output.txt").write_text(output.getvalue(), encoding="utf-8")
-    if code == pytest.ExitCode.USAGE_ERROR:
-        return number, draw, "refused", set()
-    record = json.loads((folder / "run" / "results.json").read_text(encoding="utf-8"))
-    return number, draw, record["verdict"], {one["kind"] for one in record["assumptions"] if one["status"] == "open"}
 
 
 def outcome(draw, verdict, open_kinds):
@@ -65,10 +38,10 @@ def main():
 
     counts = Counter()
     numbers = range(options.first, options.first + options.draws)
-    pool = get_context("spawn").Pool(options.workers, maxtasksperchild=RUNS_PER_PROCESS)
+    pool = ProcessPoolExecutor(options.workers, get_context("spawn"))
     with tempfile.TemporaryDirectory() as scratch, pool:
         root = (options.keep or Path(scratch)).resolve()
-        for number, draw, verdict, open_kinds in pool.imap(partial(run, root=root), numbers):
+        for number, draw, verdict, open_kinds in pool.map(partial(run, root=root), numbers):
             found = outcome(draw, verdict, open_kinds)
             counts["good" if draw.is_good else "bad", "with a slip" if draw.slip else "as declared", found] += 1
             if found.isupper() or (found == "undecided" and not draw.slip):
