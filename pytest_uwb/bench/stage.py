@@ -168,6 +168,11 @@ class Stage:
             self.instruments.operator.ask(task, "Press Enter at the same moment")
         return False
 
+    def ask_once(self, task: str) -> None:
+        """Have the operator do something that then stays so for the whole run."""
+        if self._is_by_hand:
+            self._change(task, True, lambda: self.instruments.operator.ask(task))
+
     def meets_criterion(self, mode_name: str, criterion: str) -> bool:
         """Return whether the device's receiver meets its criterion now, as a hook or the operator reports."""
         mode = next(mode for mode in self.device.modes if mode.name == mode_name)

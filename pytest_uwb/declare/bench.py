@@ -30,6 +30,9 @@ from pytest_uwb.declare.quantities import (
     Word,
 )
 from pytest_uwb.declare.tables import AntennaFactor, AntennaGain, Gain, Loss, MagneticFactor, OutputPower
+from pytest_uwb.declare.waveforms import FieldChain, LiveIfOutput
+
+MIN_AVERAGES = 8
 
 Role = Literal[
     "analyser",
@@ -108,6 +111,9 @@ class Instrument(Model):
     max_points: Annotated[int, Field(ge=101)] = 1001  # of an analyser that is run by hand
     widest_rbw_hz: Frequency = Field(3e6, alias="widest_rbw")  # the same
     rms_detector: bool = True  # false for an analyser that has none
+    averages: Annotated[int, Field(ge=1, le=1024)] = 1  # of a scope that the device triggers: the records in a mean
+    jitter_s: Duration | None = Field(None, alias="jitter")  # RMS, of that trigger
+    if_output: LiveIfOutput | None = None  # of the analyser, if the scope is connected to that
     channel: Annotated[int, Field(ge=0)] = 1  # of a scope or supply, or a positioner's index on its controller
     heights_m: Heights | None = Field(None, alias="heights")  # a mast's travel
     moves: Annotated[Literal["antenna", "device"], Word] = "antenna"  # an elevation axis: an arm, or a tilting table
@@ -122,6 +128,14 @@ class Instrument(Model):
     def _has_an_address(self) -> Self:
         if not self.resource and self.driver != "operator":
             raise KeyProblem("this key is required", "resource")
+        return self
+
+    @model_validator(mode="after")
+    def _averages_under_a_known_jitter(self) -> Self:
+        if (self.averages > 1) != (self.jitter_s is not None):
+            raise KeyProblem("a scope that averages, and no other instrument, states its trigger's jitter", "jitter")
+        if 1 < self.averages < MIN_AVERAGES:
+            raise KeyProblem(f"fewer than {MIN_AVERAGES} records do not show whether the trigger holds", "averages")
         return self
 
 
@@ -274,6 +288,7 @@ class Path(Model):
     substitution: SubstitutionFeed | None = None  # the antenna that takes the device's place
     site_attenuation: Loss | None = None  # e.i.r.p. less the reading, so with antenna and chain
     offset_db: Decibels | None = Field(None, alias="offset")  # added to each reading of an eirp path
+    field: FieldChain | None = None  # in place of antenna and chain, in front of a live scope
     fixture: Fixture = Fixture.model_construct()
     uncertainty: Uncertainty | None = None
 
@@ -309,6 +324,8 @@ class Path(Model):
             raise KeyProblem("only a substitution or pre-substitution path uses this", "site_attenuation")
         if self.offset_db is not None and self.method != "eirp":
             raise KeyProblem("only an eirp path uses this; any other has its chain", "offset")
+        if self.field and (self.method != "radiated" or self._has_antenna or self.chain):
+            raise KeyProblem("this replaces the antenna and the chain of a radiated path: leave those out", "field")
         if self.method == "conducted" and self._has_antenna:
             raise KeyProblem("a conducted path has no test antenna; the device file gives antenna.gain", "antenna")
         if self.method == "eirp" and (self._has_antenna or self.chain):
@@ -334,4 +351,19 @@ class BenchFile(File):
     @model_validator(mode="after")
     def _distinct_paths(self) -> Self:
         unique_names([path.name for path in self.paths], "paths")
+        return self
+
+    @model_validator(mode="after")
+    def _scope_keys_have_their_set_up(self) -> Self:
+        has_analyser, has_scope = "analyser" in self.instruments, "scope" in self.instruments
+        for role, entry in self.instruments.items():
+            if entry.if_output and not (role == "scope" and has_analyser):
+                raise KeyProblem("only a scope behind an analyser has this", "instruments", role, "if_output")
+            if entry.averages > 1 and (role != "scope" or has_analyser):
+                raise KeyProblem(
+                    "only a scope on a bench without an analyser has this", "instruments", role, "averages"
+                )
+        for n, path in enumerate(self.paths):
+            if path.field and (has_analyser or not has_scope):
+                raise KeyProblem("only a bench with a scope and no analyser has this", "paths", n, "field")
         return self

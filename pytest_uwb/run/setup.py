@@ -13,7 +13,9 @@ from pydantic import BaseModel
 
 from pytest_uwb.assumptions import Kind
 from pytest_uwb.bench.scene import Condition
+from pytest_uwb.bench.sources.apparatus import before_scope
 from pytest_uwb.bench.sources.recordings import Placed, place
+from pytest_uwb.calibration.curve import load_curve
 from pytest_uwb.calibration.path import CalibratedFeed, CalibratedPath
 from pytest_uwb.declare.bench import BenchFile
 from pytest_uwb.declare.device import Device, Mode
@@ -394,8 +396,14 @@ def _check_bench(setup: Setup) -> None:
 def _check_measurable(setup: Setup) -> None:
     document = setup.bench_document
     for n, path in enumerate(setup.paths):
-        if setup.is_live and path.method in ("radiated", "loop") and not path.corrections:
+        if setup.is_live and path.method in ("radiated", "loop") and not (path.corrections or path.declared.field):
             raise document.error(("paths", n, "antenna"), "a radiated path needs the antenna's gain or factor")
+        try:
+            before_scope(None, path.declared.field)
+        except KeyProblem as problem:
+            raise document.error(("paths", n, "field"), str(problem)) from None
+    if (scope := setup.bench.instruments.get("scope")) and scope.if_output:
+        load_curve(scope.if_output.gain, setup.extensions.readers)
     if setup.is_virtual:
         if setup.device.simulation is None and not setup.device.can_be_predicted:
             raise InputError("a virtual bench needs a simulation: block", setup.device_document.path, 1, "simulation")

@@ -10,12 +10,15 @@ from pytest_uwb import checksums
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.request import Source
 from pytest_uwb.bench.scene import Scene
+from pytest_uwb.bench.sources.apparatus import before_scope
 from pytest_uwb.bench.sources.evidence import Evidence
+from pytest_uwb.bench.sources.if_output import IfSource
 from pytest_uwb.bench.sources.live import LiveSource
 from pytest_uwb.bench.sources.operator_exports import OperatorExports
 from pytest_uwb.bench.sources.recorded import RecordedSource
 from pytest_uwb.bench.sources.scope import ScopeSource
 from pytest_uwb.bench.stage import Stage
+from pytest_uwb.calibration.curve import load_curve
 from pytest_uwb.calibration.path import Validity
 from pytest_uwb.declare.device import Mode
 from pytest_uwb.errors import NotMeasured
@@ -80,7 +83,18 @@ class Station:
             hands_on=self.hands_on,
             has_hooks=extensions.has_switching_hooks,
         )
-        return LiveSource(self.evidence, None if self.replay else stage)
+        live_stage, scope = None if self.replay else stage, self.setup.bench.instruments.get("scope")
+        if scope is None or scope.if_output is None:
+            return LiveSource(self.evidence, live_stage)
+        gain = load_curve(scope.if_output.gain, extensions.readers)
+        return IfSource(
+            self.evidence,
+            live_stage,
+            device=self.setup.device,
+            output=scope.if_output,
+            gain=gain,
+            progress=self._progress,
+        )
 
     @cached_property
     def _measuring(self) -> Source:
@@ -88,7 +102,8 @@ class Station:
         if "analyser" in declared or "scope" not in declared:
             return self.live
         periods_s = {mode.name: mode.repetition_time_s for mode in self.setup.device.modes}
-        return ScopeSource(self.live, declared["scope"], periods_s, self._progress)
+        apparatus = {path.name: before_scope(declared["scope"].jitter_s, path.field) for path in self.setup.bench.paths}
+        return ScopeSource(self.live, declared["scope"], periods_s, self._progress, apparatus)
 
     def bench(self, mode: Mode, scene: Scene) -> Bench:
         """Return the bench of a scene: the mode's recordings if it has any, and else the instruments."""

@@ -78,6 +78,12 @@ def sampled(
     return volts
 
 
+def delayed(volts: Volts, samples: float) -> Volts:
+    """Return a record that is later by this many samples, which need not be a whole number. Its end wraps round."""
+    lines = fft.rfft(volts)
+    return np.asarray(fft.irfft(lines * _turning(-samples * fft.rfftfreq(len(volts))), len(volts)), np.float32)
+
+
 def detected(record: Record, arrivals: Sequence[Arrival], noise_mw: float) -> Volts:
     return ((_power_mw(record, arrivals, DIODE_RISE_S) + noise_mw) * DIODE_VOLTS_PER_MW).astype(np.float32)
 

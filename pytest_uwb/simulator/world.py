@@ -55,6 +55,9 @@ class GeneratorOptions(Model):
 class ScopeOptions(Model):
     bandwidth_hz: Frequency = Field(33e9, alias="bandwidth")
     full_scale_v: Voltage | None = Field(None, alias="full_scale")  # either side of zero; else fitted to the signal
+    trigger_period_s: Duration | None = Field(None, alias="trigger")  # of the device's trigger output; else free run
+    jitter_s: Duration | None = Field(None, alias="jitter")  # RMS, of that trigger
+    if_loss_db: Offset = Field(0.0, alias="if_loss")  # that an IF output has beyond its declared gain
 
 
 class StoredWaveform(Model):
@@ -121,6 +124,8 @@ class World:
         # Tilting the device down is raising the antenna.
         elevation = bench.instruments.get("elevation")
         self._upwards = -1 if elevation and getattr(elevation, "moves", "") == "device" else 1
+        self.device_origin_s = float(device_s)
+        self.tuned_hz: float | None = None  # where the analyser stands in zero span, for its IF output
         self.armed: list[Callable[[float], None]] = []  # analysers that wait for another's trigger output
 
     def random(self, name: str) -> np.random.Generator:

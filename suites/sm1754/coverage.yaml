@@ -28,11 +28,11 @@
 "2.9": {title: Conducted measurements, covered: declaration, by: "antenna.gain"}
 "3": {title: Time-domain measurements, covered: nothing}
 "3.1": {title: Spectra from a scope's samples, covered: function, by: "pytest_uwb.bench.sources.waveforms.SampledWaveform"}
-"3.2": {title: Trigger jitter, covered: declaration, by: "recordings.jitter"}
-"3.3": {title: Post-processing, covered: declaration, by: "recordings.field"}
-"3.3.1": {title: Complex antenna factor, covered: declaration, by: "recordings.field"}
+"3.2": {title: Trigger jitter, covered: function, by: "pytest_uwb.bench.sources.apparatus.before_scope"}
+"3.3": {title: Post-processing, covered: function, by: "pytest_uwb.bench.sources.apparatus.before_scope"}
+"3.3.1": {title: Complex antenna factor, covered: declaration, by: "field.antenna_factor, of a recording or a path"}
 "3.3.2": {title: Reconstructing the field, covered: function, by: "pytest_uwb.measurands.time_domain.field_per_volt"}
 "3.3.3": {title: Peak power in any bandwidth, covered: test, by: "2.7"}
 "3.3.4": {title: Example of a peak power, covered: nothing}
-"3.4": {title: An analyser's IF into a scope, covered: declaration, by: "recordings.if_output"}
+"3.4": {title: An analyser's IF into a scope, covered: test, by: "2.7, with if_output on a recording or on the scope"}
 "Attachment 1": {title: Abbreviations, covered: nothing}

@@ -12,7 +12,7 @@ from pytest_uwb.calibration.path import Correction
 from pytest_uwb.calibration.propagation import DBUV_TO_DBM
 from pytest_uwb.declare.device import Recording
 from pytest_uwb.declare.model import KeyProblem
-from pytest_uwb.declare.waveforms import FieldChain
+from pytest_uwb.declare.waveforms import FieldChain, IfPassband
 from pytest_uwb.measurands.time_domain import Phasors, field_per_volt, jitter_cutoff_hz, jitter_loss_db
 from pytest_uwb.readers.phasors import Response, read_antenna_factor, read_network
 from pytest_uwb.readers.waveforms.waveform import Waveform
@@ -40,33 +40,39 @@ class Apparatus:
 
 
 def apparatus_of(recording: Recording, waveform: Waveform) -> Apparatus:
-    if recording.if_output:
-        return _behind_analyser(recording, waveform)
-    passband, corrections = EVERYWHERE, tuple[Correction, ...]()
-    if jitter_s := recording.jitter_s:
-        # Past the cut-off, the result would rest more on the stated jitter than on the samples.
-        passband = Span(0.0, jitter_cutoff_hz(jitter_s))
-        label = f"averaging under {seconds(jitter_s)} of trigger jitter"
-        corrections = (Correction(label, "SM.1754 3.2", lambda at_hz: jitter_loss_db(at_hz, jitter_s)),)
-    if recording.field:
-        return _with_field(recording.field, passband, corrections)
-    return Apparatus(passband, corrections=corrections)
-
-
-def _behind_analyser(recording: Recording, waveform: Waveform) -> Apparatus:
+    """Return what a recording's keys say of the way from the radio signal to its samples."""
     output, centre_hz = recording.if_output, recording.centre_hz
-    assert output is not None
+    if output is None:
+        return before_scope(recording.jitter_s, recording.field)
     if centre_hz is None:
         raise KeyProblem("an IF capture needs the analyser's centre frequency: add centre:", "centre")
     if waveform.is_complex or recording.field or recording.jitter_s:
         raise KeyProblem("an IF capture has real samples, and takes neither field: nor jitter:", "if_output")
+    return behind_analyser(output, centre_hz, output.gain_db)
+
+
+def before_scope(jitter_s: float | None, chain: FieldChain | None) -> Apparatus:
+    """Return the apparatus of a mean under trigger jitter (SM.1754 3.2), and of a field's reconstruction (3.3)."""
+    passband, corrections = EVERYWHERE, tuple[Correction, ...]()
+    if jitter_s:
+        # Past the cut-off, the result would rest more on the stated jitter than on the samples.
+        passband = Span(0.0, jitter_cutoff_hz(jitter_s))
+        label = f"averaging under {seconds(jitter_s)} of trigger jitter"
+        corrections = (Correction(label, "SM.1754 3.2", lambda at_hz: jitter_loss_db(at_hz, jitter_s)),)
+    if chain:
+        return _with_field(chain, passband, corrections)
+    return Apparatus(passband, corrections=corrections)
+
+
+def behind_analyser(output: IfPassband, centre_hz: float, gain_db: float) -> Apparatus:
+    """Return the apparatus of an analyser's IF output, with its conversion gain at this centre (SM.1754 3.4)."""
     sense = -1 if output.inverted else 1
     return Apparatus(
-        Span(centre_hz, centre_hz).widened(output.bandwidth_hz / 2),
+        Span.at(centre_hz).widened(output.bandwidth_hz / 2),
         centre_hz - sense * output.frequency_hz,
         sense,
-        output.gain_db,
-        warnings=(f"read from an IF at {hertz(output.frequency_hz)}, less {output.gain_db:g} dB (SM.1754 3.4)",),
+        gain_db,
+        warnings=(f"read from an IF at {hertz(output.frequency_hz)}, less {gain_db:g} dB (SM.1754 3.4)",),
     )
 
 

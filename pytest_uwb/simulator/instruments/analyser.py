@@ -237,6 +237,8 @@ class SweptAnalyser(TunedInstrument):
             sweeps.append(Sweep(*tuning, self.detector(trace), start_s, values["time"], repeats, hold))
             start_s = sweeps[-1].end_s
         self._running = sweeps, front
+        if self.role == "analyser":
+            self.world.tuned_hz = None if self.span_hz else float(tuned_hz[0])
         if [len(trace) for trace in self._traces_dbm] != [len(tuned_hz)] * len(sweeps):
             self._traces_dbm = [np.full(len(tuned_hz), CLEARED_DBM) for _ in sweeps]
         self.busy_until_s = 0.0 if values["continuous"] else start_s  # in continuous mode there is no end to wait for

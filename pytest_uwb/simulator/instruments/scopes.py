@@ -1,4 +1,4 @@
-"""Oscilloscopes: two Tektronix DPOs, a Keysight Infiniium and an R&S RTP. A record starts when it is asked for."""
+"""Oscilloscopes: two Tektronix DPOs, a Keysight Infiniium and an R&S RTP."""
 
 from typing import ClassVar
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pytest_uwb.arrays import Floats
-from pytest_uwb.simulator import samples
+from pytest_uwb.simulator import if_output, samples
 from pytest_uwb.simulator.instruments.scpi import ScpiInstrument
 from pytest_uwb.simulator.instruments.syntax import ScpiError, block, boolean, choice, count, nearest, number, within
 
@@ -37,8 +37,15 @@ class Oscilloscope(ScpiInstrument):
         return nearest(self.rates_hz, clip=True)(text)
 
     def acquire(self) -> None:
-        self._record = samples.Record(self.timeline.now_s, self.values["rate"], self.values["points"])
+        self._record = samples.Record(self._trigger_s(), self.values["rate"], self.values["points"])
         self._digitised, self.busy_until_s = None, self._record.end_s
+
+    def _trigger_s(self) -> float:
+        """Return when a record starts: at once, or with the device's next trigger."""
+        now_s, period_s = self.timeline.now_s, self.options.trigger_period_s
+        if period_s is None:
+            return now_s
+        return now_s + period_s - (now_s - self.world.device_origin_s) % period_s
 
     @property
     def record(self) -> samples.Record:
@@ -68,7 +75,15 @@ class Oscilloscope(ScpiInstrument):
             passed = path.declared.range
             noise_mw = float(noise_mw_per_hz(np.linspace(passed.low, passed.high, 200)).mean()) * passed.width
             return samples.detected(record, arrivals, noise_mw)
-        return samples.sampled(record, arrivals, noise_mw_per_hz, self.options.bandwidth_hz, self._random)
+        if self.declared.if_output:
+            return if_output.sampled(record, self.world, self.declared.if_output, self._random)
+        volts = samples.sampled(record, arrivals, noise_mw_per_hz, self.options.bandwidth_hz, self._random)
+        if self.declared.averages == 1:  # then nothing depends on the moment of the trigger
+            return volts
+        late_s = self._random.uniform(0, record.points / record.rate_hz)
+        if self.options.trigger_period_s:
+            late_s = self._random.normal(0, self.options.jitter_s or 0.0)
+        return samples.delayed(volts, late_s * record.rate_hz)
 
 
 class Tektronix(Oscilloscope):
