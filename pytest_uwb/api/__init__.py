@@ -17,6 +17,7 @@ from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import Device, Mode, State
 from pytest_uwb.declare.field_limits import FieldTable
 from pytest_uwb.declare.limits import Limits, Table, levels_in
+from pytest_uwb.declare.settings.radar import RadarSettings, Ramp
 from pytest_uwb.doubts import WORST_CASE, Doubt
 from pytest_uwb.errors import (
     InputError,
@@ -45,6 +46,7 @@ from pytest_uwb.instruments.standalone import connected
 from pytest_uwb.instruments.traces import Capture, Settings, Trace
 from pytest_uwb.procedures.band_edges import Edges
 from pytest_uwb.procedures.conditions import corners
+from pytest_uwb.procedures.conducted_power import conducted_power
 from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.highest_points import remeasure_highest_points
 from pytest_uwb.procedures.magnetic_field import judge_magnetic_field
@@ -111,6 +113,8 @@ __all__ = [
     "Position",
     "Power",
     "PowerMeter",
+    "RadarSettings",
+    "Ramp",
     "Receiver",
     "Result",
     "Scope",
@@ -135,6 +139,7 @@ __all__ = [
     "assert_contract",
     "channel_power",
     "check_disabled",
+    "conducted_power",
     "connected",
     "corners",
     "fill_gaps_from_recordings",

@@ -32,6 +32,10 @@ from pytest_uwb.declare.waveforms import Datatype, FieldChain, IfOutput, SampleR
 State = Literal["transmit", "low-power", "unpowered", "tx-disabled", "receive"]
 Detector = Literal["rms", "peak", "sample", "quasi-peak"]
 TraceMode = Literal["max-hold", "clear-write", "average"]
+# Where a device is used. A regulation may set its limits by that.
+Use = Annotated[
+    Literal["indoor", "outdoor", "outdoor-fixed", "vehicle-cabin", "vehicle-exterior", "unmanned-aircraft"], Word
+]
 Signal = Literal["impulse", "pulsed", "fmcw", "stepped", "fsk", "pn-ask", "ofdm"]
 LevelUnit = Annotated[
     Literal["dBm", "dBuV", "dBuV/m"],
@@ -177,6 +181,7 @@ class Device(File):
     standards: Annotated[dict[Annotated[str, Word], Text], Field(min_length=1)]
     bench: Text | None = None
     control: Annotated[Literal["switched", "always-on"], Word] = "switched"
+    use: Use | None = None
     antenna: Antenna = Antenna.model_construct()
     environment: Environment = Environment.model_construct()
     ground_radar: GroundRadar | None = None

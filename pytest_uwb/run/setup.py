@@ -259,7 +259,8 @@ def _load(
     document: Document, choice: BenchChoice, extensions: Extensions, today: datetime.date, shared: _Shared
 ) -> Setup:
     document.untrusted = choice.untrusted
-    device = _with_mitigations(validate(Device, document), document, extensions)
+    device = _with_suite_keys(validate(Device, document), extensions)
+    device = _with_mitigations(device, document, extensions)
     if (bench_file := _bench_file(device, document, choice, extensions)) not in shared.benches:
         bench_document = read_document(bench_file)
         shared.benches[bench_file] = bench_document, validate(BenchFile, bench_document)
@@ -291,6 +292,13 @@ def _files_of_simulation(document: Document) -> list[Path]:
     from pytest_uwb.simulator.virtual_bench import simulation_block
 
     return list(_files_in(simulation_block(DeviceSimulation, document)))
+
+
+def _with_suite_keys(device: Device, extensions: Extensions) -> Device:
+    """Return the device with its standards spelt as their suites are. Reading a file turns each _ of a word into -."""
+    spellings = {key.replace("_", "-"): key for key in extensions.suites}
+    standards = {spellings.get(key, key): limits for key, limits in device.standards.items()}
+    return device.model_copy(update={"standards": standards})
 
 
 def _with_mitigations(device: Device, document: Document, extensions: Extensions) -> Device:
@@ -325,7 +333,8 @@ def virtual_bench_for(device: Device, extensions: Extensions) -> Path:
     """Return the built-in bench that one of the device's suites names, or else one that reaches its bands."""
     if device.simulation is None and device.can_be_predicted:
         return PREDICTION
-    suites = [extensions.suites[key] for key in device.standards if key in extensions.suites]
+    keys = _with_suite_keys(device, extensions).standards
+    suites = [extensions.suites[key] for key in keys if key in extensions.suites]
     if named := [suite.virtual_bench for suite in suites if suite.virtual_bench]:
         return BUILT_IN[named[0]]
     if any(mode.band and mode.band.high > PLAIN_BENCH_TOP_HZ for mode in device.modes):

@@ -3,6 +3,7 @@ name: an ideal receiver (prediction)
 site: {verified_until: 2099-12-31}
 instruments:
   analyser: {resource: "virtual::fsw", frequency_accuracy: 0.01 ppm, calibrated_until: 2099-12-31}
+  scope: {resource: "virtual::tektronix", calibrated_until: 2099-12-31}  # behind a diode, for a radar's off time
 paths:
   # The uncertainty is that of the computation. It says nothing of how close a real chip comes to its settings.
   - {name: direct, range: [9 kHz, 250 GHz], method: eirp, uncertainty: 0.3 dB}

@@ -1,0 +1,100 @@
+"""The band that the fundamental occupies: the edges of 99 % of its power (47 CFR 2.1049)."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pytest_uwb.api import Assumption, Edges, Judge, Limit, Mask, MHz, NotMeasured, Span, hertz
+from pytest_uwb.api.formulas import CLEAR_SNR_DB, Floats, from_db, occupied
+
+from .radar import SKIRT_DB, Radar, ramps_of
+
+OVER_FLOOR_DB = 1.0  # by more than this, two RMS sweeps of the noise do not differ
+NOISE_QUANTILE = 0.05  # of a trace that has no unpowered one beside it
+RAMP_END_DB = 6.0  # under the top, where the density of a linear ramp ends
+RAMP_END_TOLERANCE_HZ = 1 * MHz  # the filter's width
+
+NOTHING_UNDER_FLOOR = Assumption(
+    "mask-unseen",
+    "No weak, wide emission under the noise floor takes the 99 % edges out of their range.",
+    "Lower the noise floor around the band, or attest `mask-unseen`.",
+)
+
+
+@dataclass(frozen=True)
+class Band:
+    """Where a radar transmits."""
+
+    occupied: Span  # 99 % of the power, without the noise
+    with_noise: Span  # the same of the trace as it is, which is no narrower
+    swept: Span  # from the lowest end of any ramp to the highest
+    ends: Edges  # of the strongest ramps, with the trace that they were read from
+    may_be_wider: tuple[str, ...]  # why it can fail, but not pass
+    may_be_narrower: tuple[str, ...]  # why it can pass, but not fail
+
+
+def measure_band(radar: Radar) -> Band:
+    """Return the band in the mean density. Raises NotMeasured if that does not show the radar."""
+    density = radar.density
+    frequency_hz, level_dbm = density.stitched()
+    floor_dbm, why_noisy = _noise_dbm(radar, level_dbm)
+    is_signal = level_dbm > floor_dbm + OVER_FLOOR_DB
+    if not is_signal.any():
+        raise NotMeasured(f"nothing in {radar.window} stands above the noise: check that the radar transmits")
+    own_mw = np.where(is_signal, from_db(level_dbm) - from_db(floor_dbm), 0.0)
+
+    wider = [reason for piece in density.pieces for reason in piece.reads_low]
+    narrower = [reason for piece in density.pieces for reason in piece.reads_high] + why_noisy
+    if np.max(level_dbm - floor_dbm) < CLEAR_SNR_DB:
+        wider.append(f"the density stands less than {CLEAR_SNR_DB:g} dB above the noise, which may hide a part of it")
+    if own_mw[[0, -1]].max() > own_mw.max() * from_db(-SKIRT_DB):
+        wider.append("the emission goes on beyond the trace: correct the mode's band, or measure a wider span")
+
+    ends = radar.edges(density, RAMP_END_DB)
+    swept = ends.span.widened(-min(RAMP_END_TOLERANCE_HZ, ends.span.width / 2))
+    for ramp in ramps_of(radar.mode):
+        swept = swept.hull(Span.at(ramp.start_hz)).hull(Span.at(ramp.stop_hz))
+    with_noise = occupied(frequency_hz, from_db(level_dbm))
+    return Band(occupied(frequency_hz, own_mw), with_noise, swept, ends, tuple(wider), tuple(narrower))
+
+
+def _noise_dbm(radar: Radar, level_dbm: Floats) -> tuple[Floats, list[str]]:
+    """Return the noise at each point of the density, and a reason if more of the trace than that may be noise."""
+    floor_dbm = radar.floor_dbm(radar.density)
+    if np.isfinite(floor_dbm).all():
+        return floor_dbm, []
+    # Only what lies far under the top is taken for noise. Anything higher may be a weaker ramp.
+    lowest_dbm = float(np.quantile(level_dbm, NOISE_QUANTILE))
+    noise_dbm = min(lowest_dbm, float(level_dbm.max()) - SKIRT_DB)
+    outside = radar.density.without([radar.band.widened(RAMP_END_TOLERANCE_HZ)])
+    reasons = []
+    if outside.pieces and lowest_dbm > noise_dbm:
+        reasons.append("noise may widen the 99 % edges: add a trace with the device unpowered")
+    return np.where(np.isfinite(floor_dbm), floor_dbm, noise_dbm), reasons
+
+
+def judge_band(judge: Judge, band: Band, permitted: Span, **fields: Any) -> None:
+    """Record the 99 % edges f_L and f_H against the range in which the fundamental must stay."""
+    top = band.ends.top
+    if not permitted.holds(band.with_noise):
+        top = top.assuming(NOTHING_UNDER_FLOOR)
+    threshold = Mask((Limit(permitted, round(band.ends.threshold_dbm, 2)),))
+    judge.plot_spectrum("Mean density", band.ends.spectrum, threshold, "dBm/MHz", mask_label="permitted range")
+
+    low_hz, high_hz = band.occupied.edges_hz
+    fields = {"range_hz": permitted.edges_hz, "f_low_hz": low_hz, "f_high_hz": high_hz, "method": "2.1049", **fields}
+    edge = partial(judge.value, unit="Hz", basis=top, uncertainty=band.ends.uncertainty_hz(judge.bench, high_hz))
+    edge = partial(edge, **fields)
+    lower = (*band.may_be_wider, *_why_ramp_leaves(band.swept.low, band.swept.low < permitted.low, permitted))
+    higher = (*band.may_be_wider, *_why_ramp_leaves(band.swept.high, band.swept.high > permitted.high, permitted))
+    edge("f_L", low_hz, least=permitted.low, frequency_hz=low_hz, reads_high=lower, reads_low=band.may_be_narrower)
+    edge("f_H", high_hz, most=permitted.high, frequency_hz=high_hz, reads_low=higher, reads_high=band.may_be_narrower)
+
+
+def _why_ramp_leaves(end_hz: float, is_beyond: bool, permitted: Span) -> list[str]:
+    """The last 0.5 % of a 4 GHz ramp are 20 MHz, so a ramp can leave a range that its 99 % edges keep to."""
+    if not is_beyond or permitted.holds(Span.at(end_hz)):
+        return []
+    return [f"a ramp reaches {hertz(end_hz)}, outside {permitted}, and the rules do not say that 99 % inside is enough"]

@@ -1,0 +1,140 @@
+"""The search for the tier of 15.255 that a radar meets. Each tier is tried with a judge of its own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from pytest_uwb.api import Judge, NotMeasured, Result, hertz, seconds
+
+from .limits import Tier
+from .tiers import TieredRadar, judge_mean, judge_pauses, judge_peak, judge_range
+
+TierCondition = Callable[[TieredRadar, Tier, Judge], None]
+
+PULSED_SIGNALS = ("pulsed", "impulse")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A radar's results against one tier."""
+
+    tier: Tier
+    band: Sequence[Result]
+    levels: Sequence[Result] = ()
+    off_time: Sequence[Result] = ()
+
+    @property
+    def results(self) -> list[Result]:
+        """All of them."""
+        return [*self.band, *self.levels, *self.off_time]
+
+    @property
+    def is_met(self) -> bool:
+        """Whether every condition passes."""
+        return all(result.verdict == "pass" for result in self.results)
+
+    @property
+    def is_missed(self) -> bool:
+        """Whether any condition fails."""
+        return _fails(self.results)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """A key that sorts the best tier first: met, then undecided, then missed by its level alone, and so on."""
+        lacks_input = any(result.verdict == "not_measured" for result in self.levels)
+        miss_hz = -min([0.0, *(result.margin or 0.0 for result in self.band)])
+        miss_s = -min([0.0, *(result.margin or 0.0 for result in self.off_time if result.verdict == "fail")])
+        margin_db = min((result.margin for result in self.levels if result.margin is not None), default=0.0)
+        return not self.is_met, self.is_missed, miss_hz, lacks_input, miss_s, -margin_db
+
+    def __str__(self) -> str:
+        if self.is_met:
+            return f"{self.tier.name} is met"
+        if self.is_missed:
+            misses = (_miss_in_words(result) for result in self.results if result.verdict == "fail")
+            return f"{self.tier.name} is missed: {' and '.join(misses)}"
+        reasons = dict.fromkeys(result.reason for result in self.results if result.verdict != "pass")
+        return f"{self.tier.name} is undecided: {'; '.join(reasons)}"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The tier by which a radar is judged, and in words how far it misses each tier if it meets none."""
+
+    radar: TieredRadar
+    tier: Tier
+    misses: str = ""
+
+    def record(self, condition: TierCondition) -> None:
+        """Record the results of one condition of the tier. A failure tells of the other tiers too."""
+        judge = self.radar.judge
+        draft = replace(judge, results=[])  # unlike a trial, it shares the judge's plots
+        condition(self.radar, self.tier, draft)
+        for result in draft.results:
+            if result.verdict == "fail" and self.misses:
+                judge.add(result, reason=self.misses)
+            else:
+                judge.add(result)
+
+
+def best_tier(radar: TieredRadar) -> Choice:
+    """Return the tier that a radar meets with the most margin, or else comes nearest to. Warnings tell of each."""
+    trials = _try_tiers(radar)
+    best = trials[0]
+    if not best.is_met and radar.mode.signal in PULSED_SIGNALS:
+        raise NotMeasured(f"{best}; a pulsed radar may meet 15.255(c)(3) instead, which is not implemented")
+    _name_tier(radar, best.tier)
+    for trial in trials:
+        radar.judge.warn(str(trial))
+    if not best.is_missed:
+        return Choice(radar, best.tier)
+    use = f"the use {radar.device.use}" if radar.device.use else "any use (the device file states none)"
+    return Choice(radar, best.tier, f"no tier for {use} is met: {'; '.join(map(str, trials))}")
+
+
+def widest_tier(radar: TieredRadar) -> Choice:
+    """Return the widest tier that a radar meets at the normal condition. It may drift out of a narrower one."""
+    trials = _try_tiers(radar.at_normal_condition())
+    still_open = [trial for trial in trials if trial.is_met] or trials[:1]
+    tier = max((trial.tier for trial in still_open), key=lambda tier: tier.range.width)
+    _name_tier(radar, tier)
+    return Choice(radar, tier)
+
+
+def _name_tier(radar: TieredRadar, tier: Tier) -> None:
+    if "tiers" in radar.limits.unconfirmed:
+        radar.judge.warn("the tiers of 15.255 are from a secondary source, which quotes the rule", unconfirmed=True)
+    radar.judge.warn(f"judged by 15.255{tier.name}")
+
+
+def _try_tiers(radar: TieredRadar) -> list[Trial]:
+    """Return a trial of each tier that is open to the radar's use, the best first."""
+    return sorted((_try(radar, tier) for tier in radar.open_tiers), key=lambda trial: trial.rank)
+
+
+def _try(radar: TieredRadar, tier: Tier) -> Trial:
+    def results_of(condition: TierCondition) -> list[Result]:
+        judge = radar.judge.trial()
+        try:
+            condition(radar, tier, judge)
+        except NotMeasured as error:
+            judge.not_measured(str(error))
+        return judge.results
+
+    band = results_of(judge_range)
+    if _fails(band) or not tier.range.overlap(radar.band):
+        return Trial(tier, band)
+    return Trial(tier, band, results_of(judge_peak) + results_of(judge_mean), results_of(judge_pauses))
+
+
+def _fails(results: Sequence[Result]) -> bool:
+    return any(result.verdict == "fail" for result in results)
+
+
+def _miss_in_words(result: Result) -> str:
+    miss = -(result.margin or 0.0)
+    if result.unit == "Hz":
+        return f"{result.quantity} is {hertz(float(f'{miss:.3g}'))} outside its range"
+    if result.unit == "s":
+        return f"the off time is {seconds(float(f'{miss:.3g}'))} too short"
+    kind = {"conducted": "conducted power", "elsewhere": "level outside its range"}.get(result.quantity, "e.i.r.p.")
+    return f"the {kind} is {miss:.2f} dB over {result.limit:g} dBm"

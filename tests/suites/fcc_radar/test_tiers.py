@@ -1,0 +1,71 @@
+"""47 CFR 15.255: which tier a radar meets, and what it is told if it meets none."""
+
+import pytest
+
+TIER = ("-m", "peak_eirp or mean_eirp or off_time")
+
+
+def tier_of(run):
+    return run.results("peak_eirp")[0]["quantity"]
+
+
+@pytest.mark.parametrize(
+    ("band", "dbm", "on_ms", "keys", "tier", "verdict"),
+    [
+        ((58, 59), 19, 40, {}, "(c)(2)(i) indoors", "pass"),
+        ((58, 59), 29, 40, {"use": "outdoor"}, "(c)(2)(i) outdoors", "pass"),
+        ((58, 59), 29, 40, {"use": "indoor"}, "(c)(2)(i) indoors", "fail"),
+        ((60, 61), 19, 10, {}, "(c)(2)(ii) with off time", "pass"),
+        ((62, 63), 19, 10, {"use": "vehicle-exterior"}, "(c)(2)(iii)(B)", "pass"),
+        ((62, 63), 19, 4, {"use": "vehicle-cabin"}, "(c)(2)(iii)(A)", "fail"),
+        ((58, 59), 0, 4, {"use": "unmanned-aircraft"}, "(b)(3)", None),
+        ((65, 66), 9, 40, {"antenna": {"gain": "20 dBi"}}, "(c)(2)", "pass"),
+        ((65, 66), 9, 40, {"antenna": {"gain": "18 dBi"}}, "(c)(2)", "fail"),
+        ((65, 66), 9, 40, {}, "(c)(2)", "incomplete"),
+        ((61.05, 61.45), 39, 40, {}, "(c)(2)(v)", "pass"),
+        ((61.05, 61.45), 41, 4, {}, "(c)(2)(v)", "fail"),
+    ],
+)
+def test_a_radar_is_judged_by_its_best_tier(uwb, radar, ideal, band, dbm, on_ms, keys, tier, verdict):
+    run = uwb(radar(*band, dbm, on_ms=on_ms, **keys), *(TIER if verdict else ("-m", "not unwanted")), bench=ideal())
+    assert (tier_of(run), run.record["verdict"]) == (tier, verdict or "fail")
+    assert run.results("peak_eirp")[0]["unconfirmed"]
+
+
+def test_a_failure_says_how_far_each_tier_is_missed(uwb, radar, ideal):
+    run = uwb(radar(60, 62, 16, on_ms=10), "-m", "off_time", bench=ideal(scope=True))
+    assert run.code == 1
+    assert "(c)(2)(iii)(A) is missed: the e.i.r.p. is 2.0" in run.output
+    assert "the off time is 2.5 ms too short" in run.output
+    assert "(c)(2)(ii) is missed: f_H is 430 MHz outside its range" in run.output
+
+
+def test_the_narrow_tier_limits_the_rest_of_the_range(uwb, radar, ideal):
+    spur = {"type": "cw", "frequency": "66 GHz", "power": "14 dBm"}
+    run = uwb(radar(61.05, 61.45, 39, spur, on_ms=40), "-m", "peak_eirp", bench=ideal())
+    assert run.one(quantity="elsewhere", verdict="fail")["value"] == pytest.approx(14, abs=0.1)
+
+
+@pytest.mark.parametrize(("dbm", "verdict"), [(12, "pass"), (30, "fail")])
+def test_a_drift_out_of_the_narrow_tier_fails_only_a_radar_that_needs_it(uwb, radar, ideal, dbm, verdict):
+    device = radar(61.05, 61.45, dbm, simulation={"per_degree": {"frequency": "-2 MHz"}})
+    run = uwb(device, "-m", "permitted_range", bench=ideal(climate=True))
+    assert run.one(quantity="f_H", condition="cold")["verdict"] == verdict
+
+
+def test_spurious_emissions_in_the_worst_100_ms_by_their_peak_and_against_the_fundamental(uwb, radar, ideal):
+    def spur(frequency, dbm, length):
+        burst = {"length": length, "period": "200 ms"}
+        return {"type": "cw", "frequency": frequency, "power": f"{dbm} dBm", "burst": burst}
+
+    device = radar(60, 61, 0, spur("20 GHz", -30, "10 ms"), spur("121 GHz", 11, "200 µs"), period_ms=200)
+    run = uwb(device, "-m", "unwanted", bench=ideal())
+    failures = {result["quantity"]: result["value"] for result in run.results("unwanted", verdict="fail")}
+    assert failures == pytest.approx({"average": -40, "peak": 11, "over the fundamental": 11}, abs=0.2)
+
+
+@pytest.mark.parametrize("example", ["radar-60ghz-us.yaml", "radar-79ghz-us.yaml"])
+def test_the_examples_pass(uwb, examples, example):
+    run = uwb(examples / example, "-m", "not extreme")
+    assert run.code == 0, run.output
+    assert not run.results(standard="fcc_radar", verdict="not_applicable")
