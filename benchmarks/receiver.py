@@ -5,6 +5,7 @@ At full size the recipe needs over a minute and 5 GB, and the captures 1.8 GB of
 
 import argparse
 import math
+import statistics
 import sys
 import tempfile
 import time
@@ -18,6 +19,7 @@ from scipy import fft, signal
 
 from pytest_uwb.readers.waveforms.captures import read_waveform
 from pytest_uwb.receiver.receiver import Receiver
+from pytest_uwb.receiver.threads import THREADS
 from pytest_uwb.span import GHz, MHz, Span, ms
 
 RATE_HZ = 40 * GHz
@@ -85,6 +87,17 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
+def cpu_passes(work: Callable[[], object], bare: Callable[[], object], pairs: int = 15) -> float:
+    """The processor time of all threads, in bare passes. The two take turns, so that a busy machine slows both."""
+
+    def cpu_s(job: Callable[[], object]) -> float:
+        start = time.process_time()
+        job()
+        return time.process_time() - start
+
+    return statistics.median(cpu_s(work) / cpu_s(bare) for _ in range(pairs))
+
+
 def megabytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     work()
@@ -108,7 +121,8 @@ def main() -> int:
         write(short, samples)
         write(long, 10 * samples)
         runs = [partial(with_receiver, path, window_s) for path in (short, long)]
-        bare_s = seconds(partial(bare_pass, np.load(short)), 5)
+        bare = partial(bare_pass, np.load(short))
+        bare_s, passes = seconds(bare, 5), cpu_passes(runs[0], bare)
         short_s, long_s = seconds(runs[0], 5), seconds(runs[1], 3)
         short_mb, long_mb = map(megabytes, runs)
         levels, start = runs[0](), time.perf_counter()
@@ -116,6 +130,7 @@ def main() -> int:
         recipe_s = time.perf_counter() - start
     print(f"{samples:,} samples, {BAND}: mean density and 50 MHz peak in {short_s:.3f} s, from the file")
     print(f"bare FFT pass {bare_s:.3f} s: the receiver takes {short_s / bare_s:.1f} of them (aim {FFT_PASSES_AIM})")
+    print(f"in processor time, summed over its {THREADS} threads, it takes {passes:.1f}")
     met = [
         report(
             f"plain recipe {recipe_s:.1f} s: the receiver is {recipe_s / short_s:.0f} times faster "

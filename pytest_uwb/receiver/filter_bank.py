@@ -17,7 +17,11 @@ CUT_OFF_RBWS = 3.0  # this far from its centre a filter is 108 dB down, and is c
 SETTLING_RBWS = 1.5  # the same for its impulse response
 
 _VALUES_IN_CACHE = 2**16
-_MIN_FRAMES_PER_BLOCK = 256
+_VALUES_AT_ONCE = 2**18  # in a block of power. With fewer, the interpreter's own time counts
+_SAMPLES_AT_ONCE = 2**18
+_FFTS_AT_ONCE = 4  # the FFT works on four rows in the time of one
+_FRAMES_PER_BLOCK = 256
+_MIN_GUARDS_PER_BLOCK = 16  # one guard at each end of an FFT block is discarded
 _MAX_SAMPLES_PER_BLOCK = 2**18
 _MIN_SAMPLES_PER_STRIDE = 4
 _ROUNDING = 1e-9  # of a count of samples that is meant to be whole
@@ -60,9 +64,12 @@ class FilterBank:
         self._stride_samples = _fast_length_up_to(samples_per_frame * self._stride_frames)
         self.hop_s = self._stride_samples / self._stride_frames / self.signal.rate_hz
         self._guard_strides = math.ceil(SETTLING_RBWS / rbw_hz / self.hop_s / self._stride_frames)
-        frames = max(_VALUES_IN_CACHE / len(self.centres_hz), _MIN_FRAMES_PER_BLOCK)
-        strides = min(frames / self._stride_frames, _MAX_SAMPLES_PER_BLOCK / self._stride_samples)
-        self._block_strides: int = 2 ** math.ceil(math.log2(max(strides, 8 * self._guard_strides)))
+        strides = min(_FRAMES_PER_BLOCK / self._stride_frames, _MAX_SAMPLES_PER_BLOCK / self._stride_samples)
+        self._block_strides: int = 2 ** math.ceil(math.log2(max(strides, _MIN_GUARDS_PER_BLOCK * self._guard_strides)))
+        self._kept_strides = self._block_strides - 2 * self._guard_strides
+        by_values = _VALUES_AT_ONCE // (len(self.centres_hz) * self._block_strides * self._stride_frames)
+        by_samples = _SAMPLES_AT_ONCE // (self._block_strides * self._stride_samples)
+        self._blocks_at_once = max(min(by_values, by_samples) // _FFTS_AT_ONCE * _FFTS_AT_ONCE, 1)
 
     def _design_filters(self, rbw_hz: float) -> None:
         """Work out each filter's voltage gain, 2^(−2 (Δf / RBW)²), at the FFT bins around its centre."""
@@ -84,7 +91,7 @@ class FilterBank:
 
         The power has `overlap` more frames on either side.
         """
-        step = (self._block_strides - 2 * self._guard_strides - 1) * self._stride_frames + 1 - 2 * overlap
+        step = (self._blocks_at_once * self._kept_strides - 1) * self._stride_frames + 1 - 2 * overlap
         for first in range(start, stop, step):
             self.progress((first - start) / (stop - start))
             yield first, self._power_with_mirrored_edges(first - overlap, min(first + step, stop) + overlap)
@@ -101,23 +108,32 @@ class FilterBank:
         return power
 
     def _power(self, start: int, stop: int) -> Block:
-        stride = start // self._stride_frames - self._guard_strides
-        samples = self.signal.read(stride * self._stride_samples, (stride + self._block_strides) * self._stride_samples)
-        bins = fft_bins(samples, self._lowest_bin, int(self._first_bins[-1]) + self._filter_bins)
-        windows = sliding_window_view(np.ascontiguousarray(bins), self._filter_bins)
-        skipped = start - stride * self._stride_frames
+        first_stride, skipped = divmod(start, self._stride_frames)
+        kept_frames = self._kept_strides * self._stride_frames
+        count = math.ceil((skipped + stop - start) / kept_frames)
+        windows = self._bins_under_filters(first_stride, count)
         block_frames = self._block_strides * self._stride_frames
-        power = np.empty((len(self._first_bins), stop - start), np.float32)
-        rows_at_once = max(4, _VALUES_IN_CACHE // block_frames // 4 * 4)  # the FFT works on four rows at a time
+        guard = self._guard_strides * self._stride_frames
+        power = np.empty((len(self._first_bins), count, kept_frames), np.float32)
+        rows_at_once = max(_VALUES_IN_CACHE // (count * block_frames) // _FFTS_AT_ONCE, 1) * _FFTS_AT_ONCE
         for row in range(0, len(power), rows_at_once):
             rows = slice(row, row + rows_at_once)
             filtered = windows[self._first_bins[rows]]
             parts = filtered.view(np.float32)
-            parts *= self._gains[rows]
+            parts *= self._gains[rows, None]
             # Each output is left turning at the frequency of its first bin, which its magnitude does not show.
             outputs = fft.ifft(filtered, block_frames, norm="forward", overwrite_x=True)
-            np.abs(outputs[:, skipped : skipped + stop - start], out=power[rows])
-        return np.square(power, out=power)
+            np.abs(outputs[..., guard : guard + kept_frames], out=power[rows])
+        return np.square(power.reshape(len(power), -1)[:, skipped : skipped + stop - start])
+
+    def _bins_under_filters(self, first_stride: int, count: int) -> Block:
+        """Return the spectra of `count` FFT blocks in a row, indexed by a filter's first bin, the block and the bin."""
+        size = self._block_strides * self._stride_samples
+        advance = self._kept_strides * self._stride_samples
+        first = (first_stride - self._guard_strides) * self._stride_samples
+        blocks = sliding_window_view(self.signal.read(first, first + (count - 1) * advance + size), size)[::advance]
+        bins = fft_bins(blocks, self._lowest_bin, int(self._first_bins[-1]) + self._filter_bins)
+        return sliding_window_view(np.ascontiguousarray(bins), self._filter_bins, axis=1).swapaxes(0, 1)
 
 
 def _fast_length_up_to(limit: float) -> int:

@@ -19,6 +19,9 @@ POINTS_PER_CENTRE = 3
 
 _MIN_POWER_MW = np.float32(1e-30)
 _MIN_CURVATURE = np.float32(1e-9)  # keeps a division finite where the level is flat
+_VALUES_IN_PART = 2**16
+_MIN_FRAMES_IN_PART = 256
+_MAX_SHARE_TO_PICK = 0.3  # of a block's frames. With more, as behind a tone, it is quicker to work on them all
 _TONE_CURVATURE = 8 * math.log(2)  # −d²level/df², with f in RBWs
 _IMPULSE_CURVATURE = 2 * math.pi**2 / math.log(2)  # −d²level/dt², with t in 1/RBW
 
@@ -36,17 +39,20 @@ class MaxHold:
     def add(self, power_mw: Block) -> None:
         """Take a block of power that changes little from frame to frame."""
         self._frames += power_mw.shape[1]
-        highest = power_mw.argmax(axis=1)
-        self._hold(*(_level(power_mw[rows, frames]) for rows, frames in self._with_neighbours(highest)))
+        # The points between the centres see only the highest frame of each part, so a long block is cut.
+        length = max(_VALUES_IN_PART // len(power_mw), _MIN_FRAMES_IN_PART)
+        for start in range(0, power_mw.shape[1], length):
+            part_mw = power_mw[:, start : start + length]
+            highest = part_mw.argmax(axis=1)
+            self._hold(*(_level(part_mw[rows, frames]) for rows, frames in self._with_neighbours(highest)))
 
     def add_peaks(self, power_mw: Block, hop_rbws: float) -> None:
         """Take a block with a spare frame at each end, and find the peaks between its frames."""
         self._frames += power_mw.shape[1]
-        levels = _level(power_mw)
         max_curvature = np.float32(_IMPULSE_CURVATURE * hop_rbws**2)
-        highest = _vertex_levels(levels[:, :-2], levels[:, 1:-1], levels[:, 2:], max_curvature).argmax(axis=1)
-        three_frames = np.arange(3)[:, None]
-        own, below, above = (levels[rows, frames + three_frames] for rows, frames in self._with_neighbours(highest))
+        highest = _frames_of_highest_peaks(power_mw, max_curvature)
+        around = np.arange(-1, 2)[:, None]
+        own, below, above = (_level(power_mw[rows, frames + around]) for rows, frames in self._with_neighbours(highest))
 
         def curvature(three: Block) -> Block:
             return np.asarray(np.minimum(2 * three[1] - three[0] - three[2], max_curvature))
@@ -90,10 +96,28 @@ def _level(power_mw: Block) -> Block:
     return np.asarray(np.log(np.maximum(power_mw, _MIN_POWER_MW)))
 
 
+def _frames_of_highest_peaks(power_mw: Block, max_curvature: np.float32) -> Block:
+    """Return the frame of each row beside which its highest peak lies. The first and the last frame are spare.
+
+    A peak rises over its frame by at most an eighth of the curvature, so only frames near a row's highest can win.
+    """
+    least_mw = power_mw[:, 1:-1].max(axis=1, keepdims=True) * np.exp(-max_curvature / 8)
+    can_win = power_mw >= least_mw
+    can_win[:, 0] = can_win[:, -1] = False
+    if np.count_nonzero(can_win) > _MAX_SHARE_TO_PICK * can_win.size:
+        levels = _level(power_mw)
+        return np.asarray(_vertex_levels(levels[:, :-2], levels[:, 1:-1], levels[:, 2:], max_curvature).argmax(1) + 1)
+    picked = np.flatnonzero(can_win)
+    before, level, after = (_level(power_mw.take(picked + step)) for step in (-1, 0, 1))
+    peaks = np.full(power_mw.shape, -np.inf, np.float32)
+    peaks.put(picked, _vertex_levels(before, level, after, max_curvature))
+    return np.asarray(peaks.argmax(axis=1))
+
+
 def _vertex_levels(before: Block, level: Block, after: Block, max_curvature: np.float32) -> Block:
     """Return the top of the parabola at each frame: level + (after − before)² / (8 × curvature).
 
-    It is worked out in place, because it runs on every frame.
+    It is worked out in place, because it may run on every frame.
     """
     curvature = level - before
     curvature += level

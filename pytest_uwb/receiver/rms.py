@@ -88,6 +88,12 @@ def _moving_average(
         if is_held:
             trailing_edge.blocks.append(power)
         leaving = trailing_edge.take(count, ahead=3)
+        if first + count + len(taps) <= bank.start + whole:
+            # Nothing has left the window yet, so its mean only rises, and the block's last frame is its highest.
+            total = total + power.sum(axis=1, keepdims=True)
+            if first + count > from_frame:
+                yield total / frames
+            continue
         change: Block = power.astype(dtype)
         for index, tap in enumerate(taps):
             if tap:
