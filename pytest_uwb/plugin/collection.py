@@ -87,6 +87,7 @@ class Collection:
     ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
         """Add the suites' modules to what pytest collects by itself."""
         report = yield
+        report.result = [node for node in report.result if not _has_no_case(node)]
         if isinstance(collector, pytest.Session) and report.passed:
             given = {node.path.resolve() for node in report.result}
             for suite in self._in_use.values():
@@ -210,6 +211,14 @@ class Collection:
             if title:
                 titles.setdefault(case.suite.key, {}).setdefault(case.clause.id, title)
         return titles
+
+
+def _has_no_case(node: pytest.Item | pytest.Collector) -> bool:
+    """Return whether this is what pytest puts in the place of a clause test whose limit no device's limits state."""
+    params = node.callspec.params if hasattr(node, "callspec") else {}
+    marker = node.get_closest_marker("clause")
+    is_optional = bool(marker and marker.kwargs.get("needs_limit"))
+    return is_optional and "uwb_case" in params and not isinstance(params["uwb_case"], Case)
 
 
 def title_of_test(name: str) -> str:

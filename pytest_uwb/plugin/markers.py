@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 _GENERAL = (
-    "clause(id, standard='', needs=(), extremes=False, once=False, shares_traces=False, title=''): a clause's test",
+    "clause(id, standard='', needs=(), extremes=False, once=False, shares_traces=False, title='', needs_limit=''): "
+    "a clause's test",
     "extreme: a test at an extreme condition",
 )
 _MARKER_IN_SOURCE = re.compile(rb"pytest\.mark\.(?!clause\b|parametrize\b|skip|xfail\b|usefixtures\b)(\w+)")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pytest_uwb.api import FieldTable, Limits, MHz, Table, kHz, levels_in
-from pytest_uwb.api.keys import Angle, Drop, Duration, Frequency, Range, Share, Word
+from pytest_uwb.api.keys import Angle, Drop, Duration, Frequency, Power, Range, Share, Word
 
 from .requirements import DaaRange, DutyLimit, LbtBand, LowDutyCycle, Ramp, Region, Threshold
 
@@ -28,6 +28,7 @@ class UwbLimits(Limits):
     mean_eirp: Annotated[Table, levels_in(None)] | None = None
     mean_psd: Annotated[Table, levels_in(1 * MHz)] | None = None
     peak_eirp: Annotated[Table, levels_in(None)] | None = None
+    transmitter_power_dbm: Power | None = Field(None, alias="transmitter_power")  # the peak, into the antenna
     peak_psd: Annotated[Table, levels_in(50 * MHz)] | None = None
     unwanted: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None
     other_emissions: Annotated[Table, levels_in(1 * MHz, 100 * kHz)] | None = None

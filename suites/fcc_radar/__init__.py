@@ -35,5 +35,5 @@ SUITE = Suite(
     conditions=fcc_conditions,
     runs_last=("unwanted",),
     virtual_bench="virtual-mmwave",
-    not_implemented=("unwanted emissions below 30 MHz", "15.255(c)(3) pulsed radar"),
+    not_implemented=("15.255(c)(3) pulsed radar",),
 )

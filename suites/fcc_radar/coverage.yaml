@@ -1,6 +1,6 @@
 "2.1049": {title: Occupied bandwidth, covered: function, by: "pytest_uwb.suites.fcc_radar.band.measure_band"}
 "15.35": {title: Detectors and averaging, covered: function, by: "pytest_uwb.suites.fcc_radar.unwanted.judge_unwanted"}
-"15.209": {title: Field strengths below 30 MHz, covered: missing, by: "an open assumption stands for them"}
+"15.209": {title: Field strengths below 30 MHz, covered: function, by: "pytest_uwb.api.judge_magnetic_field"}
 "15.255(b)": {title: Use on aircraft, covered: declaration, by: "use. The height above ground is not checked"}
 "15.255(c)(2)(iv)": {title: Changing between tiers, covered: declaration, by: "modes, each of which finds its own tier"}
 "15.255(c)(3)": {title: Pulsed radar, covered: missing, by: "its figures were not found"}

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from pytest_uwb.api import Limits, MHz, Span, Table, kHz, levels_in, ms
+from pytest_uwb.api import FieldTable, Limits, MHz, Span, Table, kHz, levels_in, ms
 from pytest_uwb.api.keys import Decibels, Duration, Frequency, Model, Power, Range, Text, Use
 
 PROFILES = Path(__file__).parent / "profiles"
@@ -43,6 +43,7 @@ class FccRadarLimits(Limits):
     off_time_window_s: Duration = Field(33 * ms, alias="off_time_window")
     shortest_off_time_s: Duration = Field(2 * ms, alias="shortest_off_time")  # a shorter pause does not count
     # 95.3379(a) and 15.255(d)
+    magnetic_field: FieldTable | None = None  # below 30 MHz
     quasi_peak: Annotated[Table, levels_in(120 * kHz)] | None = None
     unwanted: Annotated[Table, levels_in(1 * MHz)] | None = None  # of the average
     longest_average_s: Duration | None = Field(None, alias="longest_average")  # 15.35(c)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from pytest_uwb.api import (
-    Assumption,
     Limit,
     Mask,
     MHz,
@@ -11,6 +10,7 @@ from pytest_uwb.api import (
     Span,
     Spectrum,
     fill_gaps_from_recordings,
+    judge_magnetic_field,
     max_hold_until_stable,
     mean_spectrum,
     peak_prescan,
@@ -20,17 +20,10 @@ from pytest_uwb.api import (
 from .quasi_peak import quasi_peak
 from .radar import Radar
 
-BELOW_30_MHZ = Assumption(
-    "mask-unseen",
-    "The radar meets the field strength limits below 30 MHz, which are not measured.",
-    "Measure them with a loop antenna, or show that it generates no such frequency, and attest `mask-unseen`.",
-)
-
 
 def judge_unwanted(radar: Radar) -> None:
-    """Record the quasi-peak levels up to 1 GHz, and above that the averages and the peaks."""
+    """Record the quasi-peak levels up to 1 GHz, the averages and the peaks above, and the field below 30 MHz."""
     judge, limits = radar.judge, radar.limits
-    judge.assume(BELOW_30_MHZ)
     average_mask = Mask.of(limits.unwanted)
     averages = peaks = Spectrum()
     for limit in average_mask.limits:
@@ -47,6 +40,8 @@ def judge_unwanted(radar: Radar) -> None:
         raised = (replace(limit, dbm=limit.dbm + limits.peak_over_average_db) for limit in average_mask.limits)
         judge.mask(peaks, Mask(tuple(raised)), "Unwanted emissions, peak", quantity="peak")
     _judge_against_fundamental(radar, quasi_peaks + averages + peaks)
+    if limits.magnetic_field:
+        judge_magnetic_field(radar, limits.magnetic_field)
 
 
 def _average(radar: Radar, span: Span, limit: Limit) -> Spectrum:

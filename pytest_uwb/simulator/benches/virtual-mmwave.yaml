@@ -89,6 +89,7 @@ paths:
     chain:
       - {name: mixer, mixer: j, ports: 3, loss: 30 dB, calibrated_until: *until}
     uncertainty: 6 dB
+  - {name: loop, range: [9 kHz, 30 MHz], method: loop, distance: 3 m, antenna: {factor: 20 dB/m, calibrated_until: *until}, uncertainty: 3.3 dB}
   # For the scope's diode detector, which a mixer cannot feed.
   - {name: V band detector, range: [57 GHz, 71 GHz], method: radiated, distance: 1 m, antenna: *v_horn, chain: [*lna], uncertainty: 5 dB}
   - name: V band fixture

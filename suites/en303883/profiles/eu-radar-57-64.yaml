@@ -7,3 +7,9 @@ declared_extremes: [ofr, peak_eirp]
 peak_eirp:
   - {range: [57 GHz, 64 GHz], max: 20 dBm, unconfirmed: true}
 transmitter_power: 10 dBm
+# A chirp's own skirt within the band has no limit. Outside the band, table 2 stands.
+out_of_band:
+  source: ETSI EN 303 883-1 V1.2.0, table 2
+  segments:
+    - {range: [1 GHz, 57 GHz], max: -30 dBm/MHz}
+    - {range: [64 GHz, inf], max: -30 dBm/MHz}

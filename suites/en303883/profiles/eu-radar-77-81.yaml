@@ -7,3 +7,9 @@ mean_psd:
   - {range: [77 GHz, 81 GHz], max: -3 dBm/MHz}
 peak_eirp:
   - {range: [77 GHz, 81 GHz], max: 55 dBm}
+# A chirp's own skirt within the band is held to the limit above. Outside the band, table 2 stands.
+out_of_band:
+  source: ETSI EN 303 883-1 V1.2.0, table 2
+  segments:
+    - {range: [1 GHz, 77 GHz], max: -30 dBm/MHz}
+    - {range: [81 GHz, inf], max: -30 dBm/MHz}

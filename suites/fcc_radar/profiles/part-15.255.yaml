@@ -29,6 +29,16 @@ tiers:
   - {name: (b)(3), range: [60 GHz, 64 GHz], uses: [unmanned-aircraft], peak: 20 dBm, off_time: 16.5 ms}
 off_time_window: 33 ms
 shortest_off_time: 2 ms
+magnetic_field:
+  source: 47 CFR 15.209(a) and (d)
+  distance_decade: 40 dB  # 15.31(f)(2)
+  peak_over_average: 20 dB  # 15.35(b)
+  segments:  # 2400 and 24 000 µV/m over the frequency in kHz, then 30 µV/m
+    - {range: [9 kHz, 90 kHz], max: 266.67 µV/m, falls: 20 dB, distance: 300 m, detector: average}
+    - {range: [90 kHz, 110 kHz], max: 26.667 µV/m, falls: 20 dB, distance: 300 m}
+    - {range: [110 kHz, 490 kHz], max: 21.818 µV/m, falls: 20 dB, distance: 300 m, detector: average}
+    - {range: [490 kHz, 1705 kHz], max: 48.98 µV/m, falls: 20 dB, distance: 30 m}
+    - {range: [1705 kHz, 30 MHz], max: 30 µV/m, distance: 30 m}
 quasi_peak:
   - {range: [30 MHz, 88 MHz], max: -55.23 dBm/120 kHz}     # 100 µV/m at 3 m
   - {range: [88 MHz, 216 MHz], max: -51.71 dBm/120 kHz}    # 150 µV/m

@@ -9,6 +9,15 @@ mean_eirp:
   - {range: [76 GHz, 81 GHz], max: 50 dBm}
 peak_eirp:
   - {range: [76 GHz, 81 GHz], max: 55 dBm}
+magnetic_field:
+  source: 47 CFR 95.3379(a)(1)
+  distance_decade: 40 dB  # as in 15.31(f)(2)
+  segments:  # 2400 and 24 000 µV/m over the frequency in kHz, then 30 µV/m
+    - {range: [9 kHz, 90 kHz], max: 266.67 µV/m, falls: 20 dB, distance: 300 m, detector: average}
+    - {range: [90 kHz, 110 kHz], max: 26.667 µV/m, falls: 20 dB, distance: 300 m}
+    - {range: [110 kHz, 490 kHz], max: 21.818 µV/m, falls: 20 dB, distance: 300 m, detector: average}
+    - {range: [490 kHz, 1705 kHz], max: 48.98 µV/m, falls: 20 dB, distance: 30 m}
+    - {range: [1705 kHz, 30 MHz], max: 30 µV/m, distance: 30 m}
 quasi_peak:
   - {range: [30 MHz, 88 MHz], max: -55.23 dBm/120 kHz}     # 100 µV/m
   - {range: [88 MHz, 216 MHz], max: -51.71 dBm/120 kHz}    # 150 µV/m

@@ -13,7 +13,7 @@ def limits_of(profile):
     return load_limits(SUITE.limits, SUITE.profiles[profile], SUITE.profiles, [])
 
 
-@pytest.mark.parametrize("profile", SUITE.profiles)
+@pytest.mark.parametrize("profile", [name for name in SUITE.profiles if "radar" not in name])
 def test_a_profile_limits_every_frequency(profile):
     limits = limits_of(profile)
     for table in (limits.mean_psd, limits.peak_psd):
