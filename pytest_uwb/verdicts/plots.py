@@ -17,12 +17,15 @@ def thinned(x: Floats, y: Floats, columns: int = COLUMNS, keep_lows: bool = Fals
     """Return the highest point of each column, so that no peak is lost. With `keep_lows`, the lowest too."""
     if len(x) <= columns * (1 + keep_lows):
         return x, y
-    kept: set[int] = set()
-    for column in np.array_split(np.arange(len(x)), columns):
-        kept.add(int(column[np.argmax(y[column])]))
+    points, longer = divmod(len(x), columns)  # the first columns have one point more
+    first, rest = np.split(np.arange(len(x)), [longer * (points + 1)])
+    found = []
+    for group in (first.reshape(-1, points + 1), rest.reshape(-1, points)):
+        found.append(group[:, 0] + y[group].argmax(axis=1))
         if keep_lows:
-            kept.add(int(column[np.argmin(y[column])]))
-    return x[sorted(kept)], y[sorted(kept)]
+            found.append(group[:, 0] + y[group].argmin(axis=1))
+    kept = np.unique(np.concatenate(found))
+    return x[kept], y[kept]
 
 
 def line(label: str, parts: Iterable[tuple[Floats, Floats]], is_floor: bool = False, keep_lows: bool = False) -> Line:

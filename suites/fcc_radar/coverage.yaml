@@ -1,4 +1,3 @@
-"2.1049": {title: Occupied bandwidth, covered: function, by: "pytest_uwb.suites.fcc_radar.band.measure_band"}
 "15.35": {title: Detectors and averaging, covered: function, by: "pytest_uwb.suites.fcc_radar.unwanted.judge_unwanted"}
 "15.209": {title: Field strengths below 30 MHz, covered: function, by: "pytest_uwb.api.judge_magnetic_field"}
 "15.255(b)": {title: Use on aircraft, covered: declaration, by: "use. The height above ground is not checked"}

@@ -31,11 +31,11 @@ def read_record(folder):
     return json.loads((folder / "results.json").read_text(encoding="utf-8"))
 
 
-def is_same(stored, replayed):
+def is_same(stored, replayed, tolerance):
     if any(stored[key] != replayed[key] for key in LABELS):
         return False
     figures = [key for key in FIGURES if stored[key] is not None]
-    return all(replayed[key] == pytest.approx(stored[key], rel=1e-9, abs=1e-6) for key in figures)
+    return all(replayed[key] == pytest.approx(stored[key], rel=1e-9, abs=tolerance) for key in figures)
 
 
 def count_not_passed(results):
@@ -78,9 +78,12 @@ def test_a_stored_run_replays_with_its_verdicts_and_levels(uwb, stored, name):
     assert replay.code == {"pass": 0, "fail": 1}[then["verdict"]], replay.output
     now = replay.record
     assert (now["verdict"], now["bench_time_s"]) == (then["verdict"], 0)
+    # A scope's samples are filtered anew in single precision, where the size of an FFT moves a level by some 1e-6 dB.
+    tolerance = 2e-5 if name == "scope" else 1e-6
     for result in then["results"]:
         wanted = {key: result[key] for key in LABELS + FIGURES}
-        assert any(is_same(result, replayed) for replayed in now["results"]), f"{wanted} is not in\n{replay.output}"
+        is_there = any(is_same(result, replayed, tolerance) for replayed in now["results"])
+        assert is_there, f"{wanted} is not in\n{replay.output}"
     assert count_not_passed(now["results"]) == count_not_passed(then["results"]), replay.output
 
 

@@ -2,12 +2,6 @@
 
 import pytest
 
-TIER = ("-m", "peak_eirp or mean_eirp or off_time")
-
-
-def tier_of(run):
-    return run.results("peak_eirp")[0]["quantity"]
-
 
 @pytest.mark.parametrize(
     ("band", "dbm", "on_ms", "keys", "tier", "verdict"),
@@ -18,7 +12,7 @@ def tier_of(run):
         ((60, 61), 19, 10, {}, "(c)(2)(ii) with off time", "pass"),
         ((62, 63), 19, 10, {"use": "vehicle-exterior"}, "(c)(2)(iii)(B)", "pass"),
         ((62, 63), 19, 4, {"use": "vehicle-cabin"}, "(c)(2)(iii)(A)", "fail"),
-        ((58, 59), 0, 4, {"use": "unmanned-aircraft"}, "(b)(3)", None),
+        ((58, 59), 0, 4, {"use": "unmanned-aircraft"}, "(b)(3)", "fail"),
         ((65, 66), 9, 40, {"antenna": {"gain": "20 dBi"}}, "(c)(2)", "pass"),
         ((65, 66), 9, 40, {"antenna": {"gain": "18 dBi"}}, "(c)(2)", "fail"),
         ((65, 66), 9, 40, {}, "(c)(2)", "incomplete"),
@@ -27,9 +21,12 @@ def tier_of(run):
     ],
 )
 def test_a_radar_is_judged_by_its_best_tier(uwb, radar, ideal, band, dbm, on_ms, keys, tier, verdict):
-    run = uwb(radar(*band, dbm, on_ms=on_ms, **keys), *(TIER if verdict else ("-m", "not unwanted")), bench=ideal())
-    assert (tier_of(run), run.record["verdict"]) == (tier, verdict or "fail")
-    assert run.results("peak_eirp")[0]["unconfirmed"]
+    measurand = {"(b)(3)": "permitted_range", "(c)(2)(v)": "mean_eirp"}.get(tier, "peak_eirp")
+    run = uwb(radar(*band, dbm, on_ms=on_ms, **keys), "-m", measurand, bench=ideal())
+    assert run.record["verdict"] == verdict
+    first = run.results(measurand)[0]
+    assert (f"judged by 15.255{tier}" in first["warnings"], first["unconfirmed"]) == (True, True)
+    assert (f"{tier} is met" in first["warnings"]) == (verdict == "pass")
 
 
 def test_a_failure_says_how_far_each_tier_is_missed(uwb, radar, ideal):
@@ -59,7 +56,10 @@ def test_spurious_emissions_in_the_worst_100_ms_by_their_peak_and_against_the_fu
         return {"type": "cw", "frequency": frequency, "power": f"{dbm} dBm", "burst": burst}
 
     device = radar(60, 61, 0, spur("20 GHz", -30, "10 ms"), spur("121 GHz", 11, "200 µs"), period_ms=200)
-    run = uwb(device, "-m", "unwanted", bench=ideal())
+    near_spurs = [{"range": ["19.9 GHz", "20.1 GHz"], "max": "-41.25 dBm/MHz"}]
+    near_spurs += [{"range": ["120.9 GHz", "121.1 GHz"], "max": "-9.92 dBm/MHz"}]
+    device["standards"] = {"fcc_radar": "limits.yaml"}
+    run = uwb(device, "-m", "unwanted", bench=ideal(), limits={"extends": "part-15.255", "unwanted": near_spurs})
     failures = {result["quantity"]: result["value"] for result in run.results("unwanted", verdict="fail")}
     assert failures == pytest.approx({"average": -40, "peak": 11, "over the fundamental": 11}, abs=0.2)
 
