@@ -21,6 +21,7 @@ KINDS = {
     "declaration": "Declared and recorded: {}",
     "checked": "Declared, and checked against the clause: {}",
     "nothing": "Prescribes nothing to automate",
+    "lab": "Left to the lab, and not checked: {}",
     "missing": "**Not implemented**: {}",
 }
 
@@ -31,7 +32,12 @@ def listed(suite):
 
 
 def coverage():
-    lines = ["# Coverage", "", "Each numbered clause, and what stands for it. `docs/generate.py` writes this page."]
+    lines = [
+        "# Coverage",
+        "",
+        "What stands for each clause. A subclause that has no row is covered as the clause above it is.",
+    ]
+    lines.append("`docs/generate.py` writes this page.")
     for suite in pytest_uwb_suites():
         rows = [
             (number, one["title"], KINDS[one["covered"]].format(one.get("by"))) for number, one in listed(suite).items()

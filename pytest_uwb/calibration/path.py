@@ -94,16 +94,7 @@ class CalibratedPath:
         self._readers = readers
         self._amplifiers: list[tuple[str, float, int]] = []  # name, 1 dB point, and where the terms behind it start
 
-        antenna = declared.antenna
-        if declared.method in ("radiated", "loop") and (antenna.gain or antenna.factor or antenna.magnetic_factor):
-            self._add_antenna()
-            self.validity.check(
-                f"the calibration of path {self.name}'s antenna", declared.antenna.calibrated_until, today
-            )
-        if self.is_conducted:
-            self._add_eut_antenna(eut_antenna)
-        else:
-            self.validity.check("the site's verification", site.verified_until, today, "verification")
+        self._add_radiating_part(site, eut_antenna, today)
         before_chain = len(self.corrections)
         self._add_chain(today)
         self.chain_corrections = self.corrections[before_chain:]  # one for each element of the chain
@@ -127,6 +118,17 @@ class CalibratedPath:
         if not (self.declared.distance_m and self.is_open):
             return 0.0
         return sum(size_m or 0.0 for size_m in sizes_m)
+
+    def _add_radiating_part(self, site: Site, eut_antenna: Antenna, today: datetime.date) -> None:
+        """Add what lies before the chain: the test antenna on its site, or for a cable the antenna of the device."""
+        antenna = self.declared.antenna
+        if self.method in ("radiated", "loop") and (antenna.gain or antenna.factor or antenna.magnetic_factor):
+            self._add_antenna()
+            self.validity.check(f"the calibration of path {self.name}'s antenna", antenna.calibrated_until, today)
+        if self.is_conducted:
+            self._add_eut_antenna(eut_antenna)
+        else:
+            self.validity.check("the site's verification", site.verified_until, today, "verification")
 
     def _add_chain(self, today: datetime.date) -> None:
         clause = "B.3" if self.is_conducted else "B.5"

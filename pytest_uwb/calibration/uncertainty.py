@@ -6,7 +6,7 @@ import numpy as np
 
 from pytest_uwb.arrays import Floats
 from pytest_uwb.calibration.propagation import reflection
-from pytest_uwb.declare.bench import Contribution, Uncertainty
+from pytest_uwb.declare.budget import Contribution, Uncertainty
 
 COVERAGE_FACTOR = 2.0
 SHORTEST_RANGE = 0.25  # as a range ratio: table B.4 of EN 303 883-1 ends here

@@ -137,9 +137,7 @@ class Receiver:
     def _field_per_dbm(self) -> tuple[float, Piece]:
         """Return the field in dBµV/m at the device for 0 dBm of the generator, and the reading that shows it."""
         bench, frequency = self.bench, self._frequency
-        path = next((path for path in bench.paths if path.method == "radiated" and path.covered(frequency)), None)
-        if path is None or not path.corrections:
-            raise NotMeasured(f"the field at the device is measured by a radiated path, and none covers {frequency}")
+        path = self._radiated_path()
         expected_db = bench.victim_gain_db(frequency.low) - field_to_eirp_db(self._feed.distance_m or 0.0)
         level_dbm = min(round(PROBE_FIELD_DBUV - expected_db), MAX_LEVEL_DBM)
         check = path_check.check_of(bench, path)
@@ -156,6 +154,13 @@ class Receiver:
             piece = piece.noting(warning="the wanted signal was a carrier, as there is no victim.waveforms.wanted")
         premise = check.assumption or premises.PATH_SHOWN
         return field_db, piece.citing(lower).doubting(bench.validity["generator"].doubts).assuming(premise)
+
+    def _radiated_path(self) -> CalibratedPath:
+        bench, frequency = self.bench, self._frequency
+        path = next((path for path in bench.paths if path.method == "radiated" and path.covered(frequency)), None)
+        if path is None or not path.corrections:
+            raise NotMeasured(f"the field at the device is measured by a radiated path, and none covers {frequency}")
+        return path
 
     def _probed(self, path: CalibratedPath, level_dbm: float) -> Piece:
         frequency = self._frequency

@@ -14,8 +14,8 @@
 "5.1": {title: Normal and extreme, covered: function, by: pytest_uwb.procedures.conditions.corners}
 "5.2": {title: Test power source, covered: function, by: pytest_uwb.bench.climate.Climate}
 "5.3": {title: Normal conditions, covered: function, by: pytest_uwb.bench.climate.Climate}
-"5.3.1": {title: Normal climate, covered: declaration, by: "site.temperature, site.humidity"}
-"5.3.2": {title: Normal supply, covered: declaration, by: environment.supply}
+"5.3.1": {title: Normal climate, covered: checked, by: "site.temperature and humidity, by the site suite"}
+"5.3.2": {title: Normal supply, covered: declaration, by: "environment.supply; the mains frequency is left to the lab"}
 "5.4": {title: Extreme conditions, covered: function, by: pytest_uwb.procedures.conditions.corners}
 "5.4.1": {title: Extreme temperatures and soak, covered: function, by: pytest_uwb.bench.climate.Climate}
 "5.4.2": {title: Extreme voltages, covered: function, by: pytest_uwb.procedures.conditions.extreme_volts}
@@ -49,18 +49,18 @@
 "A": {title: Radiated sites, covered: declaration, by: site}
 "A.1": {title: Kinds of site, covered: checked, by: "site.type"}
 "A.1.1": {title: Open area site, covered: checked, by: "site.support_height and verified_until"}
-"A.1.2": {title: Test antenna, covered: declaration, by: paths.antenna}
-"A.1.3": {title: Standard position, covered: nothing}
+"A.1.2": {title: Test antenna, covered: checked, by: "paths.antenna.length, by the site suite; its kind and its distance from the ground are left to the lab"}
+"A.1.3": {title: Standard position, covered: lab, by: "the device's position of normal use; a mast finds the polarisation"}
 "A.1.4": {title: Indoor site, covered: checked, by: "site.width, length and height"}
 "A.2": {title: Using a site, covered: nothing}
 "A.2.1": {title: Distance, covered: function, by: pytest_uwb.suites.en301091.site.check_paths}
 "A.2.2": {title: Height scan, covered: test, by: "7.2, 7.3, 7.4 and 8.1, as far as the mast has heights; otherwise an open assumption"}
-"A.2.3": {title: Substitution antenna, covered: declaration, by: paths.substitution}
-"A.2.4": {title: Auxiliary cables, covered: nothing}
-"A.3": {title: Fully anechoic room, covered: declaration, by: site.type}
+"A.2.3": {title: Substitution antenna, covered: declaration, by: "paths.substitution; its kind and its place are left to the lab"}
+"A.2.4": {title: Auxiliary cables, covered: lab, by: "their routing"}
+"A.3": {title: Fully anechoic room, covered: checked, by: "site.type, shielding and absorber"}
 "A.3.1": {title: An example room, covered: nothing}
 "A.3.2": {title: Reflections, covered: nothing}
-"A.3.3": {title: Calibrating the room, covered: declaration, by: site.verified_until}
+"A.3.3": {title: Calibrating the room, covered: checked, by: "site.verified_until; the calibration itself is left to the lab"}
 "B": {title: General method, covered: test, by: "7.2, 7.3, 7.4 and 8.1, as far as the bench has a turntable and a mast; otherwise an open assumption"}
 "B.1": {title: Search and substitution, covered: test, by: "7.2, 7.3, 7.4 and 8.1; without a generator, a warning names the departure"}
 "C": {title: Example modulations, covered: declaration, by: modes.signal}
@@ -76,7 +76,7 @@
 "C.4": {title: PN-ASK, covered: declaration, by: "signal: pn-ask"}
 "C.4.1": {title: PN-ASK defined, covered: nothing}
 "C.4.2": {title: Typical PN-ASK, covered: nothing}
-"D": {title: Power density to e.i.r.p., covered: function, by: pytest_uwb.calibration.propagation.power_density_to_eirp_dbm}
+"D": {title: Power density to e.i.r.p., covered: nothing}
 "D.1": {title: Assumptions, covered: nothing}
-"D.2": {title: Example, covered: function, by: pytest_uwb.calibration.propagation.power_density_to_eirp_dbm}
+"D.2": {title: Example, covered: nothing}
 "E": {title: Bibliography, covered: nothing}

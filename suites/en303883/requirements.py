@@ -74,6 +74,7 @@ class Region(Model):
     elevation_deg: Annotated[tuple[float, float], PlainValidator(_elevations)] = Field((-90, 90), alias="elevation")
     azimuth_deg: Annotated[tuple[float, float], PlainValidator(_angles)] = Field((0, 360), alias="azimuth")
     max_dbm: PerMegahertz = Field(alias="max")
+    peak_dbm: Power | None = Field(None, alias="peak")  # in 50 MHz
 
     def __str__(self) -> str:
         around = "" if self.azimuth_deg == (0, 360) else ", azimuth {:g}° to {:g}°".format(*self.azimuth_deg)

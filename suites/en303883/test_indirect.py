@@ -1,9 +1,11 @@
 """Clause 5.7. The limits file states the scenario, as limits by direction. The scan is in sphere/scan.py."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from pytest_uwb.api import Judge, Limit, Line, Mask, NotMeasured, Spectrum
+from pytest_uwb.api import Judge, Limit, Line, Mask, MHz, NotMeasured, Spectrum
 
 from .applicability import why_not_applicable
 from .emissions.transmitter import Transmitter
@@ -17,7 +19,7 @@ from .sphere.regions import Target, indirect_limits, is_in_region
 @pytest.mark.clause(id="5.7", needs=("band",))
 @pytest.mark.indirect
 def test_indirect_emissions(limits: UwbLimits, judge: Judge) -> None:
-    """The highest mean density that leaves the scenario, towards each region that has a limit."""
+    """The highest mean density, and peak, that leaves the scenario, towards each region that has a limit."""
     transmitter = Transmitter.of(judge, limits)
     applying = indirect_limits(transmitter)
     if not applying:
@@ -28,6 +30,10 @@ def test_indirect_emissions(limits: UwbLimits, judge: Judge) -> None:
     for region, limit in applying:
         try:
             _judge_region(judge, directions.pattern(limit.span, Target(limit.dbm, region)), region, limit)
+            if region.peak_dbm is not None:  # 5.7.2: by the procedure of 5.3.4
+                peak_limit = replace(limit, dbm=region.peak_dbm, per_hz=50 * MHz)
+                peak = Spectrum((directions.highest_peak(limit.span, region),))
+                judge.mask(peak, Mask((peak_limit,)), "Indirect peak", quantity=f"peak, {region}")
         except NotMeasured as error:
             judge.not_measured(str(error), limit.span, quantity=str(region))
     assert judge

@@ -26,10 +26,7 @@ def test_bandwidth(limits: ItuLimits, judge: Judge) -> None:
     if "bandwidth_10db" in limits.declared_extremes and emission.device.environment.temperature_c is None:
         judge.assume(NO_ENVIRONMENT)
     edges, permitted = emission.ten_db, emission.permitted
-    if permitted and (missing := [str(gap.span) for gap in edges.spectrum.gaps if gap.span.overlap(permitted)]):
-        judge.warn(f"the search for f_M and the edges leaves out {', '.join(missing)}")
-    threshold = Mask((Limit(edges.span, round(edges.threshold_dbm, 2)),))
-    judge.plot_spectrum("Peak in 1 MHz, and the level 10 dB under its top", edges.spectrum, threshold, "dBm/MHz")
+    _show_search(judge, edges, permitted)
 
     is_normal = judge.bench.scene.condition.name == "normal"
     if limits.f_m_is_highest_of_all and is_normal and not edges.doubts:
@@ -40,6 +37,14 @@ def test_bandwidth(limits: ItuLimits, judge: Judge) -> None:
     if permitted and limits.peak_window_in_range and is_normal:
         judge_peak_window(emission, edges, permitted)
     assert judge
+
+
+def _show_search(judge: Judge, edges: Edges, permitted: Span | None) -> None:
+    """Plot the trace, and warn of each part of the permitted range that it lacks."""
+    if permitted and (missing := [str(gap.span) for gap in edges.spectrum.gaps if gap.span.overlap(permitted)]):
+        judge.warn(f"the search for f_M and the edges leaves out {', '.join(missing)}")
+    threshold = Mask((Limit(edges.span, round(edges.threshold_dbm, 2)),))
+    judge.plot_spectrum("Peak in 1 MHz, and the level 10 dB under its top", edges.spectrum, threshold, "dBm/MHz")
 
 
 def _judge_width(emission: Emission, edges: Edges) -> None:

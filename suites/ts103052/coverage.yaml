@@ -20,24 +20,21 @@
 "5.1.1": {title: Ambients with substitution, covered: test, by: "5.1"}
 "5.1.2": {title: Ambients with field strength, covered: test, by: "5.1"}
 "5.2": {title: Other sites, covered: declaration, by: site.type}
-"5.2.1": {title: Rooms with absorbers, covered: declaration, by: site.type}
-"5.2.1.2": {title: "Fully anechoic rooms, and the faces of a device", covered: function, by: "pytest_uwb.bench.corrections.search.axes.Axes"}
-"5.2.3": {title: Reverberation chambers, covered: nothing}
+"5.2.1": {title: Rooms with absorbers, covered: declaration, by: "site.type; the quiet zone is left to the lab"}
+"5.2.1.2": {title: "Fully anechoic rooms, and the faces of a device", covered: declaration, by: "instruments.turntable.faces, with which the search has the operator turn the device over"}
+"5.2.3": {title: Reverberation chambers, covered: test, by: "5.2.4, which warns of one"}
 "5.3": {title: Antennas, covered: declaration, by: paths.antenna}
-"5.3.1": {title: Test antenna, covered: test, by: "6.5"}
-"5.3.2": {title: Substitution antenna, covered: declaration, by: paths.substitution}
-"5.3.3": {title: Signalling antenna, covered: nothing}
+"5.3.1": {title: Test antenna, covered: test, by: "6.5; its distance from the ground is left to the lab"}
+"5.3.2": {title: Substitution antenna, covered: declaration, by: "paths.substitution; its kind and its place are left to the lab"}
+"5.3.3": {title: Signalling antenna, covered: lab, by: "that it does not couple"}
 "6": {title: Using a site, covered: nothing}
-"6.2": {title: Preparation and calibration data, covered: test, by: "6.1"}
+"6.2": {title: Preparation and calibration data, covered: test, by: "6.1. A generator checks each path where the bench has one; the cables are left to the lab"}
 "6.3": {title: Supplying the device, covered: function, by: pytest_uwb.bench.climate.Climate}
 "6.4": {title: Settings, covered: nothing}
-"6.6": {title: Coupling of signals, covered: nothing}
-"6.6.1": {title: Temporary leads, covered: nothing}
-"6.6.2": {title: Data signals, covered: nothing}
-"6.6.3": {title: Speech, covered: nothing}
+"6.6": {title: Coupling of signals, covered: lab, by: "the isolation of leads"}
 "6.7": {title: Calibration, covered: test, by: "6.1"}
-"6.8": {title: Standard position, covered: nothing}
-"6.9.1": {title: A fixture's figures, covered: test, by: "6.9"}
+"6.8": {title: Standard position, covered: lab, by: "the device's position and its support"}
+"6.9.1": {title: A fixture's figures, covered: test, by: "6.9; its VSWR is declared, and its repeatability left to the lab"}
 "6.9.2": {title: Transmitters in a fixture, covered: function, by: pytest_uwb.bench.corrections.fixture.coupling}
 "6.9.4": {title: Validating a fixture, covered: test, by: "6.9: measured with a generator and a transmit antenna, and otherwise declared"}
 "6.9.5": {title: Climatic chambers, covered: declaration, by: instruments.chamber}
@@ -48,9 +45,9 @@
 "6.12.1": {title: A mixer's band, covered: test, by: "6.10"}
 "6.12.2": {title: Signal identification, covered: function, by: pytest_uwb.bench.corrections.mixer_images.without_mixer_images}
 "6.12.3": {title: Conversion loss, covered: declaration, by: paths.chain.loss}
-"6.12.4": {title: Preamplifiers, covered: declaration, by: paths.chain.compression}
+"6.12.4": {title: Preamplifiers, covered: checked, by: "paths.chain.compression, against each reading"}
 "6.12.5": {title: Waveguide attenuators, covered: declaration, by: paths.chain.loss}
-"6.12.6": {title: Hints, covered: nothing}
+"6.12.6": {title: Hints, covered: lab, by: "the mixer's cables and its oscillator's level"}
 "6.13": {title: Bandwidth conversion, covered: function, by: pytest_uwb.measurands.spectrum.conversion_db}
 "7": {title: Uncertainty, covered: declaration, by: paths.uncertainty}
 "7.1": {title: Contributions, covered: function, by: pytest_uwb.calibration.uncertainty.expanded_db}

@@ -72,11 +72,14 @@ class IfSource(LiveSource):
         is_wide_peak = type(method) is Sweep and (method.detector, method.rbw_hz) == ("peak", RBW_HZ)
         if not (is_wide_peak and mode and mode.band and mode.repetition_time_s):
             return super().answer(request, measure)
+        return self._around_band(request, mode.band, mode.repetition_time_s, measure)
+
+    def _around_band(self, request: Request, band: Span, period_s: float, measure: bool) -> Answer:
         answer, warnings = Answer(), set()
-        for tile in self._tiles(mode.band):
+        for tile in self._tiles(band):
             try:
                 if part := tile.overlap(request.span):
-                    answer.taken += self._from_if(replace(request, span=part), tile, mode.repetition_time_s, measure)
+                    answer.taken += self._from_if(replace(request, span=part), tile, period_s, measure)
             except NotMeasured as error:
                 warnings.add(f"the IF output was not used at {tile}: {error}")
         for rest in request.span.without(one.span for one in answer.taken):

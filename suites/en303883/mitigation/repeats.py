@@ -17,18 +17,23 @@ def repeat_trial(run: Callable[[int], Results], n: int, m: int) -> Results:
 
     One failure in the first n trials is forgiven if m more all pass. A second one ends the test.
     """
-    trials: list[Results] = []
-    while len(trials) < n and _count_failures(trials) < 2:
-        trials.append(run(len(trials)))
-    deciding = list(trials)
+    trials = _continued([], run, n)
+    deciding = trials
     if _count_failures(trials) == 1:
-        while len(trials) < n + m and _count_failures(trials) < 2:
-            trials.append(run(len(trials)))
+        trials = _continued(trials, run, n + m)
         deciding = [results for results in trials[:n] if not has_failed(results)] + trials[n:]
 
     evidence = list(dict.fromkeys(name for results in trials for result in results for name in result.evidence))
     worst = worst_by_quantity([result for results in deciding for result in results])
     return [result.with_fields(evidence=evidence, warnings=[_summary(trials)]) for result in worst]
+
+
+def _continued(done: list[Results], run: Callable[[int], Results], count: int) -> list[Results]:
+    """Return the trials so far, with more of them until there are `count`, or until two have failed."""
+    trials = list(done)
+    while len(trials) < count and _count_failures(trials) < 2:
+        trials.append(run(len(trials)))
+    return trials
 
 
 def worst_by_quantity(results: Results) -> Results:

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from pytest_uwb.api import Mask, NotMeasured, Span, hertz
+from pytest_uwb.api import Mask, NotMeasured, Piece, Span, hertz
 from pytest_uwb.api.formulas import Sphere, from_db, to_db
 
 from ..emissions.mean_density import mean_density, millisecond_settings
 from ..emissions.transmitter import Transmitter
 from ..limits import UwbLimits
+from ..requirements import Region
 from .pattern import Pattern, doubt_if_beam_unresolved
 from .regions import Target
 from .scan import Scan
@@ -55,6 +56,10 @@ class RecordedPattern:
         if self.table.polarisations < 2:
             piece = piece.noting(reads_low=f"{self.name} holds one polarisation only")
         return replace(pattern, strongest=doubt_if_beam_unresolved(piece, pattern.sphere))
+
+    def highest_peak(self, span: Span, region: Region) -> Piece:
+        """Raise NotMeasured, since a pattern of the mean density does not show the peak."""
+        raise NotMeasured(f"{self.name} shows no peak: that needs a scan on a live bench")
 
     def _from_levels(self) -> Pattern:
         top_dbm = float(to_db(self.sphere.power.max()))

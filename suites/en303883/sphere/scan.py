@@ -16,10 +16,12 @@ from pytest_uwb.api import Mask, NotMeasured, Piece, Position, Span, Spectrum, m
 from pytest_uwb.api.formulas import Floats, Sphere, count_to_cover, from_db, line_estimates_dbm, to_db
 
 from ..emissions.mean_density import mean_density
+from ..emissions.peak_density import peak_density
 from ..emissions.transmitter import Transmitter
+from ..requirements import Region
 from .bounds import CLOSE_DB, Bounds, Direction
 from .pattern import Pattern, doubt_if_beam_unresolved
-from .regions import Target, indirect_limits, trp_limits
+from .regions import Target, indirect_limits, is_in_region, trp_limits
 
 POLARISATIONS: tuple[Literal["vertical", "horizontal"], ...] = ("vertical", "horizontal")
 AXES = ("turntable", "elevation", "mast")
@@ -98,6 +100,21 @@ class Scan:
         floor_mw = np.nan_to_num(len(POLARISATIONS) * from_db(floor_dbm + added_db))
         sphere = bounds.sphere(bounds.likely_mw)
         return Pattern(sphere, doubt_if_beam_unresolved(piece, sphere), floor_mw, scanning_db)
+
+    def highest_peak(self, span: Span, region: Region) -> Piece:
+        """Return the highest peak density of 5.3.4 towards a region in dBm/50 MHz, both polarisations together."""
+        is_inside, peaks = is_in_region(self.grid, region), {}
+        for direction in (one for one in self._directions() if is_inside[one[1:]]):
+            there = self.transmitter.on(self.transmitter.bench.at(self._position(direction)))
+            peaks[direction] = peak_density(there, span).within(span).whole()
+        strongest, _, power_mw = self._on_one_axis(peaks)
+        top, at = peaks[strongest].highest()
+        added_db = float(to_db(power_mw.sum(axis=0).max()) - top.level_dbm[at])
+        piece = top.point(at, span).plus(
+            "from this direction to the highest sum of both polarisations", "5.7", added_db
+        )
+        pieces = [one for peak in peaks.values() for one in peak.pieces if one.covers]
+        return piece.citing(*pieces).bounded_like(*pieces).noting(method="5.7")
 
     def _sweeps_within(self, span: Span) -> dict[Direction, Spectrum]:
         sweeps = {direction: spectrum.within(span) for direction, spectrum in self.spectra.items()}

@@ -24,6 +24,7 @@ DEPTH_DB = 15.0  # under the top of a trace, within which a point counts as on
 POINTS = 20_000
 MIN_DWELL_S = 0.1 * us
 MIN_SHARE_OF_DUTY = 0.6  # a signal that hops between two parts uses each for half of its time
+ADVICE = "only the width at one time counts, so measure with the sweep or the hopping stopped"
 QUANTITY = "width at one time"
 
 
@@ -53,7 +54,7 @@ class _Look:
 
 def why_not_at_one_time(emission: Emission, edges: Edges, min_width_hz: float) -> list[str]:
     """Return why the width in max hold may exceed the width at one time. A swept carrier is recorded as a fail."""
-    mode = emission.judge.mode  # as declared: a duty cycle that was measured at one frequency would hide the hops
+    mode = emission.mode
     try:
         looks = [_look(emission, at_hz, edges.span) for at_hz in _highest_in_each_part(edges)]
     except NotMeasured:
@@ -61,16 +62,21 @@ def why_not_at_one_time(emission: Emission, edges: Edges, min_width_hz: float) -
     if looks and all(look.is_carrier for look in looks):
         _record_carrier(emission, looks, min_width_hz)
 
-    advice = "only the width at one time counts, so measure with the sweep or the hopping stopped"
     if mode.signal in CARRIERS:
-        return [f"the mode's signal is {mode.signal}: {advice}"]
+        return [f"the mode's signal is {mode.signal}: {ADVICE}"]
     if moving := [look for look in looks if look.is_carrier]:
-        return [f"a narrow signal moves through {moving[0].wide.span}: {advice}"]
+        return [f"a narrow signal moves through {moving[0].wide.span}: {ADVICE}"]
+    return _why_it_may_hop(emission, looks)
+
+
+def _why_it_may_hop(emission: Emission, looks: list[_Look]) -> list[str]:
+    """Each part of the band must be in use for as long as the device is on. Where that is not shown, it is assumed."""
+    mode = emission.judge.mode  # as declared: a duty cycle that was measured at one frequency would hide the hops
     shares = [_share_in_use(emission, look.wide) for look in looks]
     known = [share for share in shares if share is not None]
     if known and mode.duty_cycle and min(known) < MIN_SHARE_OF_DUTY * mode.duty_cycle:
         found = f"a part of the band is in use for {100 * min(known):.3g} % of the time"
-        return [f"{found}, but duty_cycle is {100 * mode.duty_cycle:.3g} %: correct that if it is wrong; {advice}"]
+        return [f"{found}, but duty_cycle is {100 * mode.duty_cycle:.3g} %: correct that if it is wrong; {ADVICE}"]
     if not known or min(known) < MIN_SHARE_OF_DUTY * (mode.duty_cycle or 1.0):
         emission.judge.assume(_no_hopping(mode.name))
     return []

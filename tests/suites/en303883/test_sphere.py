@@ -162,3 +162,14 @@ def test_a_bad_row_of_a_pattern_is_named(tmp_path):
     (tmp_path / "p.csv").write_text("theta;phi;gain dB\n0;0;1,5\n15;0;nan\n", encoding="utf-8")
     with pytest.raises(InputError, match=r"p\.csv:3: expected a row of 3 numbers"):
         read_pattern(tmp_path / "p.csv")
+
+
+@pytest.mark.parametrize(("elevation", "verdict", "level"), [("45°", "fail", -12), ("-45°", "pass", -18)])
+def test_an_indirect_limit_on_the_peak(uwb, elevation, verdict, level):
+    """The wave is slanted, so each polarisation has half of it. A cos⁴ beam is 6 dB down at 45°."""
+    file = device({"pattern": "beam", "exponent": 4, "elevation": elevation, "polarisation": "45°"})
+    file["simulation"]["common"] = [{"type": "cw", "frequency": "6.02 GHz", "power": "-12 dBm"}]
+    region = "{range: [6 GHz, 6.05 GHz], elevation: [0°, 90°], azimuth: [-50°, 50°], max: 0 dBm/MHz, peak: -13.3 dBm}"
+    run = uwb(file, "-m indirect", bench=scanner(), limits=f"x_db: 10 dB\nangular_step: 45°\nindirect: [{region}]")
+    (result,) = (one for one in run.results("indirect") if one["unit"] == "dBm/50 MHz")
+    assert (result["verdict"], result["value"]) == (verdict, pytest.approx(level, abs=0.3))
