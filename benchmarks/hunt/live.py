@@ -16,7 +16,7 @@ def bench(path):
 
 
 UWB_PATH = {
-    "range": ["30 MHz", "26.5 GHz"],
+    "range": ["30 MHz", "40 GHz"],
     "method": "radiated",
     "distance": "1 m",
     "antenna": {"gain": "15 dBi", "size": "5 cm"},

@@ -28,6 +28,7 @@ from pytest_uwb.declare.scans import RecordedPattern
 from pytest_uwb.declare.settings.chip import ChipLevel, ChipSettings, check_level
 from pytest_uwb.declare.tables import AntennaGain, FrequencyUnit, Vswr
 from pytest_uwb.declare.waveforms import Datatype, FieldChain, IfOutput, SampleRate
+from pytest_uwb.tolerances import ARITHMETIC_ERROR
 
 State = Literal["transmit", "low-power", "unpowered", "tx-disabled", "receive"]
 Detector = Literal["rms", "peak", "sample", "quasi-peak"]
@@ -157,7 +158,7 @@ class Mode(Model):
     def _possible(self) -> Self:
         if self.duty_cycle and self.duty_cycle > 1:
             raise KeyProblem("a duty cycle is at most 100 %", "duty_cycle")
-        if self.pulse_width_s and self.prf_hz and self.pulse_width_s * self.prf_hz > 1 + 1e-9:
+        if self.pulse_width_s and self.prf_hz and self.pulse_width_s * self.prf_hz > 1 + ARITHMETIC_ERROR:
             raise KeyProblem("pulses of this width overlap at this rate", "prf")
         if self.pulse_width_s and self.repetition_time_s and self.pulse_width_s > self.repetition_time_s:
             raise KeyProblem("a pulse is longer than the repetition time", "pulse_width")

@@ -10,13 +10,16 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.doubts import NOISE_FLOOR, TRACE_ENDS, UNDER_FLOOR, Doubt, except_kind, of_kind
-from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB
-from pytest_uwb.measurands.spectrum import bandwidth, runs
+from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, scatter_db, without_floor_dbm
+from pytest_uwb.measurands.spectrum import bandwidth, envelope, runs
 from pytest_uwb.span import EVERYWHERE, Span, hertz, hull_of
 from pytest_uwb.verdicts.judge import Judge
 
 LINE_WIDTH_RBWS = 4  # a stretch over the threshold that is no wider than this is one line
 COMB_LINES = 5  # this many lines are a spectrum of their own
+FLOOR_REACH_POINTS = 4  # the lowest floor within this many points is subtracted, so that no ambient line is
+FLOOR_SIGMAS = 3.0  # by which a reading of noise may lie under its mean
+FLOOR_DRIFT_DB = 0.3  # by which the floor may have fallen since the unpowered sweep
 NOISE_QUANTILE = 0.25  # where no floor is known, the lowest quarter of a trace is taken for it
 
 
@@ -30,9 +33,10 @@ class Edges:
     spectrum: Spectrum
     top: Piece  # which holds the highest level
     doubts: tuple[str, ...] = ()  # why this is no measurement
-    runs_off: bool = False  # the emission itself, not noise, goes on past the trace
+    runs_off: bool = False  # the trace ends over the threshold, and no known floor explains that
     inner: Span | None = None  # the outermost points that are over the threshold and clear of the noise
     body: Span | None = None  # the emission without the single lines that stand apart from it
+    has_floor: bool = False  # the unpowered reading is known all over the span
 
     def uncertainty_hz(self, bench: Bench, frequency_hz: float) -> float:
         """Return half a step between points, plus the error of the analyser's reference if the bench file states it."""
@@ -97,7 +101,9 @@ class Edges:
         high = partial(value, "f_H", most=permitted.high, uncertainty=self.uncertainty_hz(judge.bench, high_hz))
 
         # An emission that runs off the trace beyond the permitted range is outside it, wherever it ends.
-        against_fail = except_kind(self.doubts, TRACE_ENDS) if self.runs_off else self.doubts
+        against_fail = self.doubts
+        if self.runs_off and self.has_floor and not permitted.holds(self.span):
+            against_fail = tuple(except_kind(self.doubts, TRACE_ENDS))
         # So is one that stands clear of the noise there, wherever the floor hides its edge.
         inner = self.inner if self.inner and of_kind(self.doubts, NOISE_FLOOR, UNDER_FLOOR, TRACE_ENDS) else permitted
 
@@ -134,7 +140,8 @@ def find_edges(bench: Bench, spectrum: Spectrum, band: Span, drop_db: float) -> 
     spectrum.within(band).whole()
     frequency_hz, level_dbm = spectrum.stitched()
     floor_dbm = stitched_floor_dbm(bench, spectrum)
-    found = bandwidth(frequency_hz, level_dbm, drop_db)
+    own_dbm = _less_floor_if_it_hides_edges(spectrum, floor_dbm, drop_db)
+    found = bandwidth(frequency_hz, own_dbm, drop_db)
     span = Span(found.low_hz or float(frequency_hz[0]), found.high_hz or float(frequency_hz[-1]))
 
     doubts = [doubt for piece in spectrum.within(span).pieces for doubt in piece.reads_low]
@@ -160,10 +167,29 @@ def find_edges(bench: Bench, spectrum: Spectrum, band: Span, drop_db: float) -> 
         spectrum,
         top=spectrum.highest()[0],
         doubts=tuple(dict.fromkeys(doubts)),
+        has_floor=bool(np.isfinite(floor_dbm[(frequency_hz >= span.low) & (frequency_hz <= span.high)]).all()),
         runs_off=bool(of_kind(doubts, TRACE_ENDS)),
         inner=_clear_of_noise(frequency_hz, level_dbm, floor_dbm, found.threshold_dbm),
-        body=_body(frequency_hz, level_dbm, found.threshold_dbm, spectrum.highest()[0].rbw_hz),
+        body=_body(frequency_hz, own_dbm, found.threshold_dbm, spectrum.highest()[0].rbw_hz),
     )
+
+
+def _less_floor_if_it_hides_edges(spectrum: Spectrum, floor_dbm: Floats, drop_db: float) -> Floats:
+    """Return the stitched levels. If the floor hides an edge, return the most that the device alone can give.
+
+    Powers add in the RMS detector, so the floor can be subtracted as far as its scatter allows.
+    """
+    _, level_dbm = spectrum.stitched()
+    threshold_dbm = level_dbm.max() - drop_db
+    outermost = np.flatnonzero(level_dbm >= threshold_dbm)[[0, -1]]
+    is_hidden = (floor_dbm[outermost] > threshold_dbm - MIN_SNR_DB).any()
+    is_rms = all(piece.settings.detector == "rms" and not piece.net_of_floor for piece in spectrum.pieces)
+    stands_clear = level_dbm.max() >= floor_dbm[np.argmax(level_dbm)] + CLEAR_SNR_DB
+    if not (is_hidden and is_rms and stands_clear):
+        return level_dbm
+    known_dbm = np.nan_to_num(floor_dbm, nan=-np.inf)
+    lowest_dbm = -envelope(-known_dbm, FLOOR_REACH_POINTS)
+    return without_floor_dbm(level_dbm, lowest_dbm - max(FLOOR_SIGMAS * scatter_db(level_dbm), FLOOR_DRIFT_DB))
 
 
 def _has_gap_inside(spectrum: Spectrum, between_edges: Span, near_edge: Span) -> bool:

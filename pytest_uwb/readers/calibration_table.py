@@ -11,6 +11,7 @@ from pytest_uwb.readers.files import Reader, read_file
 from pytest_uwb.readers.select import choose, pick
 from pytest_uwb.readers.series import Series
 from pytest_uwb.readers.tables.quantities import Quantity, as_quantity
+from pytest_uwb.tolerances import ARITHMETIC_ERROR
 
 _SAME_DB = 0.05
 
@@ -45,7 +46,7 @@ def _without_repeats(table: Series, path: Path, in_order: bool) -> Series:
     x, first, counts = np.unique(table.x, return_index=True, return_counts=True)
     y = np.add.reduceat(table.y, first) / counts
     spread = np.maximum.reduceat(table.y, first) - np.minimum.reduceat(table.y, first)
-    switches = np.flatnonzero(spread > _SAME_DB + 1e-9)
+    switches = np.flatnonzero(spread > _SAME_DB + ARITHMETIC_ERROR)
     room = np.diff(x, append=np.inf)
     for at in switches:
         if not in_order or counts[at] > 2 or room[at] <= 1 or (counts > 1).sum() > max(1, len(x) / 2):

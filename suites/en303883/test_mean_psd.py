@@ -19,5 +19,6 @@ def test_mean_density(limits: UwbLimits, judge: Judge) -> None:
     mask = transmitter.in_scope(whole_mask)
     judge.beside_mask(lambda: mean_density(transmitter, band, mask).within(band), whole_mask, band, "dBm/MHz")
 
-    density = Spectrum.join(mean_density(transmitter, span, mask) for span in mask.spans)
+    earned = judge.mitigations.as_far_as_shown(mask)  # over this, annex D looks for other emissions
+    density = Spectrum.join(mean_density(transmitter, span, earned) for span in mask.spans)
     assert judge.mask(density, mask, "Mean e.i.r.p. spectral density")

@@ -35,8 +35,8 @@ def test_other_emissions(limits: UwbLimits, judge: Judge) -> None:
 
 def _find_other_emissions(transmitter: Transmitter) -> Spectrum:
     judge, limits = transmitter.judge, transmitter.limits
-    mean_mask = transmitter.in_scope(judge.mask_of(limits.mean_psd))
-    peak_mask = transmitter.in_scope(judge.mask_of(limits.peak_psd))
+    mean_mask = judge.mitigations.as_far_as_shown(transmitter.in_scope(judge.mask_of(limits.mean_psd)))
+    peak_mask = judge.mitigations.as_far_as_shown(transmitter.in_scope(judge.mask_of(limits.peak_psd)))
     found = Spectrum()
     for span in mean_mask.spans:
         found += other_emissions.split(transmitter, sweep_mean_density(transmitter, span).within(span), mean_mask)[1]

@@ -23,7 +23,7 @@ def test_peak_density(limits: UwbLimits, judge: Judge) -> None:
     judge.beside_mask(lambda: peak_density(transmitter, band), whole_mask, band, "dBm/50 MHz")
 
     density = Spectrum.join(peak_density(transmitter, span) for span in mask.spans)
-    density = without_other_emissions(transmitter, density, mask)  # annex D
+    density = without_other_emissions(transmitter, density, judge.mitigations.as_far_as_shown(mask))  # annex D
     if limits.peak_around_f_m:  # note 2 of 5.3.4.2
         mask = _as_far_as_recorded(transmitter, density, mask)
     assert judge.mask(density, mask, "Peak e.i.r.p. spectral density")

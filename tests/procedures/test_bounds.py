@@ -68,3 +68,29 @@ def test_edges_that_the_floor_can_only_widen_pass_inside_the_permitted_range(rec
         ("pass", "upper"),
         ("pass", "lower"),
     ]
+
+
+@pytest.mark.parametrize(("centre_hz", "verdict"), [(6.49e9, "pass"), (6.28e9, "inconclusive")])
+def test_a_floor_over_the_threshold_is_subtracted_to_bound_the_edges(recorded, trace, hump, centre_hz, verdict):
+    """The edges lie 296 MHz from the centre, at -79 dBm. The floor is 3 dB higher."""
+    noise = np.random.default_rng(0)
+
+    def shape(top):
+        return lambda hz: (
+            10 * np.log10(10 ** (hump(top, -200, centre_hz)(hz) / 10) + 10**-7.6) + noise.normal(0, 0.1, len(hz))
+        )
+
+    span = {"start": 5.5e9, "stop": 8.5e9, "points": 3001}
+    traces = [trace("rms.csv", shape(-56), **span), trace("off.csv", shape(-200), state="unpowered", **span)]
+    low = recorded(traces, "-m ofr", mode={"band": [f"{centre_hz - 250e6} Hz", f"{centre_hz + 250e6} Hz"]}).one(
+        quantity="f_L"
+    )
+    assert low["verdict"] == verdict
+    assert centre_hz - 300e6 < low["value"] <= centre_hz - 295e6
+
+
+@pytest.mark.parametrize("top", [-55, -200], ids=["15 dB over its floor", "switched off"])
+@pytest.mark.parametrize("start_hz", [5.5e9, 6e9])
+def test_an_unknown_floor_at_the_end_of_a_trace_is_no_emission_outside_the_range(recorded, trace, hump, top, start_hz):
+    run = recorded([trace("rms.csv", hump(top, -70), start=start_hz, points=3001)], "-m ofr")
+    assert (run.one(quantity="f_L")["verdict"], run.results(verdict="fail")) == ("inconclusive", [])

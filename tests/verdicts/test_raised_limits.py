@@ -21,8 +21,13 @@ RAISED = {
         ("mean_psd or duty_cycle", [], True),
         ("mean_psd", [], False),
         ("mean_psd or duty_cycle", [{"type": "cw", "frequency": "3.65 GHz", "power": "-62 dBm"}], False),
+        (
+            "mean_psd or duty_cycle",
+            [{"type": "cw", "frequency": "3.65 GHz", "power": "-62 dBm", "source": "digital"}],
+            True,
+        ),
     ],
-    ids=["shown", "not tested", "a second emission that is always on"],
+    ids=["shown", "not tested", "a second emission that is always on", "a clock line"],
 )
 def test_a_raised_limit_holds_only_where_its_mitigation_was_shown(simulated, markers, second, passes):
     run = simulated([WANTED, *second], "-m", markers, limits=RAISED, mode=MODE, mitigations=["ldc"])

@@ -17,6 +17,7 @@ from pytest_uwb.declare.device import NORMAL
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.span import GHz, MHz, Span, ms
+from pytest_uwb.tolerances import count_to_cover
 
 CLAUSE = "TS 103 052 6.9.2"
 STRONGEST_DB = 10.0  # the part of the emission that is compared
@@ -100,7 +101,7 @@ def _reference(bench: RawBench) -> Method:
         raise NotMeasured(f"mode {bench.mode.name} of the device file does not state repetition_time")
     if not bench.has("analyser"):
         return Power(detector="rms", duration_s=period_s)
-    return Sweep(detector="rms", rbw_hz=MHz, dwell_s=period_s * np.ceil(ms / period_s - 1e-9), max_step=1)
+    return Sweep(detector="rms", rbw_hz=MHz, dwell_s=period_s * count_to_cover(ms, period_s), max_step=1)
 
 
 def _recorded(bench: RawBench, path: CalibratedPath, asked: Method | None) -> Coupling:

@@ -19,11 +19,14 @@ from pytest_uwb.readers.files import Reader, read_file
 from pytest_uwb.readers.select import pick
 from pytest_uwb.readers.series import Series
 from pytest_uwb.span import Span, hertz, seconds
+from pytest_uwb.tolerances import ALIKE_RATIO, SETTING_RATIO
 
 T = TypeVar("T", str, float)
 
 _TO_DBM = {"dBm": 0.0, "dBW": 30.0, "dBuV": DBUV_TO_DBM, "dBmV": DBUV_TO_DBM + 60}
 HOLE = 1.5  # a step of this many usual steps has points missing
+UNEVEN_STEPS = 1.2  # from the smallest to the largest step of an axis that is not linear
+OHMS = 50
 PLAUSIBLE_DBM = (-250.0, 100.0)
 
 
@@ -42,30 +45,50 @@ class Export:
 
 
 def read_exports(recording: Recording, readers: Sequence[Reader]) -> list[Export]:
-    """Raises KeyProblem where the device file's entry is at fault, and InputError where the file is."""
+    """Return a recording's traces. A fault of its entry raises KeyProblem, and a fault of the file InputError."""
     found = read_file(recording.file, readers)
     # An analyser's traces each name their detector, so all can serve. Bare columns cannot be told apart.
-    every = recording.column is None and all(series.detector for series in found)
-    if every and recording.detector and any(series.detector == recording.detector for series in found):
-        found = [series for series in found if series.detector == recording.detector]
-    groups = [[series] for series in found] if every else [found]
+    groups = [found]
+    if recording.column is None and all(series.detector for series in found):
+        of_detector = [series for series in found if series.detector == recording.detector]
+        groups = [[series] for series in of_detector or found]
     picked = [pick(group, recording.file, recording.column, recording.frequency_unit) for group in groups]
-    return [_with_input_state(export, series) for series in picked for export in _exports(series, recording)]
-
-
-def _with_input_state(export: Export, series: Series) -> Export:
-    """Add what the header says of the analyser's input: its attenuation, and that it was overloaded or uncalibrated."""
-    settings = replace(export.trace.settings, attenuation_db=series.attenuation_db)
-    doubts = tuple(f"{export.file.name}: {doubt}" for doubt in series.doubts)
-    return replace(export, trace=replace(export.trace, settings=settings, doubts=doubts))
+    return [export for series in picked for export in _exports(series, recording)]
 
 
 def _exports(series: Series, recording: Recording) -> list[Export]:
+    whole = _whole(series, recording)
+    if series.is_line_list:
+        return _lines(whole)
+    if len(series.x) < 2:
+        raise KeyProblem(f"{recording.file.name} has a single point, which covers no range", "file")
+    whole = replace(whole, states_sweeps=series.sweeps is not None)
+    if series.x_unit == "s":
+        return [_zero_span(whole, _agreed(series.centre_hz, recording.centre_hz, "centre", recording.file.name))]
+    return _sweeps(whole)
+
+
+def _whole(series: Series, recording: Recording) -> Export:
+    """Return all the points of a series with their settings, but with no span yet."""
     name = recording.file.name
     warnings = [f"{name}: {text}" for text in series.warnings]
+    settings = _settings(series, recording, warnings)
+    level, unit = _levels(series, recording, settings.rbw_hz, warnings)
+    trace = Trace(series.x, level, settings, unit, doubts=tuple(f"{name}: {doubt}" for doubt in series.doubts))
+    corrected = ", ".join(series.corrections)
+    if not corrected and unit == "dBuV/m":
+        corrected = "levels in dBµV/m"
+    return Export(trace, recording.file, corrected, tuple(warnings), series.simulated, series.instrument)
+
+
+def _settings(series: Series, recording: Recording, warnings: list[str]) -> Settings:
+    """Return what the header and the device file's entry state together."""
+    name = recording.file.name
     rbw_hz = _agreed(series.rbw_hz, recording.rbw_hz, "rbw", name)
-    detector = _agreed(series.detector, recording.detector if series.detector != "average" else None, "detector", name)
-    if series.detector == "average" and recording.detector == "rms":  # some makers' RMS is an average of power
+    detector = series.detector
+    if detector != "average":
+        detector = _agreed(detector, recording.detector, "detector", name)
+    elif recording.detector == "rms":  # some makers' RMS is an average of power
         detector = "rms"
         warnings.append(
             f"{name} names its detector {series.detector_as_written}; the device file states that it is RMS"
@@ -76,58 +99,70 @@ def _exports(series: Series, recording: Recording) -> list[Export]:
     vbw_hz = _agreed(series.vbw_hz, recording.vbw_hz, "vbw", name)
     if vbw_hz is None:
         warnings.append(f"{name} states no VBW; it is taken to be at least the RBW")
-    mode = _agreed(series.trace_mode, recording.trace_mode, "trace_mode", name)
-    time_s = _agreed(series.sweep_time_s, recording.sweep_time_s, "sweep_time", name)
-    level, unit = _levels(series, recording, rbw_hz, warnings)
-    if series.is_line_list:
-        settings = Settings(Span(0, 0), 1, rbw_hz, vbw_hz, detector, mode, time_s)
-        return _lines(series, Trace(series.x, level, settings, unit), recording.file, tuple(warnings))
-    if len(series.x) < 2:
-        raise KeyProblem(f"{name} has a single point, which covers no range", "file")
-
-    if series.x_unit == "s":
-        centre_hz = _agreed(series.centre_hz, recording.centre_hz, "centre", name)
-        if centre_hz is None:
-            raise KeyProblem(f"{name} is a zero-span trace that does not state its frequency: add centre:", "centre")
-        parts = [(slice(None), Span(centre_hz, centre_hz))]
-        time_s = time_s or float(np.ptp(bin_edges(series.x)))
-    else:
-        parts = [(part, Span(*map(float, bin_edges(series.x[part])[[0, -1]]))) for part in _stretches(series.x, rbw_hz)]
-        # A lone point has no width, so it is left out. That must not lose the worst reading.
-        if parts and level.max() > max(level[part].max() for part, _ in parts):
-            where = hertz(series.x[level.argmax()])
-            raise KeyProblem(f"the highest point of {name}, at {where}, stands alone between missing rows", "file")
-    corrected = ", ".join(series.corrections) or ("levels in dBµV/m" if unit == "dBuV/m" else "")
-    exports = []
-    for part, span in parts:
-        points = len(level[part])
-        settings = Settings(span, points, rbw_hz, vbw_hz, detector, mode, time_s and time_s * points / len(level))
-        trace = Trace(series.x[part], level[part], replace(settings, sweeps=series.sweeps or 1), unit)
-        export = Export(trace, recording.file, corrected, tuple(warnings), series.simulated, series.instrument)
-        exports.append(replace(export, states_sweeps=series.sweeps is not None))
-    return exports
+    return Settings(
+        span=Span(0, 0),
+        points=len(series.x),
+        rbw_hz=rbw_hz,
+        vbw_hz=vbw_hz,
+        detector=detector,
+        trace_mode=_agreed(series.trace_mode, recording.trace_mode, "trace_mode", name),
+        sweep_time_s=_agreed(series.sweep_time_s, recording.sweep_time_s, "sweep_time", name),
+        sweeps=series.sweeps or 1,
+        attenuation_db=series.attenuation_db,
+    )
 
 
-def _lines(series: Series, whole: Trace, file: Path, warnings: tuple[str, ...]) -> list[Export]:
+def _part(whole: Export, points: slice, span: Span, sweep_time_s: float | None) -> Export:
+    trace = whole.trace
+    settings = replace(trace.settings, span=span, points=len(trace.x[points]), sweep_time_s=sweep_time_s)
+    return replace(whole, trace=replace(trace, x=trace.x[points], level=trace.level[points], settings=settings))
+
+
+def _zero_span(whole: Export, centre_hz: float | None) -> Export:
+    if centre_hz is None:
+        cause = f"{whole.file.name} is a zero-span trace that does not state its frequency: add centre:"
+        raise KeyProblem(cause, "centre")
+    time_s = whole.trace.settings.sweep_time_s or float(np.ptp(bin_edges(whole.trace.x)))
+    return _part(whole, slice(None), Span.at(centre_hz), time_s)
+
+
+def _sweeps(whole: Export) -> list[Export]:
+    """Return a sweep for each stretch that has no missing rows."""
+    frequency_hz, level, settings = whole.trace.x, whole.trace.level, whole.trace.settings
+    stretches = _stretches(frequency_hz, settings.rbw_hz)
+    # A lone point has no width, so it is left out. That must not lose the worst reading.
+    if stretches and level.max() > max(level[points].max() for points in stretches):
+        where = hertz(frequency_hz[level.argmax()])
+        cause = f"the highest point of {whole.file.name}, at {where}, stands alone between missing rows"
+        raise KeyProblem(cause, "file")
+    sweeps = []
+    for points in stretches:
+        edges_hz = bin_edges(frequency_hz[points])
+        time_s = settings.sweep_time_s and settings.sweep_time_s * len(level[points]) / len(level)
+        sweeps.append(_part(whole, points, Span(float(edges_hz[0]), float(edges_hz[-1])), time_s))
+    return sweeps
+
+
+def _lines(whole: Export) -> list[Export]:
     """Return each line of a list as a trace of one point, which is as wide as its filter."""
-    if whole.settings.rbw_hz is None:
-        raise KeyProblem(f"{file.name} is a list of lines that does not state its RBW: add rbw:", "rbw")
-    corrected = ", ".join(series.corrections) or ("levels in dBµV/m" if whole.unit == "dBuV/m" else "")
-    exports = []
-    for at, frequency_hz in enumerate(map(float, whole.x)):
-        settings = replace(whole.settings, span=Span(frequency_hz, frequency_hz).widened(whole.settings.rbw_hz / 2))
-        trace = Trace(whole.x[at : at + 1], whole.level[at : at + 1], settings, whole.unit)
-        exports.append(Export(trace, file, corrected, warnings, series.simulated, series.instrument, is_line=True))
-    return exports
+    settings = whole.trace.settings
+    if settings.rbw_hz is None:
+        raise KeyProblem(f"{whole.file.name} is a list of lines that does not state its RBW: add rbw:", "rbw")
+    line = replace(whole, is_line=True)
+    return [
+        _part(line, slice(at, at + 1), Span.at(frequency_hz).widened(settings.rbw_hz / 2), settings.sweep_time_s)
+        for at, frequency_hz in enumerate(whole.trace.x)
+    ]
 
 
 def _agreed(in_file: T | None, declared: T | None, key: str, name: str) -> T | None:
+    """Return a setting from the header or from the device file. Where both state it, they must agree."""
     if in_file is None or declared is None:
         return declared if in_file is None else in_file
     if isinstance(in_file, str) or isinstance(declared, str):
         same, shown = in_file == declared, str(in_file)
     else:
-        same = math.isinf(in_file) or math.isclose(in_file, declared, rel_tol=0.005)
+        same = math.isinf(in_file) or math.isclose(in_file, declared, rel_tol=SETTING_RATIO - 1)
         shown = seconds(in_file) if key == "sweep_time" else hertz(in_file)
     if not same:
         raise KeyProblem(f"this contradicts the header of {name}, which says {shown}", key)
@@ -148,22 +183,33 @@ def _levels(series: Series, recording: Recording, rbw_hz: float | None, warnings
         unit = "dBm"
     if unit not in (*_TO_DBM, "W", "V"):
         raise KeyProblem(f"the levels of {name} are in {unit or written}: export dBm, dBµV or dBµV/m", "unit")
-    if unit in ("W", "V"):
-        level = to_db(series.y if unit == "W" else series.y**2 / 50) + 30
-    else:
-        level = series.y + _TO_DBM[unit]
     if unit != "dBm":
-        warnings.append(f"{name} is in {unit}; its readings are converted to dBm across 50 Ω")
-    if np.median(level) < PLAUSIBLE_DBM[0] or level.max() > PLAUSIBLE_DBM[1]:
-        raise KeyProblem(f"{name} holds {level.min():g} to {level.max():g} dBm, which no analyser reads", "unit")
-    return level, "dBm"
+        warnings.append(f"{name} is in {unit}; its readings are converted to dBm across {OHMS} Ω")
+    return _plausible(_in_dbm(series.y, unit), name), "dBm"
+
+
+def _in_dbm(level: Floats, unit: str) -> Floats:
+    if unit == "W":
+        return to_db(level) + _TO_DBM["dBW"]
+    if unit == "V":
+        return to_db(level**2 / OHMS) + _TO_DBM["dBW"]
+    return level + _TO_DBM[unit]
+
+
+def _plausible(level_dbm: Floats, name: str) -> Floats:
+    if np.median(level_dbm) < PLAUSIBLE_DBM[0] or level_dbm.max() > PLAUSIBLE_DBM[1]:
+        cause = f"{name} holds {level_dbm.min():g} to {level_dbm.max():g} dBm, which no analyser reads"
+        raise KeyProblem(cause, "unit")
+    return level_dbm
 
 
 def _stretches(frequency_hz: Floats, rbw_hz: float | None) -> list[slice]:
-    """Missing rows leave a hole that no point covers."""
+    """Return the stretches between missing rows. Those leave a hole that no point covers."""
     steps = np.diff(frequency_hz)
     near = np.minimum(np.r_[steps[1:], np.inf], np.r_[np.inf, steps[:-1]])
-    holes = np.flatnonzero((steps > HOLE * near) & (steps > (rbw_hz or 0) * 1.01)) + 1
-    if rbw_hz and steps.max() > 1.2 * steps.min():  # a logarithmic axis: its fine part must not speak for the rest
-        holes = np.union1d(holes, np.flatnonzero(np.diff(steps > rbw_hz * 1.01)) + 2)
+    holes = np.flatnonzero((steps > HOLE * near) & (steps > (rbw_hz or 0) * ALIKE_RATIO)) + 1
+    if (
+        rbw_hz and steps.max() > UNEVEN_STEPS * steps.min()
+    ):  # a logarithmic axis: its fine part must not speak for the rest
+        holes = np.union1d(holes, np.flatnonzero(np.diff(steps > rbw_hz * ALIKE_RATIO)) + 2)
     return [slice(start, stop) for start, stop in pairwise([0, *holes, len(frequency_hz)]) if stop - start > 1]
