@@ -32,6 +32,13 @@ def _restore_sigterm(handler: Any) -> None:
     signal.signal(signal.SIGTERM, handler or signal.SIG_DFL)
 
 
+def _is_explained(error: BaseException | None, judge: Judge | None) -> bool:
+    """Return whether a test has ended for a reason that its results give, so that no traceback is needed."""
+    if isinstance(error, AssertionError):
+        return judge is not None and not judge
+    return isinstance(error, NotMeasured | InputError | OSError)
+
+
 class Running:
     """The part of the plugin that gives each clause test its bench and its judge, and takes its results."""
 
@@ -107,31 +114,37 @@ class Running:
         case, error = case_of(item), call.excinfo.value if call.excinfo else None
         is_final = case is not None and (call.when == "call" or (call.when == "setup" and error is not None))
         judge = item.stash.get(JUDGE, None)
-        explained = isinstance(error, NotMeasured | InputError | OSError) or (
-            isinstance(error, AssertionError) and judge is not None and not judge
-        )
+        explained = _is_explained(error, judge)
         if is_final and explained:
             call.excinfo = None  # a measurement, not a traceback
         report = yield
         if case and is_final:
-            self.progress.show("", 0)
-            faults = list(self.station.live.faults) if self.station else []
-            results = outcomes.results_of(case, judge.results if judge is not None else [], error, explained, faults)
-            results = assumed.with_marks_as_assumptions(results)
-            assumptions = assumed.entries_of(results, case.setup.attestations)
-            outcomes.show(item, report, results, keep_traceback=error is not None and not explained)
-            outcomes.add_junit_assumptions(item, assumptions)
-            outcome = self._outcome(item, case, judge, results, error)
-            outcome["assumptions"] = [entry.model_dump_json() for entry in assumptions]
-            report.uwb = outcome  # type: ignore[attr-defined]
+            self._add_results(item, report, case, error)
         if judge is not None and call.when == "teardown":  # they hold traces, and pytest keeps every item to the end
             del item.stash[JUDGE], item.stash[STATION]
         return report
 
+    def _add_results(
+        self, item: pytest.Item, report: pytest.TestReport, case: Case, error: BaseException | None
+    ) -> None:
+        """Put a test's results and assumptions on its report, which carries them to the recorder."""
+        self.progress.show("", 0)
+        judge = item.stash.get(JUDGE, None)
+        explained = _is_explained(error, judge)
+        faults = list(self.station.live.faults) if self.station else []
+        results = outcomes.results_of(case, judge.results if judge is not None else [], error, explained, faults)
+        results = assumed.with_marks_as_assumptions(results)
+        assumptions = assumed.entries_of(results, case.setup.attestations)
+        outcomes.show(item, report, results, keep_traceback=error is not None and not explained)
+        outcomes.add_junit_assumptions(item, assumptions)
+        outcome = self._outcome(item, case, judge, results, error)
+        outcome["assumptions"] = [entry.model_dump_json() for entry in assumptions]
+        report.uwb = outcome  # type: ignore[attr-defined]
+
     def _outcome(
         self, item: pytest.Item, case: Case, judge: Judge | None, results: list[Result], error: BaseException | None
     ) -> dict[str, Any]:
-        """As plain data, which is all that a worker can send. It sends text far faster than lists of numbers."""
+        """Return the results as plain data, which is all that a worker can send. Text is sent faster than numbers."""
         outcome: dict[str, Any] = {
             "rank": list(case.rank),
             "results": [result.model_dump_json() for result in results],

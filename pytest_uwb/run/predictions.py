@@ -47,16 +47,8 @@ def with_highest_level(entry: PredictionEntry, eut: EutEntry, results: Iterable[
     The whole signal follows its level dB for dB. Beyond the signal, a result holds only the receiver's noise.
     """
     own = [result for result in results if result.mode == entry.mode]
-    reach = Span(*entry.emitted_hz).widened(FILTER_REACH_HZ)
-    levels = [result for result in own if _follows_level(eut, result) and _lies_in(result, reach)]
-    binding = min(levels, key=lambda result: result.margin or 0.0, default=None)
-    highest = None
-    if binding and binding.margin is not None:
-        highest = math.floor(100 * (entry.level + binding.margin - SCATTER_DB)) / 100
-    # A limit that does not follow the level, such as a band edge, is missed at every level.
-    missed = [result for result in own if result.verdict == "fail" and not _follows_level(eut, result)]
-    if missed:
-        binding, highest = missed[0], None
+    binding, highest = _binding_limit(entry, eut, own)
+    undecided = sum(result.verdict in ("not_measured", "inconclusive") for result in own)
     found = {
         "highest_level": highest,
         "may_be_higher": highest is not None and binding is not None and binding.bound == "upper",
@@ -64,9 +56,23 @@ def with_highest_level(entry: PredictionEntry, eut: EutEntry, results: Iterable[
         "binding_measurand": binding.measurand if binding else "",
         "binding_limit": binding.limit if binding else None,
         "binding_unit": binding.unit if binding else "",
-        "undecided": sum(result.verdict in ("not_measured", "inconclusive") for result in own),
+        "undecided": undecided,
     }
     return entry.model_copy(update=found)
+
+
+def _binding_limit(entry: PredictionEntry, eut: EutEntry, results: list[Result]) -> tuple[Result | None, float | None]:
+    """Return the result whose limit is reached first, and the highest level that passes, if any does."""
+    for result in results:
+        # A limit that does not follow the level, such as a band edge, is missed at every level.
+        if result.verdict == "fail" and not _follows_level(eut, result):
+            return result, None
+    reach = Span(*entry.emitted_hz).widened(FILTER_REACH_HZ)
+    levels = [result for result in results if _follows_level(eut, result) and _lies_in(result, reach)]
+    binding = min(levels, key=lambda result: result.margin or 0.0, default=None)
+    if binding is None or binding.margin is None:
+        return None, None
+    return binding, math.floor(100 * (entry.level + binding.margin - SCATTER_DB)) / 100
 
 
 def _follows_level(eut: EutEntry, result: Result) -> bool:

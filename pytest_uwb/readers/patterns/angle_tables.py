@@ -42,11 +42,10 @@ def read(lines: list[str], path: Path) -> list[Pattern] | None:
         return None
     columns = _columns(lines, first, path)
     theta, phi, frequency = (_take(columns, names) for names in (_THETA, _PHI, _FREQUENCY))
-    if theta and phi and frequency and not np.ptp(theta.values) and not np.ptp(phi.values):
+    if frequency and _is_constant(theta) and _is_constant(phi):
         return None  # the gain in one direction, over frequency
     levels = _without_dimensions([column for column in columns if not _NO_LEVEL.search(column.name)], path)
-    stated = _FREQUENCY_ABOVE.search("\n".join(lines[:first]))
-    above_hz = _hertz(np.array(float(stated[1].replace(",", "."))), stated[2], path) if stated else np.array(np.nan)
+    above_hz = _frequency_above(lines[:first], path)
     in_degrees = _is_in_degrees([angle for angle in (theta, phi) if angle])
 
     parts = []
@@ -59,6 +58,18 @@ def read(lines: list[str], path: Path) -> list[Pattern] | None:
         Pattern(rows[:, 1], rows[:, 2], rows[:, 3], unit, frequency_hz, polarisations)
         for frequency_hz, rows in _by_frequency(np.concatenate(parts))
     ]
+
+
+def _is_constant(column: _Column | None) -> bool:
+    return column is not None and not np.ptp(column.values)
+
+
+def _frequency_above(header: list[str], path: Path) -> Floats:
+    """Return the frequency in Hz that the lines above the table state, or NaN."""
+    stated = _FREQUENCY_ABOVE.search("\n".join(header))
+    if stated is None:
+        return np.array(np.nan)
+    return _hertz(np.array(float(stated[1].replace(",", "."))), stated[2], path)
 
 
 def _headings(line: str) -> tuple[str | None, list[str]]:
@@ -175,15 +186,23 @@ def _power(levels: list[_Column], path: Path, line: int) -> tuple[Floats, str, i
     names = [column.name for column in levels]
     if len(levels) in (2, 4) and all(map(_PART.search, names)):
         return np.sum([_field(column) ** 2 for column in levels], axis=0), "dB", len(levels) // 2
+    power, unit = _sum_of_levels(levels, path, line)
+    return power, unit, 2 if totals else len(levels)
+
+
+def _sum_of_levels(levels: list[_Column], path: Path, line: int) -> tuple[Floats, str]:
+    """Return the summed power of one or two columns of levels, and their unit."""
+    names = [column.name for column in levels]
     powers = [power for column in levels if (power := _linear_power(column)) is not None]
-    if len(levels) not in (1, 2) or len(powers) != len(levels) or len({"db" in name for name in names}) > 1:
+    has_mixed_units = len({"db" in name for name in names}) > 1
+    if len(levels) not in (1, 2) or len(powers) != len(levels) or has_mixed_units:
         cause = (
             "after theta and phi belong the fields' real and imaginary parts, a total, or one or two levels in dB, "
             f"dBm/MHz or V/m; the columns are {', '.join(names)[:200] or 'missing'}"
         )
         raise InputError(cause, path, line)
     unit = "dBm/MHz" if all("dbm/mhz" in name for name in names) else "dB"
-    return np.sum(powers, axis=0), unit, 2 if totals else len(levels)
+    return np.sum(powers, axis=0), unit
 
 
 def _field(column: _Column) -> Floats:

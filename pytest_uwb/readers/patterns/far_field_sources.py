@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -29,12 +29,7 @@ def read_cst(lines: list[str], path: Path) -> list[Pattern] | None:
     def all_of(title: str) -> list[_Lines]:
         return [rows for name, rows in sections if name.startswith(title)]
 
-    for number, text in (line for rows in all_of("datatype") for line in rows):
-        if fold(text) != "farfield":
-            raise InputError(f"the data type is {text.strip()[:40]}: export it as Farfield", path, number)
-    for number, text in (line for rows in all_of("zaxis") for line in rows):
-        if not np.allclose(row_of(text, number, 3, path), _ZENITH):
-            raise InputError("theta does not count from the model's z axis: export it with that axis", path, number)
+    _check_far_field(all_of("datatype"), all_of("zaxis"), path)
     powers = [row_of(text, number, 1, path)[0] for rows in all_of("radiated") for number, text in rows]
     frequencies_hz = powers[_VALUES_FOR_A_FREQUENCY - 1 :: _VALUES_FOR_A_FREQUENCY]
     sizes, tables = all_of("total"), all_of("phitheta")
@@ -45,6 +40,16 @@ def read_cst(lines: list[str], path: Path) -> list[Pattern] | None:
         _cst_pattern(size, rows, frequency_hz, path)
         for size, rows, frequency_hz in zip(sizes, tables, [*frequencies_hz, None], strict=False)
     ]
+
+
+def _check_far_field(data_types: list[_Lines], z_axes: list[_Lines], path: Path) -> None:
+    """Refuse a file that holds another kind of data, or whose theta does not count from the zenith."""
+    for number, text in chain(*data_types):
+        if fold(text) != "farfield":
+            raise InputError(f"the data type is {text.strip()[:40]}: export it as Farfield", path, number)
+    for number, text in chain(*z_axes):
+        if not np.allclose(row_of(text, number, 3, path), _ZENITH):
+            raise InputError("theta does not count from the model's z axis: export it with that axis", path, number)
 
 
 def _sections(lines: list[str]) -> list[tuple[str, _Lines]]:

@@ -70,18 +70,24 @@ def find_table(lines: list[str]) -> MixedTable | None:
     """Return the first table that heads a column as its frequencies, or None if there is none."""
     for index, line in enumerate(lines[:_HEADER_LINES]):
         separator = next((mark for mark in ";\t,|" if mark in line), None)
-        if separator is None or not re.search(r"(?i)fr[eé]?q|hz", line):
-            continue
-        written = Dialect(separator).cells(line.lstrip("#!% "))
-        headings = [Heading(*split_heading(cell)) for cell in written]
-        axis = next((cell for cell, one in enumerate(headings) if is_axis(one) and not _is_setting(one)), None)
-        if axis is None or any(map(_is_number, written)):
-            continue
-        # A row of units may stand between the headings and the first row.
-        below = [cells for text in lines[index + 1 : index + 6] if (cells := Dialect(separator).cells(text))]
-        for row in below[:2]:
-            if len(row) > max(axis, 1) and _is_number(row[axis]):
-                return MixedTable(lines, separator, index, written, headings, axis, row)
+        if separator and re.search(r"(?i)fr[eé]?q|hz", line) and (table := _table_at(lines, index, separator)):
+            return table
+    return None
+
+
+def _table_at(lines: list[str], index: int, separator: str) -> MixedTable | None:
+    """Return the table whose headings are the line at `index`, or None if that line heads none."""
+    dialect = Dialect(separator)
+    written = dialect.cells(lines[index].lstrip("#!% "))
+    headings = [Heading(*split_heading(cell)) for cell in written]
+    axis = next((cell for cell, one in enumerate(headings) if is_axis(one) and not _is_setting(one)), None)
+    if axis is None or any(map(_is_number, written)):
+        return None
+    # A row of units may stand between the headings and the first row.
+    below = list(filter(None, map(dialect.cells, lines[index + 1 : index + 6])))
+    for row in below[:2]:
+        if len(row) > max(axis, 1) and _is_number(row[axis]):
+            return MixedTable(lines, separator, index, written, headings, axis, row)
     return None
 
 

@@ -19,12 +19,14 @@ _SAMPLE = 300
 
 @dataclass(frozen=True)
 class Dialect:
+    """The separator of a file's cells (None is any white space), and its decimal and thousands marks."""
+
     separator: str | None
     decimal: str = "."
     grouping: str = ""  # the thousands mark, where the file proves that it has one
 
     def cells(self, line: str) -> list[str]:
-        """The trimmed cells of a line, without the empty ones that pad its end."""
+        """Return the trimmed cells of a line, without the empty ones that pad its end."""
         cells = line.split(self.separator)
         if '"' in line:
             with suppress(csv.Error):
@@ -35,7 +37,7 @@ class Dialect:
         return cells
 
     def number(self, cell: str) -> tuple[float, str | None] | None:
-        """The number in a cell, and its unit if it has one."""
+        """Return the number in a cell, and its unit if it has one."""
         for mark in self.grouping + "' ":
             if mark in cell and (grouped := _GROUPED[mark].match(cell)):
                 cell = grouped[0].replace(mark, "") + cell[grouped.end() :]
@@ -50,7 +52,7 @@ class Dialect:
 
 
 def detect(lines: list[str], path: Path, start: int = 0) -> Dialect:
-    """The dialect under which most of the lines from `start` on are rows of numbers."""
+    """Return the dialect under which most of the lines from `start` on are rows of numbers."""
     step = max(1, (len(lines) - start) // _SAMPLE) | 1  # odd, lest it land only on the gaps of a double-spaced file
     sample = {index + 1: lines[index] for index in range(start, len(lines), step)}
     found = {
@@ -76,10 +78,8 @@ def _numeric_cells(cells: list[str]) -> list[str]:
 
 
 def _with_marks(separator: str | None, rows: dict[int, list[str]], path: Path) -> Dialect:
-    holding = {
-        mark: [(line, column, cell) for line, row in rows.items() for column, cell in enumerate(row) if mark in cell]
-        for mark in ".,"
-    }
+    """Return the dialect with the marks that the numbers show. `rows` holds the numbers of each line."""
+    holding = {mark: _cells_with(mark, rows) for mark in ".,"}
     for mark, other in (".,", ",."):
         cells = holding[mark]
         if not cells or not all(_GROUPED[mark].match(cell) for _, _, cell in cells):
@@ -93,3 +93,8 @@ def _with_marks(separator: str | None, rows: dict[int, list[str]], path: Path) -
             cause = f"'{mark}' in {cell} may mark decimals or thousands: save the file without thousands separators"
             raise InputError(cause, path, line)
     return Dialect(separator, "," if len(holding[","]) > len(holding["."]) else ".")
+
+
+def _cells_with(mark: str, rows: dict[int, list[str]]) -> list[tuple[int, int, str]]:
+    """Return the line, the column and the text of each number that has a mark."""
+    return [(line, column, cell) for line, row in rows.items() for column, cell in enumerate(row) if mark in cell]

@@ -32,6 +32,8 @@ class NoData(InputError):
 
 
 class Line(NamedTuple):
+    """A line of a file, with its number counted from 1."""
+
     number: int
     text: str
     cells: list[str]
@@ -49,21 +51,25 @@ class Block:
 
 @dataclass
 class Sheet:
+    """The blocks of a file, and the text after the last."""
+
     path: Path
     dialect: Dialect
     blocks: list[Block] = field(default_factory=list)
     trailer: list[Line] = field(default_factory=list)
 
     def stray(self, line: Line) -> InputError:
+        """Return the error for a line of text that stands where a row of numbers belongs."""
         return InputError(f"expected a row of numbers, found {line.text.strip()[:60]!r}", self.path, line.number)
 
 
 def plain(text: str) -> str:
-    """Text with the signs and spaces of a word processor replaced by those of a keyboard."""
+    """Return text with the signs and spaces of a word processor replaced by those of a keyboard."""
     return text if text.isascii() else re.sub(f"[{''.join(_TYPOGRAPHY)}]", lambda match: _TYPOGRAPHY[match[0]], text)
 
 
 def split_lines(text: str, path: Path) -> list[str]:
+    """Return the lines of a text, and refuse too many or too long ones."""
     lines = plain(text).split("\n", MAX_ROWS + 1)
     if len(lines) > MAX_ROWS + 1:
         raise InputError(f"the file has too many rows: the limit is {MAX_ROWS:,}", path)
@@ -74,13 +80,13 @@ def split_lines(text: str, path: Path) -> list[str]:
 
 
 def find(lines: list[str], pattern: str) -> int | None:
-    """The index of the first line that starts with the pattern, among those that can belong to a header."""
+    """Return the index of the first line that starts with the pattern, among those that can belong to a header."""
     search = re.compile(rf'[\s"]*(?:{pattern})', re.IGNORECASE).match
     return next((index for index, line in enumerate(lines[:2000]) if search(line)), None)
 
 
 def scan(lines: list[str], path: Path, start: int = 0) -> Sheet:
-    """Every block of the file. Lines before index `start` are text, however much they look like numbers."""
+    """Return every block of the file. Lines before index `start` are text, however much they look like numbers."""
     scanner = _Scanner(Sheet(path, detect(lines, path, start)))
     for index in range(start):
         scanner.add_line(index + 1, lines[index], may_be_data=False)
@@ -106,23 +112,12 @@ class _Scanner:
         self.numbers: list[NDArray[np.int64] | list[int]] = []
 
     def add_plain_rows(self, first: int, chunk: list[str]) -> bool:
-        """The fast path, for more rows of bare numbers. Whatever is unusual is left to `add_line`."""
+        """Add more rows of bare numbers at once, and return whether that worked. `add_line` takes all others."""
         bare = tuple((index, None) for index in range(len(self.layout)))
         if self.text or not self.layout or self.layout != bare or self.dialect.grouping:
             return False
-        padding = (self.dialect.separator or "") + " \t"
-        chunk = [line.rstrip(padding) for line in chunk]
-        if not all(chunk):
-            return False
-        if self.dialect.decimal == ",":
-            if any("." in line for line in chunk):
-                return False
-            chunk = [line.replace(",", ".") for line in chunk]
-        try:
-            values = np.loadtxt(chunk, delimiter=self.dialect.separator, comments=None, ndmin=2)
-        except ValueError:
-            return False
-        if values.shape != (len(chunk), len(bare)) or not np.isfinite(values).all():
+        values = _bare_numbers(chunk, self.dialect)
+        if values is None or values.shape != (len(chunk), len(bare)) or not np.isfinite(values).all():
             return False
         self.rows.append(values)
         self.numbers.append(np.arange(first, first + len(chunk)))
@@ -207,26 +202,45 @@ class _Scanner:
 
     def _refuse_unknown_units(self) -> None:
         """If the last lines would be rows but for what follows their numbers, name that."""
-        suffixes = []
-        for line in self.text[-2:]:
-            matches = [re.fullmatch(rf"{NUMBER}\s*([^\d\s.,]\D*)?", cell) for cell in line.cells]
-            if len(matches) > 1 and all(matches):
-                suffixes += [(match[1], line) for match in matches if match and match[1] and not known_unit(match[1])][
-                    :1
-                ]
-        if len(suffixes) == 2:
-            suffix, line = suffixes[0]
-            raise NoData(f"no data found: {suffix[:20]!r} after a number is no known unit", self.path, line.number)
+        last_lines = self.text[-2:]
+        units = [_unknown_unit(line) for line in last_lines]
+        if len(units) == 2 and all(units):
+            cause = f"no data found: {units[0][:20]!r} after a number is no known unit"
+            raise NoData(cause, self.path, last_lines[0].number)
+
+
+def _bare_numbers(lines: list[str], dialect: Dialect) -> Floats | None:
+    """Return the numbers of lines that hold nothing else, or None."""
+    padding = (dialect.separator or "") + " \t"
+    lines = [line.rstrip(padding) for line in lines]
+    if not all(lines):
+        return None
+    if dialect.decimal == ",":
+        if any("." in line for line in lines):
+            return None
+        lines = [line.replace(",", ".") for line in lines]
+    try:
+        return np.loadtxt(lines, delimiter=dialect.separator, comments=None, ndmin=2)
+    except ValueError:
+        return None
+
+
+def _unknown_unit(line: Line) -> str:
+    """Return the first unknown unit of a line in which every cell starts with a number, or an empty text."""
+    matches = [re.fullmatch(rf"{NUMBER}\s*([^\d\s.,]\D*)?", cell) for cell in line.cells]
+    if len(matches) < 2 or not all(matches):
+        return ""
+    return next((match[1] for match in matches if match and match[1] and not known_unit(match[1])), "")
 
 
 def _is_remark(line: Line) -> bool:
-    """A comment among the rows. One that could head another table is not."""
+    """Return whether a line is a comment among the rows. One that could head another table is not."""
     text = line.text.lstrip(' \t"')
     return text.startswith(("#", "!", "%", "//")) and not re.search(r"(?i)freq|trace|hz\W*[,;\t)\]]|^#[A-Z/0]{3}", text)
 
 
 def check_last_number(cells: list[str], path: Path, line: int) -> None:
-    """For a file with no final line break: if it was cut inside its last number, only the missing digits show it."""
+    """Refuse a file with no final line break whose last number has fewer digits than the others: it was cut."""
     *before, last = (len(re.sub(r"^[-+]?\d*", "", cell)) for cell in cells)
     if len(before) >= 7 and last < min(before) and (last <= 1 or len(set(before)) == 1):
         cause = "the file seems to be cut short inside its last number: if it is whole, end it with a line break"

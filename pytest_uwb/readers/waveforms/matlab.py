@@ -120,6 +120,14 @@ def _add(element: _Element, name: Name, variables: Variables) -> None:
     name = name or (own_name,)
     if not name[0] or not math.prod(shape):  # MATLAB's own data about objects has no name
         return
+    _add_content(parts, flags, shape, name, variables)
+
+
+def _add_content(
+    parts: Iterator[_Element], flags: int, shape: tuple[int, ...], name: Name, variables: Variables
+) -> None:
+    """Add the text, the fields or the numbers that follow a variable's name."""
+    array_class = flags & 0xFF
     if array_class == _CHAR:
         variables.values[name] = "".join(map(chr, next(parts).head())).strip("\0 ")
     elif array_class == _STRUCT and math.prod(shape) == 1 and len(name) < _MAX_DEPTH:

@@ -58,13 +58,19 @@ def recognise(lines: list[str], path: Path) -> Layout | None:
     for index, row in enumerate(rows):
         if len(row) > 4 and fold(row[0]) == "recordlength" and dialect.number(row[3]) and dialect.number(row[4]):
             return _header_beside(dialect, rows, index, path)
-        if row and dialect.number(row[0]) and all(dialect.number(cell) or _is_mark(cell) for cell in row):
-            # A lone number above wider rows is a title, or a time without a sample.
-            following = [len(other) for other in rows[index + 1 :] if other]
-            if len(row) > 1 or following.count(1) > len(following) / 2:
-                layout = _header_above(dialect, rows, index, path)
-                return layout and replace(layout, first_row=_with_damaged_rows(rows, index))
+        if _is_first_row(dialect, rows, index):
+            layout = _header_above(dialect, rows, index, path)
+            return layout and replace(layout, first_row=_with_damaged_rows(rows, index))
     return None
+
+
+def _is_first_row(dialect: Dialect, rows: list[list[str]], index: int) -> bool:
+    """Return whether a line holds samples. A lone number above wider rows is a title, or a time without a sample."""
+    row = rows[index]
+    if not (row and dialect.number(row[0]) and all(dialect.number(cell) or _is_mark(cell) for cell in row)):
+        return False
+    widths = [len(other) for other in rows[index + 1 :] if other]
+    return len(row) > 1 or widths.count(1) > len(widths) / 2
 
 
 def _with_damaged_rows(rows: list[list[str]], first: int) -> int:
@@ -122,7 +128,8 @@ def _seconds_per_unit(unit: str | None, path: Path) -> float | None:
 
 
 def _header_above(dialect: Dialect, rows: list[list[str]], first: int, path: Path) -> Layout | None:
-    above, width = [row for row in rows[:first] if row], len(rows[first])
+    """Return the layout of a file whose settings and headings, if any, stand above its first row of samples."""
+    above, width = list(filter(None, rows[:first])), len(rows[first])
     settings = Header(_keys_and_values(above))
     if iq_layout := _i_and_q(dialect, above, first, width, path):
         return iq_layout
@@ -130,18 +137,38 @@ def _header_above(dialect: Dialect, rows: list[list[str]], first: int, path: Pat
         return None
     is_scope = bool(settings.all("sampleinterval|xinc|segmentsize|recordlength"))
     titles = _titles(above, width, is_scope)
-    if width > 1 and not titles and not is_scope:
-        has_no_settings = all(len(row) == 1 or dialect.number(row[0]) for row in above)
-        return _bare(dialect, rows, first) if has_no_settings else None
-    is_timed = width > 1 and bool(titles or not settings.all("xinc") or _step(dialect, rows[first:]) is not None)
-    columns = _columns(dialect, above, titles, range(int(is_timed), width))
-    units = [known_unit(column.unit or "") for column in columns]
-    if any(unit and (unit.startswith("dB") or axis_unit(unit)) for unit in units):
+    if width > 1 and not (titles or is_scope):
+        return None if _has_settings(dialect, above) else _bare(dialect, rows, first)
+    time_cell = _time_cell(dialect, rows[first:], titles, settings)
+    columns = _columns(dialect, above, titles, range(int(time_cell is not None), width))
+    if any(map(_holds_no_samples, columns)):
         return None
+    if is_scope or _are_voltages(columns, titles):
+        return _with_time_axis(Layout(dialect, first, columns, time_cell, None), titles, path)
+    return _bare(dialect, rows, first) if width > 1 else _lone_column(dialect, rows, first, columns)
+
+
+def _has_settings(dialect: Dialect, above: list[list[str]]) -> bool:
+    return any(len(row) > 1 and not dialect.number(row[0]) for row in above)
+
+
+def _time_cell(dialect: Dialect, rows: list[list[str]], titles: list[list[str]], settings: Header) -> int | None:
+    """Return 0 if the first column holds times. A header that gives their step may stand in for that column."""
+    if len(rows[0]) > 1 and (titles or not settings.all("xinc") or _step(dialect, rows) is not None):
+        return 0
+    return None
+
+
+def _holds_no_samples(column: Column) -> bool:
+    """Return whether a column is in dB, or in a unit of frequency or time."""
+    unit = known_unit(column.unit or "")
+    return bool(unit and (unit.startswith("dB") or axis_unit(unit)))
+
+
+def _are_voltages(columns: list[Column], titles: list[list[str]]) -> bool:
+    """Return whether a column has the name of a scope's channel, or is in volts."""
     is_named = any(_CHANNEL.fullmatch(fold(_heading(titles, column.cell)[0])) for column in columns)
-    if not (is_scope or is_named or any(unit in VOLTS for unit in units)):
-        return _bare(dialect, rows, first) if width > 1 else _lone_column(dialect, rows, first, columns)
-    return _with_time_axis(Layout(dialect, first, columns, 0 if is_timed else None, None), titles, path)
+    return is_named or any(known_unit(column.unit or "") in VOLTS for column in columns)
 
 
 def _keys_and_values(above: list[list[str]]) -> list[list[str]]:

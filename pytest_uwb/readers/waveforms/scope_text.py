@@ -12,6 +12,7 @@ import numpy as np
 from pytest_uwb.arrays import Floats
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.text.decoding import stream_lines
+from pytest_uwb.readers.text.dialect import Dialect
 from pytest_uwb.readers.text.header import fold
 from pytest_uwb.readers.text.rows import NOT_A_NUMBER, check_last_number, plain
 from pytest_uwb.readers.waveforms.samples import Samples, Spool
@@ -39,10 +40,8 @@ def read(layout: Layout, path: Path) -> list[Channel]:
     for rows in _chunks(layout, path):
         values = _numbers(rows, cells, layout, path)
         for index, spool in enumerate(spools):
-            column = values[:, index]
-            if (marked := np.abs(column) >= NOT_A_NUMBER).any():
-                overrange[index] = True
-                column = np.where(marked, np.sign(column) * np.abs(column[~marked]).max(initial=0), column)
+            column, is_marked = _without_overrange_marks(values[:, index])
+            overrange[index] |= is_marked
             spool.write(count, column)
         if layout.time_cell is not None:
             clock.add(values[:, -1], rows, [layout.dialect.cells(text)[layout.time_cell] for _, text in rows[-100:]])
@@ -53,6 +52,18 @@ def read(layout: Layout, path: Path) -> list[Channel]:
         _record(layout, column, _spooled(spool, count), clock, path)
         for column, spool in zip(layout.columns, spools, strict=True)
     ]
+    return _channels(records, overrange, path)
+
+
+def _without_overrange_marks(column: Floats) -> tuple[Floats, bool]:
+    """Return samples with each overrange mark replaced by the highest true sample, and whether there was one."""
+    marked = np.abs(column) >= NOT_A_NUMBER
+    if not marked.any():
+        return column, False
+    return np.where(marked, np.sign(column) * np.abs(column[~marked]).max(initial=0), column), True
+
+
+def _channels(records: list[ScopeRecord], overrange: list[bool], path: Path) -> list[Channel]:
     names = [fold(record.name) for record in records]
     i = next((at for at, name in enumerate(names) if IQ_NAMES.get(name) in names), None)
     if i is not None:
@@ -87,21 +98,8 @@ def _chunks(layout: Layout, path: Path) -> Iterator[Rows]:
 
 def _numbers(rows: Rows, cells: list[int], layout: Layout, path: Path) -> Floats:
     """Return the wanted cells of each row. An overrange mark becomes infinite."""
-    dialect, texts = layout.dialect, [text for _, text in rows]
-    width = max(cells) + 1
     try:
-        if dialect.grouping or (dialect.decimal == "," and any("." in text for text in texts)):
-            raise ValueError
-        if dialect.decimal == ",":
-            texts = [text.replace(",", ".") for text in texts]
-        padding = (dialect.separator or "") + " \t\n"
-        # Where all cells are numbers, reading them all shows a row that has too many.
-        wanted = None if len(cells) == width else cells
-        texts = [text.rstrip(padding) for text in texts]
-        values = np.loadtxt(texts, delimiter=dialect.separator, comments=None, usecols=wanted, ndmin=2)
-        if values.shape != (len(rows), len(cells)):
-            raise ValueError
-        values = values if wanted else values[:, cells]
+        values = _bare_numbers([text for _, text in rows], cells, layout.dialect)
     except ValueError:
         values = np.array([_row(number, text, cells, layout, path) for number, text in rows])
     unmeasured = np.isnan(values) | (values == _SCPI_NAN)
@@ -111,6 +109,22 @@ def _numbers(rows: Rows, cells: list[int], layout: Layout, path: Path) -> Floats
         line = rows[int(unmeasured.any(axis=1).argmax())][0]
         raise InputError("this row holds NaN, not a measured value: capture it again", path, line)
     return values
+
+
+def _bare_numbers(texts: list[str], cells: list[int], dialect: Dialect) -> Floats:
+    """Return the wanted cells of many rows at once. Raises ValueError if any row is unusual."""
+    if dialect.grouping or (dialect.decimal == "," and any("." in text for text in texts)):
+        raise ValueError
+    if dialect.decimal == ",":
+        texts = [text.replace(",", ".") for text in texts]
+    padding = (dialect.separator or "") + " \t\n"
+    texts = [text.rstrip(padding) for text in texts]
+    # Where all cells are numbers, reading them all shows a row that has too many.
+    wanted = None if len(cells) == max(cells) + 1 else cells
+    values = np.loadtxt(texts, delimiter=dialect.separator, comments=None, usecols=wanted, ndmin=2)
+    if values.shape != (len(texts), len(cells)):
+        raise ValueError
+    return values if wanted else values[:, cells]
 
 
 def _row(number: int, text: str, cells: list[int], layout: Layout, path: Path) -> list[float]:
