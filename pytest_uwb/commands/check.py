@@ -19,7 +19,8 @@ from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.plugin.options import bench_choice
 from pytest_uwb.report.formatting import printable
 from pytest_uwb.run.extensions import Extensions
-from pytest_uwb.run.setup import Setup, load_setups
+from pytest_uwb.run.loading import load_setups
+from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.station import Station
 from pytest_uwb.span import Span
 from pytest_uwb.verdicts.record import Record

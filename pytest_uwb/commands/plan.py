@@ -21,7 +21,8 @@ from pytest_uwb.report.formatting import join_parts, list_text, printable
 from pytest_uwb.report.terminal import columns
 from pytest_uwb.run import inputs
 from pytest_uwb.run.extensions import Extensions
-from pytest_uwb.run.setup import Setup, load_declaration
+from pytest_uwb.run.loading import load_declaration
+from pytest_uwb.run.setup import Setup
 from pytest_uwb.span import hertz, seconds
 
 _HEAD = ("state", "path", "span", "RBW", "detector", "points", "sweep time", "trace mode", "for", "file")

@@ -10,7 +10,7 @@ from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.spectrum import Piece
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
 from pytest_uwb.run.extensions import Extensions
-from pytest_uwb.run.setup import load_setups
+from pytest_uwb.run.loading import load_setups
 from pytest_uwb.run.station import Station
 from pytest_uwb.run.trust import BenchChoice
 from pytest_uwb.span import GHz, MHz, Span, kHz, ms

@@ -17,8 +17,9 @@ from pytest_uwb.declare.model import validate
 from pytest_uwb.plugin.embedded import run_with_extensions
 from pytest_uwb.plugin.hooks import built_in_suites
 from pytest_uwb.run import stand_ins
+from pytest_uwb.run.bench_files import bench_named, virtual_bench_for
 from pytest_uwb.run.extensions import Extensions
-from pytest_uwb.run.setup import bench_named, load_declaration, virtual_bench_for
+from pytest_uwb.run.loading import load_declaration
 from pytest_uwb.run.trust import BenchChoice
 from pytest_uwb.simulator.built_in import BUILT_IN
 from pytest_uwb.simulator.virtual_bench import VirtualBench

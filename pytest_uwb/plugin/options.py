@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.errors import InputError
-from pytest_uwb.run.setup import bench_named
+from pytest_uwb.run.bench_files import bench_named
 from pytest_uwb.run.trust import BenchChoice
 
 

@@ -6,7 +6,7 @@ from pytest_uwb.verdicts.results import SITE
 
 
 def bench_order(case: Case) -> tuple[float, ...]:
-    """One device at a time, one temperature at a time, one mode and one set of parameters at a time.
+    """Return a key that sorts tests by device, temperature, mode and parameters, so that little is switched.
 
     A mitigation is proven before it counts. The site comes last, when it is known which of its paths were used.
     """

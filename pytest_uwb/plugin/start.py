@@ -17,8 +17,9 @@ from pytest_uwb.plugin.running import Running
 from pytest_uwb.report.files import read_record
 from pytest_uwb.run import folder
 from pytest_uwb.run.extensions import Extensions
+from pytest_uwb.run.loading import load_setups
 from pytest_uwb.run.recorder import Recorder, new_record, now
-from pytest_uwb.run.setup import Setup, load_setups
+from pytest_uwb.run.setup import Setup
 from pytest_uwb.verdicts.record import Record
 
 

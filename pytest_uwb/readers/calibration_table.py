@@ -23,7 +23,7 @@ def read_table(
     frequency_unit: str | None = None,
     readers: Sequence[Reader] = (),
 ) -> Series:
-    """A calibration table: x in Hz and strictly rising, y in dB (a plain ratio for VSWR), loss positive."""
+    """Return a calibration table: x in Hz and strictly rising, y in dB (a plain ratio for VSWR), loss positive."""
     series = read_file(path, readers)
     column = _natural_column(series, quantity) if column is None else column
     table = pick(series, path, column, frequency_unit)

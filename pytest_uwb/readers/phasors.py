@@ -44,7 +44,7 @@ def read_antenna_factor(path: Path) -> Response:
 
 
 def read_network(path: Path, *required: str) -> dict[str, Response]:
-    """The S-parameters of a Touchstone file, by name."""
+    """Return the S-parameters of a Touchstone file, by name."""
     found = {one.name: _response(one.x, one.y, one.radians, path) for one in read_file(path) if one.radians is not None}
     if missing := [name for name in required if name not in found]:
         raise InputError(f"expected a Touchstone file with {' and '.join(missing)}", path)

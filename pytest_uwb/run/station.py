@@ -140,7 +140,7 @@ class Station:
         return f"{self.folder.name}/{name}"
 
     def _open(self) -> dict[str, str]:
-        """Called before the first connection. Returns where the virtual instruments listen."""
+        """Lock the instruments or start the virtual ones, and return where those listen."""
         if self.replay:
             raise NotMeasured("a replay has no instruments")
         locks.hold(self.setup.real_resources, self._stack)
@@ -160,7 +160,7 @@ class Station:
             return
 
     def close(self) -> list[str]:
-        """Returns what could not be made safe."""
+        """Make the instruments safe and disconnect. Return what could not be made safe."""
         try:
             return self.instruments.close()
         finally:

@@ -21,8 +21,8 @@ from pytest_uwb.declare.limits_files import find_limits, load_limits
 from pytest_uwb.declare.model import KeyProblem, M, suggestion, validate
 from pytest_uwb.errors import InputError
 from pytest_uwb.readers.waveforms.captures import files_of
+from pytest_uwb.run.bench_files import bench_named
 from pytest_uwb.run.extensions import Extensions
-from pytest_uwb.run.setup import bench_named
 from pytest_uwb.run.stand_ins import with_absolute_paths
 from pytest_uwb.suite import Suite
 

@@ -30,7 +30,8 @@ from pytest_uwb.plugin.arguments import JUDGE, STATION
 from pytest_uwb.plugin.cases import CASE
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
 from pytest_uwb.run import stand_ins
-from pytest_uwb.run.setup import Setup, load_setups
+from pytest_uwb.run.loading import load_setups
+from pytest_uwb.run.setup import Setup
 from pytest_uwb.run.station import Station
 from pytest_uwb.run.trust import BenchChoice
 from pytest_uwb.span import MHz, Span, hertz, kHz, merged

@@ -17,6 +17,7 @@ _POINT = re.compile(r'(?i)^([\s"]*)p_\d+\s*[=,;]')
 
 
 def read(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the file's traces, or None for another layout."""
     start = find(lines, r"#\s*begin trace \w data")
     if start is None:
         return None
@@ -47,7 +48,7 @@ def read(lines: list[str], path: Path) -> list[Series] | None:
 
 
 def _setups(lines: list[Line]) -> dict[str, list[list[str]]]:
-    """The settings under each trace's letter, and those of the instrument under the empty string."""
+    """Return the settings under each trace's letter, and those of the instrument under the empty string."""
     setups: dict[str, list[list[str]]] = {"": []}
     current = setups[""]
     for line in lines:

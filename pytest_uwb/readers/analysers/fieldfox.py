@@ -16,6 +16,7 @@ _ENTRY = re.compile(r"(?i)\W*((?:freq|time|data) unit|[^:=]+(?=[:=])|[a-z ]+?(?=
 
 
 def read(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the file's traces, or None for another layout."""
     start = find(lines, r'begin[\s",;]*$')
     if start is None or find(lines[:start], r"!\s*data\s") is None:
         return None

@@ -22,6 +22,7 @@ Section = tuple[str, list[list[str]]]
 
 
 def read(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the file's traces, or None for another layout."""
     if (start := find(lines, r"\[traces?\]")) is None or find(lines, "numberpoints") is None:
         return None
     levels_only = _levels_only(lines, start)
@@ -63,7 +64,7 @@ def _sections(rows: list[list[str]]) -> list[Section]:
 
 
 def _axis(sheet: Sheet, block: Block, own: Header, levels_only: bool) -> tuple[Floats, Axis | None, int]:
-    """The x values and the column of the levels. The order of the columns differs between displays."""
+    """Return the x values and the column of the levels. The order of the columns differs between displays."""
     if not own.all("xstart"):
         x, unit = scaled(block.values[:, 0], own.text("xunits"))
         if (np.diff(x) < 0).any() and (np.diff(block.values[:, 1]) > 0).all():

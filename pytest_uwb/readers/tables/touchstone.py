@@ -29,6 +29,7 @@ Row = tuple[int, list[str]]
 
 
 def read(lines: list[str], path: Path) -> list[Series] | None:
+    """Return the magnitude of each S-parameter in dB, or None for another layout."""
     if (at := find(lines, _OPTIONS)) is None:
         return None
     options = _option_line(lines[at], path, at + 1)
@@ -62,7 +63,7 @@ def _impedance_warnings(option_line: str, keywords: dict[str, str]) -> tuple[str
 
 
 def _option_line(line: str, path: Path, number: int) -> str:
-    """The options in their usual order, with the defaults that the format defines."""
+    """Return the options in their usual order, with the defaults that the format defines."""
     words = re.findall(r"[a-z]+", line.partition("!")[0].lower())
     if other := set(words) & set("yzgh"):
         raise InputError(f"the file holds {other.pop().upper()}-parameters: export S-parameters", path, number)

@@ -10,6 +10,7 @@ from pytest_uwb.readers.text.header import Header, fold
 from pytest_uwb.readers.text.rows import Block, Line, Sheet
 
 _NEVER_MEASURED = -800.0  # instruments fill unswept points with -893, -1000 or -2147
+_MAX_STEPS_SHORT = 0.75  # the centre of the last bin lies half a step before the stop frequency
 
 
 def has_data(sheet: Sheet, block: Block, column: int, zero_is_blank: bool = True) -> bool:
@@ -26,6 +27,7 @@ def has_data(sheet: Sheet, block: Block, column: int, zero_is_blank: bool = True
 
 
 def check_count(sheet: Sheet, block: Block, stated: str | None) -> None:
+    """Refuse a block that has not the number of points that the header states."""
     if stated is None:
         return
     if not (match := re.fullmatch(r"\+?(\d{1,12})(?:[.,]0*)?", stated)):
@@ -39,7 +41,7 @@ def check_count(sheet: Sheet, block: Block, stated: str | None) -> None:
 def check_stop(sheet: Sheet, block: Block, x: Floats, header: Header, hertz: str | None) -> None:
     """For layouts with no count of points: the rows must reach the stop frequency."""
     stop = header.quantity("stopfreq(uency)?", "Hz", hertz)
-    if stop and stop - x.max() > 0.75 * np.abs(np.diff(x)).max(initial=0):
+    if stop and stop - x.max() > _MAX_STEPS_SHORT * np.abs(np.diff(x)).max(initial=0):
         cause = f"the header says that the sweep stops at {stop:g} Hz, but the rows end at {x.max():g} Hz: cut short"
         raise InputError(cause, sheet.path, int(block.lines[-1]))
 
@@ -57,11 +59,12 @@ def check_markers(sheet: Sheet, pattern: str) -> None:
 
 
 def is_key(line: Line, pattern: str) -> bool:
+    """Return whether a line's first cell, apart from its letter case and signs, matches a pattern."""
     return bool(re.fullmatch(pattern, fold(line.cells[0])))
 
 
 def only_block(sheet: Sheet, marker: str) -> Block:
-    """The data of a layout that has one block. A second is what a bad row makes of the first."""
+    """Return the data of a layout that has one block. A second is what a bad row makes of the first."""
     if len(sheet.blocks) > 1:
         raise sheet.stray(sheet.blocks[1].header[0])
     check_markers(sheet, marker)

@@ -46,6 +46,7 @@ _OTHER_EXTENSIONS = {
 _CACHED = 2**16  # characters: a long file is fetched from memory once, not once for each control
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _CONTROLS = [chr(code) for code in range(1, 32) if chr(code) not in "\t\n\f\r\x1a"]
+_MIN_SHARE_OF_ZEROS = 0.7  # of the high bytes of Latin text in UTF-16 or UTF-32
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
@@ -155,5 +156,5 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     lanes = [data[offset:4096:4] for offset in range(4)]
-    zeros = "".join("0" if lane.count(0) > 0.7 * len(lane) else "x" for lane in lanes)
+    zeros = "".join("0" if lane.count(0) > _MIN_SHARE_OF_ZEROS * len(lane) else "x" for lane in lanes)
     return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)

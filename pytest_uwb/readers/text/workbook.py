@@ -13,6 +13,7 @@ MAX_CELLS = 1_000_000
 
 
 def is_workbook(data: bytes) -> bool:
+    """Return whether a file starts as an .xlsx or .xls file does."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 

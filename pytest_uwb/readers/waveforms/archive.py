@@ -12,6 +12,8 @@ MAX_METADATA_BYTES = 16 * 2**20
 
 
 class Member(NamedTuple):
+    """Where one file lies within an archive, in bytes."""
+
     path: Path
     offset: int
     size: int
@@ -34,7 +36,7 @@ def is_archive(head: bytes) -> bool:
 
 
 def members(path: Path) -> dict[str, Member]:
-    """The ordinary files, by their names without folders."""
+    """Return the ordinary files, by their names without folders."""
     try:
         with tarfile.open(path, "r:") as archive:
             listed = list(islice(archive, MAX_MEMBERS + 1))
@@ -53,4 +55,5 @@ def members(path: Path) -> dict[str, Member]:
 
 
 def base_name(name: str) -> str:
+    """Return a member's name without its folders."""
     return name.replace("\\", "/").rpartition("/")[2]

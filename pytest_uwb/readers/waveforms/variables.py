@@ -30,6 +30,7 @@ _UNDERSTOOD = re.compile(f"{CENTRE}|{BANDWIDTH}|{SPAN}|{_START}|yinc|yorg")
 _TIMES = re.compile("t|times?|time(s|sec|axis|vector)")
 _FREQUENCIES = re.compile(r"f|freq\w*")
 _KEYSIGHT_SCREEN_SHARE = 122 / 128  # of the codes: from here on, they mark holes and clipped samples
+_MAX_INTERVAL_ERROR = 1e-3  # by this share the stated interval may differ from that of the times
 _MAX_TIME_ERROR = 0.45  # of a step, by which a time may lie off the even grid
 
 
@@ -186,7 +187,7 @@ def _with_times(record: ScopeRecord, times: Samples | None, path: Path) -> Scope
         if not (step > 0 and error.max() <= _MAX_TIME_ERROR * step + rounding):
             raise InputError("the times are not evenly spaced: resample the waveform, with no sample lost", path)
     if record.interval is not None:
-        if not np.isclose(step, record.interval, rtol=1e-3, atol=0):
+        if not np.isclose(step, record.interval, rtol=_MAX_INTERVAL_ERROR, atol=0):
             raise InputError(f"the sample interval is {record.interval:g}, but the times move by {step:g}", path)
         return replace(record, start=first)
     if record.x_unit is None and step > 1 / _MIN_OWN_HZ:
