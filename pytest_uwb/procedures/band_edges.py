@@ -12,6 +12,7 @@ from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.doubts import NOISE_FLOOR, TRACE_ENDS, UNDER_FLOOR, Doubt, except_kind, of_kind
 from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, MIN_SNR_DB, scatter_db, without_floor_dbm
 from pytest_uwb.measurands.spectrum import bandwidth, envelope, runs
+from pytest_uwb.procedures.least_width import check_width
 from pytest_uwb.span import EVERYWHERE, Span, hertz, hull_of
 from pytest_uwb.verdicts.judge import Judge
 
@@ -60,8 +61,10 @@ class Edges:
         if self.is_outer_bound and self.inner and least_hz and self.inner.width >= least_hz:
             width_hz, reads_high, reads_low = self.inner.width, (), self.doubts
             fields |= {"bound": "lower", "warnings": self.doubts}
-        if least_hz and self.body and self.body.width < least_hz <= width_hz:
-            reads_high += _why_lines_are_no_edges(judge.bench, self)
+        if least_hz and least_hz <= width_hz:
+            findings = check_width(judge.bench, self.spectrum, self.threshold_dbm, self.body or self.span, least_hz)
+            reads_high += findings.doubts
+            judge.assume(*findings.assumptions)
         judge.value(
             "width",
             width_hz,
@@ -210,17 +213,6 @@ def _body(frequency_hz: Floats, level_dbm: Floats, threshold_dbm: float, rbw_hz:
     if len(stretches) - len(kept) >= COMB_LINES:
         kept = stretches
     return hull_of([*kept, Span.at(frequency_hz[np.argmax(level_dbm)])])
-
-
-def _why_lines_are_no_edges(bench: Bench, edges: Edges) -> tuple[str, ...]:
-    """Return a reason unless the lines beside the emission's body are shown to be the transmitter's."""
-    assert edges.body is not None
-    for piece in edges.spectrum.within(*edges.span.without([edges.body])).pieces:
-        is_line = piece.level_dbm >= edges.threshold_dbm
-        if is_line.any() and not (piece.level_dbm >= bench.floor(piece, "tx-disabled") + MIN_SNR_DB)[is_line].all():
-            why = f"without single lines, the emission is only {hertz(edges.body.width)} wide"
-            return (f"{why}, and no tx-disabled trace shows that they are the transmitter's",)
-    return ()
 
 
 def _clear_of_noise(frequency_hz: Floats, level_dbm: Floats, floor_dbm: Floats, threshold_dbm: float) -> Span | None:

@@ -7,14 +7,15 @@ less has missed the signal, or is the wrong file.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from pytest_uwb.arrays import Bools, Floats, to_db
+from pytest_uwb.arrays import Bools, Floats, from_db, to_db
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep, ZeroSpan, any_sweep, any_zero_span
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.declare.device import Detector
+from pytest_uwb.declare.device import CARRIERS, Detector
 from pytest_uwb.measurands.filters import peak_scaling_db
 from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB
 from pytest_uwb.procedures.prominence import prominence
@@ -26,6 +27,8 @@ OVER_LIMIT_DB = 0.5  # by which the noise in another trace may raise a bound
 FILTER_REACH_RBWS = 2.5  # beyond this, a filter reads nothing of a neighbour
 BURST_DB = 20.0  # no noise in zero span stands this far above its own low points
 LOW_QUANTILE = 0.05
+HOLD_SIGMAS = 3.0  # by which max hold raises a mean of noise
+AVERAGE = cast(Detector, "average")  # only an export can have this detector. It never reads more than RMS
 
 
 def contradiction(bench: Bench, judged: Spectrum, limit_dbm: float) -> str:
@@ -74,13 +77,14 @@ def _lower_bounds(bench: Bench, piece: Piece) -> Iterator[tuple[Piece, Floats, s
     """Yield other traces, the least that the piece must read at each of their points, and why."""
     detector = piece.settings.detector
     if detector == "rms":
-        for other in _others(bench, piece, "rms"):
+        for other in _others(bench, piece, "rms", AVERAGE):
             yield other, other.reading - _mean_loss_db(other, piece), "as the densest part of that mean"
+            yield from _sum_of_narrower_points(bench, other, piece)
     elif detector == "peak":
-        for other in _others(bench, piece, "rms"):
+        for other in _others(bench, piece, "rms", AVERAGE):
             yield other, other.reading - _narrowing_db(other, piece), "no peak is under its mean"
             yield from _mean_over_duty_cycle(bench, other, piece)
-        for other in _others(bench, piece, "peak", "sample"):
+        for other in _others(bench, piece, "peak", "sample", "quasi-peak"):
             scaling_db = max(peak_scaling_db(piece.rbw_hz, other.rbw_hz), 0.0)
             yield other, other.reading - scaling_db, f"from its peak in {hertz(other.rbw_hz)}"
 
@@ -115,6 +119,22 @@ def _mean_loss_db(other: Piece, piece: Piece) -> float:
     if not own_s or not other_s:
         return math.inf
     return _narrowing_db(other, piece) + _averaging_db(other_s, own_s)
+
+
+def _sum_of_narrower_points(bench: Bench, other: Piece, piece: Piece) -> Iterator[tuple[Piece, Floats, str]]:
+    """Yield what the piece's filter collects from neighbouring points of a sweep with a narrower one."""
+    dwell_s, period_s = other.settings.dwell_s, bench.mode.repetition_time_s
+    if len(other.reading) < 2 or not dwell_s or not exceeds(piece.rbw_hz, other.rbw_hz):
+        return
+    if bench.mode.signal in CARRIERS and exceeds(period_s or math.inf, dwell_s):
+        return  # a carrier that moves gives each point its power at another time
+    step_hz = float(np.median(np.diff(other.frequency_hz)))
+    reach = int(FILTER_REACH_RBWS * piece.rbw_hz / step_hz)
+    response = 0.5 ** ((2 * np.arange(-reach, reach + 1) * step_hz / piece.rbw_hz) ** 2)
+    mean_mw = np.convolve(np.pad(from_db(other.reading), reach), response / response.sum(), mode="valid")
+    scatter_db = to_db(1 + HOLD_SIGMAS / math.sqrt(other.rbw_hz * dwell_s))
+    total_dbm = to_db(mean_mw * piece.rbw_hz / other.rbw_hz) - scatter_db - _mean_loss_db(other, piece)
+    yield other, total_dbm, f"as the sum of its points in {hertz(piece.rbw_hz)}"
 
 
 def _averaging_db(dwell_s: float, window_s: float) -> float:

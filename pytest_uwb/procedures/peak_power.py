@@ -110,9 +110,13 @@ def _check_with_mean(emission: Emission[Any], peaks: Spectrum, span: Span, claus
     why = (
         f"the peak reading of {top.level_dbm[at]:.1f} dBm is under the mean over the duty cycle, {least_dbm:.1f} dBm: "
     )
-    why += "several transmitters are on at once, or the declared duty cycle is wrong"
+    why += "several transmitters are on at once, or the declared duty cycle, slope or pulse_width is wrong"
     derived = top.point(at).plus("from the peak reading to the mean over the duty cycle", clause, excess_db)
-    return Spectrum((derived.noting(reads_high=why, reads_low=may_be_lower and why),))
+    # The derived value can pass only if a wide filter has ruled out that the reading is low for another reason.
+    has_wide_filter = not emission.bench.on_file or any(not exceeds(RBWS_HZ[-1], one.rbw_hz) for one in peaks.pieces)
+    if ratio and has_wide_filter and not may_be_lower:
+        return Spectrum((derived.noting(reads_high=why),))
+    return Spectrum((derived.doubting([why]),))
 
 
 def _narrowest_rbw_hz(mode: Mode) -> float:

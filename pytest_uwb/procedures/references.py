@@ -14,6 +14,7 @@ from pytest_uwb.procedures.transmitting import search_sweep
 from pytest_uwb.verdicts.context import Findings
 
 GONE_DB = MIN_SNR_DB + PEAK_SCATTER_DB  # by which the wanted signal must fall, unless it falls into the floor
+LINE_POINTS = 10  # that a few lines fill
 _NOT_SHOWN = Assumption(
     "mask-unseen",
     "The transmitter was off in the tx-disabled traces, although none of them shows its band.",
@@ -40,7 +41,7 @@ def check_disabled(bench: Bench, piece: Piece) -> Findings:
     if not gone + stays:
         return Findings(assumptions=(_NOT_SHOWN,))
     # Lines of the digital circuitry stay too. They may have as many points as a narrow wanted signal, but not more.
-    if stays > 2 * gone:
+    if stays > min(2 * gone, gone + LINE_POINTS):
         return Findings(doubts=(f"the tx-disabled trace is void, because the signal in {band} is still in it",))
     return Findings()
 

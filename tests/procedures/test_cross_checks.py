@@ -83,3 +83,16 @@ def test_a_clock_line_does_not_make_the_least_width(simulated, width_mhz, passes
     run = simulated([{"type": "ofdm", "band": band, "density": "-43 dBm/MHz"}, clock], "-m ofr", mode={"band": band})
     width = run.one("ofr", quantity="width")
     assert (width["verdict"] == "pass", width["value"]) == (passes, pytest.approx(width_mhz * 1e6, abs=4e6))
+
+
+@pytest.mark.parametrize(("narrow_dbm", "verdict"), [(-53, "pass"), (-48, "inconclusive")])
+def test_ten_points_in_100_khz_add_up_to_a_megahertz(recorded, trace, hump, narrow_dbm, verdict):
+    narrow = trace("narrow.csv", hump(narrow_dbm, -100), 6.1e9, 6.9e9, 8001, rbw="100 kHz")
+    assert recorded([trace("rms.csv", hump(-43)), narrow], "-m mean_psd", limits=MEAN).one()["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("source", "passes"), [("digital", False), ("transmitter", True)])
+def test_a_comb_makes_the_width_only_if_it_is_the_transmitters(simulated, source, passes):
+    narrow = {"type": "ofdm", "band": ["6.4 GHz", "6.42 GHz"], "density": "-43 dBm/MHz"}
+    comb = [{"type": "cw", "frequency": f"{6450 + 25 * n} MHz", "power": "-55 dBm", "source": source} for n in range(6)]
+    assert (simulated([narrow, *comb], "-m ofr").one("ofr", quantity="width")["verdict"] == "pass") == passes

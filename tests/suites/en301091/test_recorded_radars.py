@@ -106,3 +106,11 @@ def test_the_site_names_a_range_that_b_1_rules_out(judged, recording, corrected,
     corrected["paths"][0] |= {"range": ["75 GHz", "78 GHz"], "distance": distance}
     run = judged(measurands, recording("mean.csv", (*BAND, 20)))
     assert ["B.1" in one["reason"] for one in run.results("site", verdict="inconclusive")] == [True] * void
+
+
+@pytest.mark.parametrize("duty_cycle", [None, "80 %"])
+def test_a_peak_trace_under_its_own_mean_is_no_pass(judged, recording, duty_cycle):
+    mean = recording("mean.csv", (*BAND, 46 - WIDTH_DB))
+    peak = recording("peak.csv", (*BAND, 43), detector="peak", trace_mode="max-hold")
+    result = judged("peak_eirp", mean, peak, mode={"slope": "0.05 MHz/µs", "duty_cycle": duty_cycle}).one()
+    assert result["verdict"] == "inconclusive"
