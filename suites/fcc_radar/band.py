@@ -1,20 +1,21 @@
 """The band that the fundamental occupies: the edges of 99 % of its power (47 CFR 2.1049)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pytest_uwb.api import Assumption, Edges, Judge, Limit, Mask, MHz, NotMeasured, Span, hertz
-from pytest_uwb.api.formulas import CLEAR_SNR_DB, Floats, from_db, occupied
+from pytest_uwb.api import Assumption, Edges, Judge, Limit, Mask, MHz, NotMeasured, Span, Spectrum, hertz
+from pytest_uwb.api.formulas import CLEAR_SNR_DB, Floats, exceeds, from_db, occupied
 
 from .radar import SKIRT_DB, Radar, ramps_of
 
-OVER_FLOOR_DB = 1.0  # by more than this, two RMS sweeps of the noise do not differ
+OVER_FLOOR_DB = {"rms": 1.0, "peak": 4.0}  # by more than this, two sweeps of the noise do not differ
 NOISE_QUANTILE = 0.05  # of a trace that has no unpowered one beside it
 RAMP_END_DB = 6.0  # under the top, where the density of a linear ramp ends
-RAMP_END_TOLERANCE_HZ = 1 * MHz  # the filter's width
+RAMP_END_RBWS = 1.5  # by which a filter and its points can move that end outwards
 
 NOTHING_UNDER_FLOOR = Assumption(
     "mask-unseen",
@@ -33,44 +34,71 @@ class Band:
     ends: Edges  # of the strongest ramps, with the trace that they were read from
     may_be_wider: tuple[str, ...]  # why it can fail, but not pass
     may_be_narrower: tuple[str, ...]  # why it can pass, but not fail
+    is_near_noise: bool
 
 
 def measure_band(radar: Radar) -> Band:
-    """Return the band in the mean density. Raises NotMeasured if that does not show the radar."""
-    density = radar.density
-    frequency_hz, level_dbm = density.stitched()
-    floor_dbm, why_noisy = _noise_dbm(radar, level_dbm)
-    is_signal = level_dbm > floor_dbm + OVER_FLOOR_DB
+    """Return the band in the mean density, or else in a peak trace. Raises NotMeasured if neither shows the radar.
+
+    The mean density of a few wide ramps in a long frame lies under the noise, far below their peaks.
+    """
+    try:
+        band = _band_in(radar, radar.density)
+    except NotMeasured as error:
+        try:
+            return _band_in(radar, radar.peak_trace)
+        except NotMeasured:
+            raise error from None
+    if band.is_near_noise:
+        with suppress(NotMeasured):
+            return _band_in(radar, radar.peak_trace)
+    return band
+
+
+def _band_in(radar: Radar, trace: Spectrum) -> Band:
+    frequency_hz, level_dbm = trace.stitched()
+    floor_dbm, why_noisy = _noise_dbm(radar, trace, level_dbm)
+    ends = radar.edges(trace, RAMP_END_DB)
+    is_signal = level_dbm > floor_dbm + OVER_FLOOR_DB[ends.top.settings.detector or "peak"]
     if not is_signal.any():
         raise NotMeasured(f"nothing in {radar.window} stands above the noise: check that the radar transmits")
     own_mw = np.where(is_signal, from_db(level_dbm) - from_db(floor_dbm), 0.0)
 
-    wider = [reason for piece in density.pieces for reason in piece.reads_low]
-    narrower = [reason for piece in density.pieces for reason in piece.reads_high] + why_noisy
-    if np.max(level_dbm - floor_dbm) < CLEAR_SNR_DB:
-        wider.append(f"the density stands less than {CLEAR_SNR_DB:g} dB above the noise, which may hide a part of it")
+    wider = [reason for piece in trace.pieces for reason in piece.reads_low]
+    narrower = [reason for piece in trace.pieces for reason in piece.reads_high] + why_noisy
+    is_near_noise = bool(np.max(level_dbm - floor_dbm) < CLEAR_SNR_DB)
+    if is_near_noise:
+        wider.append(f"the trace stands less than {CLEAR_SNR_DB:g} dB above the noise, which may hide a part of it")
     if own_mw[[0, -1]].max() > own_mw.max() * from_db(-SKIRT_DB):
         wider.append("the emission goes on beyond the trace: correct the mode's band, or measure a wider span")
+    if exceeds(ends.top.rbw_hz, 1 * MHz):
+        narrower.append(f"a {hertz(ends.top.rbw_hz)} filter widens the band")
 
-    ends = radar.edges(density, RAMP_END_DB)
-    swept = ends.span.widened(-min(RAMP_END_TOLERANCE_HZ, ends.span.width / 2))
+    occupied_band, with_noise = occupied(frequency_hz, own_mw), occupied(frequency_hz, from_db(level_dbm))
+    swept = _swept(radar, trace, ends, own_mw)
+    return Band(occupied_band, with_noise, swept, ends, tuple(wider), tuple(narrower), is_near_noise)
+
+
+def _swept(radar: Radar, trace: Spectrum, ends: Edges, own_mw: Floats) -> Span:
+    """Return the range of the strongest ramps in a trace, less the filter's width, and of all ramps in the settings."""
+    strong_hz = trace.stitched()[0][own_mw >= own_mw.max() * from_db(-RAMP_END_DB)]
+    swept = Span(float(strong_hz[0]), float(strong_hz[-1]))
+    swept = swept.widened(-min(RAMP_END_RBWS * ends.top.rbw_hz, swept.width / 2))
     for ramp in ramps_of(radar.mode):
         swept = swept.hull(Span.at(ramp.start_hz)).hull(Span.at(ramp.stop_hz))
-    with_noise = occupied(frequency_hz, from_db(level_dbm))
-    return Band(occupied(frequency_hz, own_mw), with_noise, swept, ends, tuple(wider), tuple(narrower))
+    return swept
 
 
-def _noise_dbm(radar: Radar, level_dbm: Floats) -> tuple[Floats, list[str]]:
-    """Return the noise at each point of the density, and a reason if more of the trace than that may be noise."""
-    floor_dbm = radar.floor_dbm(radar.density)
+def _noise_dbm(radar: Radar, trace: Spectrum, level_dbm: Floats) -> tuple[Floats, list[str]]:
+    """Return the noise at each point of a trace, and a reason if more of the trace than that may be noise."""
+    floor_dbm = radar.floor_dbm(trace)
     if np.isfinite(floor_dbm).all():
         return floor_dbm, []
     # Only what lies far under the top is taken for noise. Anything higher may be a weaker ramp.
     lowest_dbm = float(np.quantile(level_dbm, NOISE_QUANTILE))
     noise_dbm = min(lowest_dbm, float(level_dbm.max()) - SKIRT_DB)
-    outside = radar.density.without([radar.band.widened(RAMP_END_TOLERANCE_HZ)])
     reasons = []
-    if outside.pieces and lowest_dbm > noise_dbm:
+    if lowest_dbm > noise_dbm:
         reasons.append("noise may widen the 99 % edges: add a trace with the device unpowered")
     return np.where(np.isfinite(floor_dbm), floor_dbm, noise_dbm), reasons
 
@@ -81,7 +109,7 @@ def judge_band(judge: Judge, band: Band, permitted: Span, **fields: Any) -> None
     if not permitted.holds(band.with_noise):
         top = top.assuming(NOTHING_UNDER_FLOOR)
     threshold = Mask((Limit(permitted, round(band.ends.threshold_dbm, 2)),))
-    judge.plot_spectrum("Mean density", band.ends.spectrum, threshold, "dBm/MHz", mask_label="permitted range")
+    judge.plot_spectrum("The fundamental", band.ends.spectrum, threshold, "dBm/MHz", mask_label="permitted range")
 
     low_hz, high_hz = band.occupied.edges_hz
     fields = {"range_hz": permitted.edges_hz, "f_low_hz": low_hz, "f_high_hz": high_hz, "method": "2.1049", **fields}

@@ -14,6 +14,7 @@ from pytest_uwb.api import (
     MHz,
     NotMeasured,
     Piece,
+    Ramp,
     Span,
     ZeroSpan,
     hertz,
@@ -37,6 +38,7 @@ FLAT_DB = 2.0  # a mean density that varies by less is that of ramps which all c
 EDGE_SHARE = 0.05  # of the band at either end, where the density of a ramp ripples
 LEVELS_AGREE_DB = 1.5  # for a duty cycle from levels and one from times
 RECORDS_AGREE_S = 0.1 * ms
+USE_A_DIODE = "use a scope with a diode detector"
 TIME_DIGITS = 8  # of a second
 
 
@@ -115,23 +117,30 @@ def _crossed_by_most_hz(radar: Radar) -> float:
 def _unseen_part_s(radar: Radar, tuned_hz: float, rbw_hz: float) -> tuple[float, str]:
     """Return for how long the transmitter can be on before and after it passes the filter, or why that is unknown."""
     band, mode = radar.band, radar.mode
-    remedy = "use a scope with a diode detector"
     if Span.at(tuned_hz).widened(rbw_hz / 2).holds(band):
         return 0.0, ""
     if ramps := ramps_of(mode):
-        sweeps = [ramp for ramp in ramps if ramp.start_hz != ramp.stop_hz]
-        shares = [(tuned_hz - ramp.start_hz) / (ramp.stop_hz - ramp.start_hz) for ramp in sweeps]
-        if not shares or min(shares) < 0 or max(shares) > 1:
-            return 0.0, f"not every ramp passes {hertz(tuned_hz)}: {remedy}"
-        waiting_s = max((ramp.length_s for ramp in ramps if ramp.start_hz == ramp.stop_hz), default=0.0)
-        longest_s = max(max(share, 1 - share) * ramp.length_s for share, ramp in zip(shares, sweeps, strict=True))
-        return longest_s + waiting_s, ""
+        return _unseen_part_of_ramps_s(ramps, tuned_hz)
     if mode.signal != "fmcw" or not mode.slope_hz_per_s:
-        return 0.0, f"the filter sees only a part of the band: state the mode's settings or its slope, or {remedy}"
+        return 0.0, f"the filter sees only a part of the band: state the mode's settings or its slope, or {USE_A_DIODE}"
     unseen_s = max(tuned_hz - band.low, band.high - tuned_hz) / mode.slope_hz_per_s
     if _has_uneven_density(radar):
-        return unseen_s, f"the mean density is uneven, so a ramp may not pass {hertz(tuned_hz)}: {remedy}"
+        return unseen_s, f"the mean density is uneven, so a ramp may not pass {hertz(tuned_hz)}: {USE_A_DIODE}"
     return unseen_s, ""
+
+
+def _unseen_part_of_ramps_s(ramps: list[Ramp], tuned_hz: float) -> tuple[float, str]:
+    """Return the same from a chip's settings. A transmitter may wait at a ramp's start frequency."""
+    sweeps = [ramp for ramp in ramps if ramp.start_hz != ramp.stop_hz]
+    shares = np.array([(tuned_hz - ramp.start_hz) / (ramp.stop_hz - ramp.start_hz) for ramp in sweeps])
+    if not sweeps or shares.min() < 0 or shares.max() > 1:
+        return 0.0, f"not every ramp passes {hertz(tuned_hz)}: {USE_A_DIODE}"
+    longest_s = np.max(np.maximum(shares, 1 - shares) * [ramp.length_s for ramp in sweeps])
+    carriers = [ramp for ramp in ramps if ramp.start_hz == ramp.stop_hz]
+    starts_s = {round(ramp.start_s, TIME_DIGITS) for ramp in sweeps}
+    if not starts_s.issuperset(round(ramp.start_s + ramp.length_s, TIME_DIGITS) for ramp in carriers):
+        return 0.0, f"a carrier of the frame does not pass {hertz(tuned_hz)}: {USE_A_DIODE}"
+    return float(longest_s) + max((ramp.length_s for ramp in carriers), default=0.0), ""
 
 
 def _has_uneven_density(radar: Radar) -> bool:
@@ -221,7 +230,7 @@ def judge_off_time(judge: Judge, off_time: OffTime, least_s: float | None, quant
     if least_s and most.lenient_s < least_s:
         value_s = most.lenient_s
     elif least_s and most.strict_s >= least_s:
-        cannot_fail = ["zero span does not show where a ramp starts and ends: use a scope with a diode detector"]
+        cannot_fail = [f"zero span does not show where a ramp starts and ends: {USE_A_DIODE}"]
     else:
         cannot_fail = [f"the two readings of the rule disagree: {both}"]
     judge.value(

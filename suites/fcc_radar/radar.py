@@ -23,6 +23,7 @@ from pytest_uwb.api import (
     max_hold_until_stable,
     mean_spectrum,
     peak_power,
+    peak_prescan,
 )
 from pytest_uwb.api.formulas import exceeds, filter_loss_db, to_db
 
@@ -65,6 +66,11 @@ class Radar(Emission[FccRadarLimits]):
         """The mean density in dBm/MHz: RMS, 1 MHz RBW, and whole repetitions at each point."""
         sweep = replace(self.mean_sweep(), period_s=self.repetition_time_s)  # a sum needs it even of a recording
         return self._around_band(mean_spectrum(self.in_beam, self.window, sweep))
+
+    @cached_property
+    def peak_trace(self) -> Spectrum:
+        """The peak detector's max hold in 1 MHz, or in the narrowest wider filter that a recording has."""
+        return self._around_band(peak_prescan(self.in_beam, self.window, 1 * MHz))
 
     @cached_property
     def mean(self) -> Spectrum:

@@ -1,6 +1,9 @@
 """Emissions outside the permitted range: 95.3379(a), and 15.255(d) with 15.209 and 15.35."""
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from pytest_uwb.api import (
     Limit,
@@ -9,16 +12,25 @@ from pytest_uwb.api import (
     NotMeasured,
     Span,
     Spectrum,
+    Sweep,
     fill_gaps_from_recordings,
     judge_magnetic_field,
     max_hold_until_stable,
     mean_spectrum,
+    merged,
     peak_prescan,
     remeasure_highest_points,
+    seconds,
 )
+from pytest_uwb.api.formulas import to_db
 
 from .quasi_peak import quasi_peak
 from .radar import Radar
+
+BETWEEN_POINTS_DB = 3.0  # the most that a line loses between two points of a sweep
+PRESCAN_RBW_HZ = 10 * MHz
+OVER_NOISE_DB = 6.0  # over the median of a peak scan, a point is an emission
+BESIDE_LINE_HZ = 100 * MHz  # so that lines near each other share a sweep
 
 
 def judge_unwanted(radar: Radar) -> None:
@@ -28,9 +40,10 @@ def judge_unwanted(radar: Radar) -> None:
     averages = peaks = Spectrum()
     for limit in average_mask.limits:
         for span, _ in radar.bench.split_by_path(limit.span):  # all that one path has to measure, then the next
-            averages += _average(radar, span, limit)
+            quiet, rest = _prescan(radar, span, limit)  # ours
+            averages += quiet + Spectrum.join(_average(radar, part, limit) for part in rest)
             if limits.peak_over_average_db is not None:
-                peaks += peak_prescan(radar, span, 1 * MHz).within(span)
+                peaks += quiet + Spectrum.join(peak_prescan(radar, part, 1 * MHz).within(part) for part in rest)
 
     quasi_peak_mask = Mask.of(limits.quasi_peak)
     quasi_peaks = Spectrum.join(quasi_peak(radar, limit) for limit in quasi_peak_mask.limits)
@@ -44,16 +57,47 @@ def judge_unwanted(radar: Radar) -> None:
         judge_magnetic_field(radar, limits.magnetic_field)
 
 
+def _prescan(radar: Radar, span: Span, limit: Limit) -> tuple[Spectrum, list[Span]]:
+    """Return the parts of a quick peak scan that show only noise under the limit, and the ranges that are left.
+
+    Each point must last a whole frame, so a scan in 1 MHz takes hours. No level in 1 MHz exceeds a wider filter's peak.
+    """
+    sweep = radar.peak_sweep(PRESCAN_RBW_HZ, (1 * MHz, math.inf), step=1.0)
+    found = radar.bench.follow_up().measure(span, sweep).within(span)
+    left = [gap.span for gap in found.gaps]
+    for piece in found.pieces:
+        threshold_dbm = min(limit.dbm - BETWEEN_POINTS_DB, float(np.median(piece.level_dbm)) + OVER_NOISE_DB)
+        is_left = (piece.level_dbm > threshold_dbm) | bool(piece.reads_low)
+        left += [one.span.widened(BESIDE_LINE_HZ) for one in piece.stretches(is_left)]
+    left = [part for one in merged(left) if (part := one.overlap(span))]
+    return found.without(left).noting(reads_high="a peak scan in a wider filter is an upper bound"), left
+
+
 def _average(radar: Radar, span: Span, limit: Limit) -> Spectrum:
     """Return the RMS level in 1 MHz over a repetition, or over the worst 100 ms of a longer one (15.35(c))."""
     sweep, window_s = radar.mean_sweep(), radar.limits.longest_average_s
+    average = mean_spectrum(radar, span, sweep).within(span)
     if window_s and radar.repetition_time_s > window_s:
         sweep = replace(sweep, dwell_s=window_s, min_dwell_s=0.0, max_dwell_s=window_s, hold=True)
-        average = max_hold_until_stable(radar.bench, span, sweep).within(span)
+        average = _in_worst_window(radar, span, average, sweep, limit)
     else:
-        average, window_s = mean_spectrum(radar, span, sweep).within(span), None
-    average += remeasure_highest_points(radar, average, window_s, limit_dbm=limit.dbm)
+        average += remeasure_highest_points(radar, average, limit_dbm=limit.dbm)
     return fill_gaps_from_recordings(radar, average, replace(sweep, hold=True), Mask((limit,)))
+
+
+def _in_worst_window(radar: Radar, span: Span, means: Spectrum, sweep: Sweep, limit: Limit) -> Spectrum:
+    """At most, a repetition's whole energy falls into one window. Where that may be too high, measure the window."""
+    window_s = sweep.max_dwell_s
+    gain_db = float(to_db(radar.repetition_time_s / window_s))
+    why = f"the energy of a whole repetition is taken to fall within {seconds(window_s)}"
+    bound = means.each(lambda piece: piece.plus("from a repetition to its worst window", "15.35(c)", gain_db))
+    high = [one for piece in bound.pieces for one in piece.stretches(piece.level_dbm > limit.dbm - BETWEEN_POINTS_DB)]
+    undecided = merged([*(one.span.widened(BESIDE_LINE_HZ) for one in high), *(gap.span for gap in means.gaps)])
+    parts = [part for one in undecided if (part := one.overlap(span))]
+    held = Spectrum.join(max_hold_until_stable(radar.bench, part, sweep).within(part) for part in parts)
+    held += remeasure_highest_points(radar, held, window_s, limit_dbm=limit.dbm)
+    rest = bound.without(piece.span for piece in held.pieces if piece.covers).noting(reads_high=why)
+    return held + rest + means.as_lower_bound("the mean over a whole repetition")
 
 
 def _judge_against_fundamental(radar: Radar, unwanted: Spectrum) -> None:

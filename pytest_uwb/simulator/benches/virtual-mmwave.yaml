@@ -108,3 +108,11 @@ paths:
     fixture: *fixture
     chain: [*weak_lna, *w_mixer]
     uncertainty: 5.6 dB
+  - name: W band fixture with attenuator
+    range: [75 GHz, 82 GHz]
+    method: fixture
+    distance: 55 cm
+    antenna: {gain: 20 dBi}
+    fixture: *fixture
+    chain: [{name: attenuator, loss: 15 dB, calibrated_until: *until}, *w_mixer]
+    uncertainty: 5.6 dB

@@ -75,3 +75,25 @@ def test_weak_ramps_and_ramps_beside_the_filter_are_not_off_time(uwb, radar, ide
 def test_a_scanning_beam_is_no_pause(uwb, radar, ideal):
     device = radar(62, 63, 12, antenna={"beam": "steerable", "cycle_time": "40 ms"})
     assert uwb(device, *OFF_TIME, bench=ideal()).one("off_time")["verdict"] == "inconclusive"
+
+
+@pytest.mark.parametrize(("record_ms", "verdict"), [(100, "pass"), (60, "inconclusive")])
+def test_a_recording_in_zero_span_must_hold_the_worst_window(uwb, radar, trace, tmp_path, record_ms, verdict):
+    def band(top_dbm):
+        return lambda hz: np.where(np.abs(hz - 62.5e9) <= 0.5e9, top_dbm, -60)
+
+    time_s = np.arange(record_ms * 100) * 1e-5
+    rows = "".join(f"{at:.5f},{12 if (at + 0.01) % 0.04 < 0.004 else -40}\n" for at in time_s)
+    (tmp_path / "time.csv").write_text(f"Time [s],Level [dBm]\n{rows}", encoding="utf-8")
+    peak = {"detector": "peak", "rbw": "10 MHz"}
+    recordings = [
+        {"file": "time.csv", "centre": "62.5 GHz", "trace_mode": "clear-write", **peak},
+        trace("mean.csv", band(-27.7), 61.5e9, 63.5e9, 2001, trace_mode="clear-write", sweep_time="80.04 s"),
+        trace("peak.csv", band(12), 61.5e9, 63.5e9, 2001, sweep_time="80.04 s", **peak),
+    ]
+    device = radar(62, 63, 0, mode={"recordings": recordings})
+    del device["simulation"]
+    bench = {"paths": [{"name": "p", "range": ["30 MHz", "240 GHz"], "method": "eirp", "uncertainty": "4 dB"}]}
+    run = uwb(device, "-m", "not unwanted", bench=bench)
+    assert (run.one("off_time")["verdict"], run.record["verdict"]) == (verdict, verdict), run.output
+    assert run.one("off_time")["value"] * 1e3 == pytest.approx(27, abs=0.15)

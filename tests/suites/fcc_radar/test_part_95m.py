@@ -92,3 +92,10 @@ def test_limits_of_ones_own_must_say_which_rules_they_are(uwb, radar, ideal):
     device = radar(77, 78, 20, standards={"fcc_radar": "limits.yaml"})
     run = uwb(device, bench=ideal(), limits={"longest_average": "100 ms"})
     assert (run.code, "state extends: part-95m or part-15.255" in run.output) == (4, True)
+
+
+def test_a_band_whose_mean_lies_under_the_noise_is_read_in_a_peak_trace(uwb, radar, ideal):
+    run = uwb(radar(77, 80, -35, on_ms=0.1), "-m", "permitted_range", bench=ideal())
+    edge = run.one(quantity="f_H")
+    assert (edge["verdict"], edge["settings"]["detector"]) == ("pass", "peak")
+    assert edge["value"] / 1e9 == pytest.approx(80 - 0.015, abs=0.003)
