@@ -15,27 +15,32 @@ from pytest_uwb.instruments.roles import Analyser
 from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import GHz, MHz, Span
 
+from .analyser_commands import (
+    CENTRE,
+    COUPLING,
+    POINTS,
+    RBW,
+    RBW_AUTO,
+    SPAN,
+    START,
+    STOP,
+    SWEEP_TIME,
+    VBW,
+    filter_group,
+    name_of,
+    sweep_time_values,
+)
 from .flags import Flag
 from .mixer import Mixer
 from .operation import Operation
 from .scpi import OUT_OF_RANGE, Refused, Scpi, mismatches
-from .setting import Setting, Value, integer, keyword, number
+from .setting import Setting, Value, integer, number
 from .trace_data import require_plausible
-
-START, STOP = Setting("FREQ:STAR"), Setting("FREQ:STOP")
-CENTRE, SPAN = Setting("FREQ:CENT"), Setting("FREQ:SPAN")
-RBW, RBW_AUTO = Setting("BAND", safe_value=10e3), Setting("BAND:AUTO")
-VBW = Setting("BAND:VID", safe_value=10e3)
-POINTS = Setting("SWE:POIN")
-SWEEP_TIME, SWEEP_TIME_AUTO = Setting("SWE:TIME", safe_value=1.0), Setting("SWE:TIME:AUTO")
-COUPLING = Setting("INP:COUP", confirmed=False)  # confirmed for the FSW only
-LEVEL_OFFSET = Setting("DISP:WIND:TRAC:Y:RLEV:OFFS")
 
 MIN_FREQUENCY_HZ = 10 * MHz  # a reset leaves the input AC coupled, which reads low below this
 MIN_DC_FREQUENCY_HZ = 1e3
 MIXER_LEVEL_DBM = -10.0  # the reference level, less the attenuation
 EXTERNAL_MIXER_LEVEL_DBM = -20.0  # at the IF input, as the conversion loss is left in the reading
-ZERO_SPAN_TIME_S = 10e-3  # zero span has no coupled time
 POINT_LIMITS = (100001, 40001, 32001, 20001, 10001, 1001)  # the most points that the various models take
 MAX_REFERENCE_LEVEL_DBM = 30.0
 MAX_RBW_HZ, MAX_VBW_HZ = GHz, 100 * MHz  # no wider one is asked for
@@ -150,9 +155,9 @@ class SweptAnalyser(Scpi, Analyser):
         values = self._values(wanted, self._select_input(Mixer.of(wanted)))
         replies = self._set_all(values, wanted)
         rbw_hz, vbw_hz = number(replies[RBW]), number(replies[VBW])
-        if vbw_hz < rbw_hz and vbw_hz < self._widest_hz.get(_filter_group(VBW, wanted), math.inf):
+        if vbw_hz < rbw_hz and vbw_hz < self._widest_hz.get(filter_group(VBW, wanted), math.inf):
             # Rounding has put the VBW below the RBW. The sweep time comes last, as it is coupled to both.
-            replies = self._set_one_by_one({VBW: VBW_PER_RBW * rbw_hz} | _sweep_time_values(wanted), wanted)
+            replies = self._set_one_by_one({VBW: VBW_PER_RBW * rbw_hz} | sweep_time_values(wanted), wanted)
         if wanted.mixer:
             self._set_signal_id(wanted, values)
             replies = self.read(self._sweep_settings())  # a second sweep can change the times
@@ -257,7 +262,7 @@ class SweptAnalyser(Scpi, Analyser):
         values |= self._bandwidth_values(wanted)
         values[POINTS] = min(max(wanted.points, self.min_points), self.max_points)
         values[self.count] = wanted.sweeps
-        return values | self._level_values(wanted) | _sweep_time_values(wanted)
+        return values | self._level_values(wanted) | sweep_time_values(wanted)
 
     def _frequency_values(self, wanted: Settings, covered: Span) -> dict[Setting, Value]:
         span = wanted.span.overlap(covered)
@@ -271,10 +276,10 @@ class SweptAnalyser(Scpi, Analyser):
     def _bandwidth_values(self, wanted: Settings) -> dict[Setting, Value]:
         rbw_hz = wanted.rbw_hz or MHz
         vbw_hz = max(wanted.vbw_hz or VBW_PER_RBW * rbw_hz, rbw_hz)
-        vbw_hz = min(vbw_hz, self._widest_hz.get(_filter_group(VBW, wanted), MAX_VBW_HZ))
+        vbw_hz = min(vbw_hz, self._widest_hz.get(filter_group(VBW, wanted), MAX_VBW_HZ))
         if wanted.rbw_hz is None:
             return {RBW_AUTO: True, VBW: vbw_hz}
-        return {RBW: min(wanted.rbw_hz, self._widest_hz.get(_filter_group(RBW, wanted), MAX_RBW_HZ)), VBW: vbw_hz}
+        return {RBW: min(wanted.rbw_hz, self._widest_hz.get(filter_group(RBW, wanted), MAX_RBW_HZ)), VBW: vbw_hz}
 
     def _level_values(self, wanted: Settings) -> dict[Setting, Value]:
         if wanted.mixer:  # its signal does not pass the attenuator
@@ -303,7 +308,7 @@ class SweptAnalyser(Scpi, Analyser):
             if setting in (RBW, VBW) and float(accepted) < float(value):
                 too_wide.append(setting)
         replies = self.read(self._sweep_settings())
-        self._widest_hz |= {_filter_group(setting, wanted): number(replies[setting]) for setting in too_wide}
+        self._widest_hz |= {filter_group(setting, wanted): number(replies[setting]) for setting in too_wide}
         return replies
 
     @property
@@ -325,8 +330,8 @@ class SweptAnalyser(Scpi, Analyser):
             points=integer(replies[POINTS]),
             rbw_hz=number(replies[RBW]),
             vbw_hz=number(replies[VBW]),
-            detector=_name_of(replies[self.detector], self.detectors),
-            trace_mode=_name_of(replies[self.trace_mode], self.trace_modes),
+            detector=name_of(replies[self.detector], self.detectors),
+            trace_mode=name_of(replies[self.trace_mode], self.trace_modes),
             sweep_time_s=number(replies[SWEEP_TIME]),
             sweeps=max(1, integer(replies[self.count])),
             attenuation_db=None if self._mixer else number(replies[self.attenuation]),
@@ -335,19 +340,3 @@ class SweptAnalyser(Scpi, Analyser):
         if self._mixer:
             settings = self._mixer.stated_in(settings)
         return self._apply_maker_settings(settings, replies)
-
-
-def _sweep_time_values(wanted: Settings) -> dict[Setting, Value]:
-    if wanted.sweep_time_s is None and wanted.span.width > 0:
-        return {SWEEP_TIME_AUTO: True}
-    return {SWEEP_TIME: wanted.sweep_time_s or ZERO_SPAN_TIME_S}
-
-
-def _filter_group(bandwidth: Setting, wanted: Settings) -> tuple[Setting, bool, bool]:
-    """Return the key of a widest filter, which differs in zero span and among the CISPR filters."""
-    return bandwidth, wanted.span.width == 0, wanted.detector == "quasi-peak"
-
-
-def _name_of(reply: str, names: Mapping[str, str]) -> str:
-    """Return our name for the keyword in a reply, or else the keyword."""
-    return next((name for name, short in names.items() if short == keyword(reply)), keyword(reply))

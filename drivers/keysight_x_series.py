@@ -9,7 +9,8 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.instruments.traces import Settings
 from pytest_uwb.span import GHz, Span
 
-from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
+from .analyser import Replies, SweptAnalyser
+from .analyser_commands import LEVEL_OFFSET
 from .flags import Flag
 from .mixer import Mixer
 from .scpi import KEYSIGHT, Refused

@@ -10,7 +10,8 @@ from pytest_uwb.arrays import Floats
 from pytest_uwb.instruments.traces import Events, Settings, Trace
 from pytest_uwb.span import GHz, Span, hertz
 
-from .analyser import LEVEL_OFFSET, Replies, SweptAnalyser
+from .analyser import Replies, SweptAnalyser
+from .analyser_commands import LEVEL_OFFSET
 from .flags import Flag
 from .mixer import Mixer
 from .preselector import MAX_PRESELECTED_RBW_HZ, image_points, may_show_images

@@ -1,5 +1,6 @@
 """`plan`: whoever follows the worksheet has nothing left to measure."""
 
+import json
 import re
 from pathlib import Path
 
@@ -63,3 +64,13 @@ def test_the_worksheet_leaves_nothing_unmeasured(uwb, capsys):
     assert (run.code, run.record["source"]) == (0, "recorded"), run.output
     assert {result["verdict"] for result in run.results()} <= {"pass", "info", "not_applicable"}
     assert abs(run.one("mean_psd")["value"] - -43) < 0.3
+
+
+def test_a_gap_that_ends_a_clause_is_planned_too(small_bench, capsys):
+    mode = {"name": "m", "band": ["6.4 GHz", "6.6 GHz"], "repetition_time": "1 ms"}
+    device = {"name": "EUT", "standards": {"en303883": "eu-vehicle"}, "mitigations": ["tpc"], "modes": [mode]}
+    Path("device.yaml").write_text(yaml.safe_dump(device), encoding="utf-8")
+    Path("bench.yaml").write_text(yaml.safe_dump(small_bench(path={"range": ["6 GHz", "8.5 GHz"]})), encoding="utf-8")
+    assert main(["plan", "--bench=bench.yaml", "--json"]) == 0
+    (lowest,) = (one for one in json.loads(capsys.readouterr().out)["traces"] if one["state"] == "low-power")
+    assert (lowest["clauses"], lowest["detector"], lowest["rbw_hz"]) == (["5.8"], "rms", 1e6)
