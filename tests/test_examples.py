@@ -34,3 +34,18 @@ def test_the_failing_tag_says_by_how_much_where_and_under_which_clause(uwb, exam
     assert "dB over the limit of -41.30 dBm/MHz" in run.output
     assert "Traceback" not in run.output
     assert "assert" not in run.output
+
+
+@pytest.mark.parametrize(
+    ("example", "standards", "measurand", "true_dbm"),
+    [("uwb-tag-strict", {"en303883", "sm1754"}, "mean_psd", -43.0), ("radar-77ghz", {"en301091"}, "mean_eirp", 35.03)],
+)
+def test_each_measuring_standard_has_a_strict_pass(uwb, examples, example, standards, measurand, true_dbm):
+    run = uwb(examples / f"{example}.yaml", "--uwb-strict")
+    assert (run.code, run.record["verdict"]) == (0, "pass"), run.output
+    shown = {one["kind"] for one in run.record["assumptions"] if one["status"] == "shown"}
+    assert shown >= {"direction", "polarisation", "path"}
+    for standard in standards:
+        worst = run.worst(measurand, standard=standard, condition="normal")
+        assert worst["value"] == pytest.approx(true_dbm, abs=0.3)
+    assert "conformance test report" in (run.folder / "report.html").read_text(encoding="utf-8").lower()

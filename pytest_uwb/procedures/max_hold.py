@@ -7,13 +7,18 @@ import numpy as np
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
-from pytest_uwb.span import Span
+from pytest_uwb.procedures.prominence import prominence
+from pytest_uwb.span import MHz, Span, merged
 from pytest_uwb.tolerances import count_to_cover, exceeds
 
 MAX_ROUNDS = 8
 STRETCHES = 16  # of a trace, whose highest levels are compared between rounds
 STABLE_DB = {"rms": 0.5, "peak": 1.5}  # a rise that noise alone does not cause, by detector
 SLIP_CHANGE = 0.013  # by this share each round drifts less than the last, so that no two visit the same phases
+SURVEY_RBWS = 10  # the width of the survey's filter, in those of the sweep
+MIN_SURVEYED_POINTS, MAX_SURVEYED_RBW_HZ = 3000, 1 * MHz  # a shorter sweep, or one in a wider filter, is repeated whole
+MAX_REPEATED_PARTS = 10  # with more, one sweep is faster
+MARGIN_RBWS = 2  # of the survey's filter, on either side of what it shows
 
 
 def max_hold_until_stable(bench: Bench, span: Span, sweep: Sweep) -> Spectrum:
@@ -42,7 +47,8 @@ def _hold_until_stable(bench: Bench, piece: Piece, sweep: Sweep) -> Piece:
     starts = np.unique(np.linspace(0, len(piece.reading), STRETCHES, endpoint=False).astype(int))
     for number in range(1, MAX_ROUNDS):
         repeat = bench.on(piece.path).again(bench.scene.trial * MAX_ROUNDS + number)
-        more = repeat.measure(piece.span, _round(sweep, number))
+        parts = _where_it_may_rise(repeat, piece, sweep)
+        more = Spectrum.join(repeat.measure(part, _round(sweep, number)) for part in parts)
         before = piece.reading
         for other in more.pieces:
             piece = _hold(piece, other)
@@ -52,6 +58,28 @@ def _hold_until_stable(bench: Bench, piece: Piece, sweep: Sweep) -> Piece:
         if rise_db.max() < stable_db:
             return piece
     return piece.noting(reads_low=f"the max hold was still rising after {MAX_ROUNDS} rounds: check repetition_time")
+
+
+def _where_it_may_rise(bench: Bench, piece: Piece, sweep: Sweep) -> list[Span]:
+    """Return the parts of a piece that the next round repeats.
+
+    A long peak sweep that has seen a whole repetition at each point is mostly noise. A survey in a wider filter watches
+    each frequency as long again in a tenth of the time, and only what shows in either trace is repeated.
+    """
+    sees_repetition = sweep.period_s and sweep.dwell_s and sweep.dwell_s >= sweep.period_s
+    is_long = len(piece.reading) >= MIN_SURVEYED_POINTS and piece.rbw_hz <= MAX_SURVEYED_RBW_HZ
+    if not (sweep.detector == "peak" and sees_repetition and is_long) or piece.path.has_mixer:
+        return [piece.span]
+    wide = replace(sweep, rbw_hz=SURVEY_RBWS * piece.rbw_hz, rbw_range_hz=None, step=1.0)
+    survey = bench.measure(piece.span, wide)
+    if survey.gaps or any(one.doubts for one in survey.pieces):
+        return [piece.span]
+    seen = [part.span for one in (piece, *survey.pieces) for part in one.stretches(prominence(bench, one).possible)]
+    around = merged(span.widened(MARGIN_RBWS * wide.rbw_hz) for span in seen)
+    parts = [part for span in around if (part := span.overlap(piece.span))]
+    if len(parts) > MAX_REPEATED_PARTS:
+        return [piece.span]
+    return parts
 
 
 def _hold(piece: Piece, other: Piece) -> Piece:

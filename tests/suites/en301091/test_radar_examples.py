@@ -2,7 +2,7 @@ import pytest
 
 
 def test_the_radar_passes_in_its_band_at_every_corner(uwb, examples):
-    # benchmarks/radar.py runs it whole.
+    # tests/test_examples.py runs it whole.
     run = uwb(examples / "radar-77ghz.yaml", "--clause=7.1", "--clause=7.2", bench="virtual-radar-keysight")
     assert run.code == 0, run.output
     assert run.one("mean_eirp", condition="normal")["value"] == pytest.approx(36 - 0.97, abs=0.15)
