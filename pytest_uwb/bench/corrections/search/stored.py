@@ -1,5 +1,6 @@
 """The positions of a run that release 0.1.0 stored. Its search took other traces, so a replay cannot repeat it."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.span import Span
 
 SEARCH_KINDS = {"HeldTurn", "HeldByHand", "PatternCut", "SweptProbe", "MeteredProbe"}
+MIN_SCAN_POSITIONS = 3  # with the same settings and span. Two are the beam and one emission
 
 
 def earlier_evidence(bench: RawBench) -> Evidence | None:
@@ -32,27 +34,56 @@ def stored_positions(
     """
     evidence = bench.replayed
     assert evidence is not None
-    wanted = key_of(Request(span, method, bench.scene, path.name))
-    probing = key_of(Request(span, probe, bench.scene, path.name))
+
+    def key(one: Method) -> dict[str, Any]:
+        return key_of(Request(span, one, bench.scene, path.name))
+
+    wanted, probes = key(method), [key(probe)]
+    if isinstance(probe, Sweep):  # an analyser without an RMS detector searched with the peak detector
+        probes.append(key(replace(probe, detector="peak")))
     entries = [entry for entry in evidence.entries() if _is_in_scene(entry, wanted) and entry.span.overlap(span)]
     entries.sort(key=lambda entry: entry.name)
+    measured = [entry for entry in entries if not any(_has_method(entry, one) for one in probes)]
     same = [entry for entry in entries if _has_method(entry, wanted)]
-    if wanted["method"] == probing["method"]:
+    if wanted["method"] == probes[0]["method"]:
         same.sort(key=lambda entry: -float(evidence.trace(entry).level.max()))
-    if isinstance(probe, Sweep):  # an analyser without an RMS detector searched with the peak detector
-        entries = [
-            entry
-            for entry in entries
-            if not _has_method(entry, key_of(Request(span, replace(probe, detector="peak"), bench.scene, path.name)))
-        ]
+        candidates = same + _without_scans(evidence, measured, measured)
+    else:
+        candidates = _without_scans(evidence, same + measured, measured)
+    if candidates and not method.divisible:
+        return [(span, _position_of(candidates[0]))]
     parts: list[tuple[Span, Position]] = []
-    for entry in same + [entry for entry in entries if not _has_method(entry, probing)]:
-        position = Position(**entry.notes["request"]["scene"]["position"])
-        if not method.divisible:
-            return [(span, position)]
+    for entry in candidates:
         shared = entry.span.overlap(span) or span
-        parts += [(rest, position) for rest in shared.without(part for part, _ in parts)]
+        parts += [(rest, _position_of(entry)) for rest in shared.without(part for part, _ in parts)]
     return parts + [(rest, Axes(bench, path).at_rest) for rest in span.without(part for part, _ in parts)]
+
+
+def _without_scans(evidence: Evidence, entries: list[Entry], measured: list[Entry]) -> list[Entry]:
+    """Return the entries, with only one position of each scan over a pattern or a sphere.
+
+    That is the position at which the run used the most methods, as it did at the maximum. Of several, the highest.
+    """
+    methods_at = Counter(position for position, _ in {(_position_of(one), _method_of(one)) for one in measured})
+    scans: dict[tuple[str, Span], list[Entry]] = {}
+    for entry in entries:
+        scans.setdefault((_method_of(entry), entry.span), []).append(entry)
+    kept = []
+    for scan in scans.values():
+        if len({_position_of(entry) for entry in scan}) < MIN_SCAN_POSITIONS:
+            kept += scan
+        else:
+            kept.append(max(scan, key=lambda one: (methods_at[_position_of(one)], evidence.trace(one).level.max())))
+    return kept
+
+
+def _position_of(entry: Entry) -> Position:
+    return Position(**entry.notes["request"]["scene"]["position"])
+
+
+def _method_of(entry: Entry) -> str:
+    request = entry.notes["request"]
+    return f"{request['kind']} {request['method']}"
 
 
 def _is_in_scene(entry: Entry, wanted: dict[str, Any]) -> bool:
