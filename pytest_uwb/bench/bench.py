@@ -52,6 +52,9 @@ class Bench(RawBench):
             return Spectrum.missing(span, NoFollowUp())
         if self.only == "recordings" and not self.on_file:
             return Spectrum.missing(span, NoRecordings())
+        return self._measure_on_paths(span, method)
+
+    def _measure_on_paths(self, span: Span, method: Method) -> Spectrum:
         spectrum = overdriven = Spectrum()
         left = [span]
         paths = self.serving(method)
@@ -145,14 +148,14 @@ class Bench(RawBench):
                 fixture.coupling(bench, path)  # first, while the device is still at room temperature
                 fixture_check.calibrate(bench, path)
             spectrum = Spectrum()
-            aim = directions.aim(bench, span, method, path)
+            positions = directions.positions_of_maximum(bench, span, method, path)
             is_coupled = path.method == "fixture" and not self.on_file  # its coupling checks it
             check = None if is_coupled else path_check.check_of(bench, path, method.role)
-            for part, position in aim.parts:
+            for part, position in positions.parts:
                 there = bench.at(position)
                 found = mixer_images.without_mixer_images(there, part, method, path)
                 spectrum += there._with_blocking_doubts(found, path)
-            spectrum = spectrum.each(aim.applied)
+            spectrum = spectrum.each(positions.applied)
             if check:
                 spectrum = spectrum.each(check.applied)
             if path.method == "fixture" and spectrum.pieces:

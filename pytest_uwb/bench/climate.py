@@ -18,6 +18,8 @@ SUPPLY_ERROR = 0.03  # from the voltage asked for: the uncertainty that EN 303 8
 
 @dataclass
 class Climate:
+    """The temperature and the supply of the device under test."""
+
     device: Device
     instruments: Instruments
     warnings: list[str] = field(default_factory=list)
@@ -30,7 +32,7 @@ class Climate:
     _words: dict[str, str] = field(default_factory=dict)
 
     def set(self, condition: Condition, switch: Callable[[State], None]) -> None:
-        """Raises NotMeasured unless the device is at the condition. Only normal can do without instruments."""
+        """Bring the device to a condition, or raise NotMeasured. Only the normal one needs no instruments."""
         self.warnings = []
         if condition.name != NORMAL and condition.temperature_c is None and condition.supply_v is None:
             raise NotMeasured(f"the condition {condition.name} has no temperature or voltage to set")
@@ -45,7 +47,7 @@ class Climate:
             self._is_warm = True
 
     def interrupt(self, taken_out: bool) -> None:
-        """A device that is switched off warms up again. One that leaves a hot or cold chamber soaks again."""
+        """Note that the device is off and must warm up again. Taken out of a hot or cold chamber, it soaks again."""
         self._is_warm = False
         if taken_out and self._left_room:
             self._soaked = None
@@ -73,7 +75,7 @@ class Climate:
         return doubts
 
     def described(self) -> dict[str, str]:
-        """What the last check has found."""
+        """Return the actual values that the last check has found."""
         return self._words
 
     def _has(self, role: str) -> bool:
@@ -94,7 +96,7 @@ class Climate:
         return self.instruments.declared.instruments["chamber"].soak_s
 
     def _once(self, role: str, value: float | None, change: Callable[[], None]) -> None:
-        """What has been refused is not asked for, or waited for, again."""
+        """Make a change. What has been refused is not asked for, or waited for, again."""
         if (role, value) in self._refused:
             raise NotMeasured(self._refused[role, value])
         try:
@@ -115,6 +117,10 @@ class Climate:
             return
         if self._supply_v and self._supply_v[0] == volts:
             return
+        self._change_supply(volts, nominal_v, is_corner)
+
+    def _change_supply(self, volts: float, nominal_v: float | None, is_corner: bool) -> None:
+        """Set the supply. At normal conditions, a bench that cannot do so goes on with a warning."""
         try:
             if not self._has("supply"):
                 raise NotMeasured(f"{volts:g} V needs instruments.supply in the bench file")
@@ -157,7 +163,7 @@ class Climate:
         self._soaked, self._left_room = (target_c, condition.warm_up_s), target_c is not None
 
     def _is_off_room(self) -> bool:
-        """An earlier run may have left the chamber hot or cold."""
+        """Return whether the chamber is hot or cold, as an earlier run may have left it."""
         if self._left_room or not self._has("chamber") or self._by_hand("chamber"):
             return self._left_room
         return not NORMAL_C[0] <= self.instruments.get("chamber", Chamber).celsius() <= NORMAL_C[1]

@@ -66,9 +66,7 @@ def _where_it_may_rise(bench: Bench, piece: Piece, sweep: Sweep) -> list[Span]:
     A long peak sweep that has seen a whole repetition at each point is mostly noise. A survey in a wider filter watches
     each frequency as long again in a tenth of the time, and only what shows in either trace is repeated.
     """
-    sees_repetition = sweep.period_s and sweep.dwell_s and sweep.dwell_s >= sweep.period_s
-    is_long = len(piece.reading) >= MIN_SURVEYED_POINTS and piece.rbw_hz <= MAX_SURVEYED_RBW_HZ
-    if not (sweep.detector == "peak" and sees_repetition and is_long) or piece.path.has_mixer:
+    if not _is_worth_a_survey(piece, sweep):
         return [piece.span]
     wide = replace(sweep, rbw_hz=SURVEY_RBWS * piece.rbw_hz, rbw_range_hz=None, step=1.0)
     survey = bench.measure(piece.span, wide)
@@ -80,6 +78,12 @@ def _where_it_may_rise(bench: Bench, piece: Piece, sweep: Sweep) -> list[Span]:
     if len(parts) > MAX_REPEATED_PARTS:
         return [piece.span]
     return parts
+
+
+def _is_worth_a_survey(piece: Piece, sweep: Sweep) -> bool:
+    sees_repetition = bool(sweep.period_s and sweep.dwell_s and sweep.dwell_s >= sweep.period_s)
+    is_long = len(piece.reading) >= MIN_SURVEYED_POINTS and piece.rbw_hz <= MAX_SURVEYED_RBW_HZ
+    return sweep.detector == "peak" and sees_repetition and is_long and not piece.path.has_mixer
 
 
 def _hold(piece: Piece, other: Piece) -> Piece:

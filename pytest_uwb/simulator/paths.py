@@ -21,6 +21,7 @@ THERMAL_MW_PER_HZ = 1.380649e-20 * 290
 AMPLIFIER_NOISE_FIGURE_DB = 3.0  # where the bench file states none
 DISTANCE_M = 3.0  # likewise
 ANTENNA_GAIN_DBI = 15.0  # likewise, for a test antenna
+ROLL_OFF_EXPONENT = 16  # of the power outside a path's range: 48 dB an octave
 REVERBERATION_M = 0.3  # a stirred chamber couples like isotropic antennas this far apart
 COHERENCE_HZ = 5e6  # over which such a chamber's fading stays the same
 
@@ -28,7 +29,7 @@ Gain = Callable[[Floats], Floats]  # a power ratio over frequency
 
 
 def curve(declared: Tabulated | None, default: float = 0.0) -> Callable[[Floats], Floats]:
-    """Level beyond a table's ends."""
+    """Return a declared figure or table as a function of frequency. Beyond its ends, a table keeps its last value."""
     if declared is None or declared.file is None:
         value = default if declared is None else declared.constant
         return lambda frequency_hz: np.full(np.shape(frequency_hz), value)
@@ -37,10 +38,12 @@ def curve(declared: Tabulated | None, default: float = 0.0) -> Callable[[Floats]
 
 
 def isotropic_area_m2(frequency_hz: Floats) -> Floats:
+    """Return the effective area of an isotropic antenna, λ²/4π."""
     return (LIGHT_M_PER_S / np.maximum(frequency_hz, 1.0)) ** 2 / (4 * math.pi)
 
 
 def antenna_gain(antenna: TestAntenna, default_dbi: float = 0.0) -> Gain:
+    """Return a test antenna's gain as a power ratio, from its declared gain or its antenna factor."""
     gain_db, factor_db = curve(antenna.gain, default_dbi), curve(antenna.factor)
     if antenna.factor:  # E²/377 Ω in the air becomes V²/50 Ω in the load
         return lambda f: FREE_SPACE_OHM / 50 / from_db(factor_db(f)) / isotropic_area_m2(f)
@@ -48,22 +51,25 @@ def antenna_gain(antenna: TestAntenna, default_dbi: float = 0.0) -> Gain:
 
 
 def spreading(frequency_hz: Floats, distance_m: float) -> Floats:
-    """What an isotropic antenna takes of an e.i.r.p."""
+    """Return the share of an e.i.r.p. that an isotropic antenna receives at a distance, (λ/4πd)²."""
     return np.minimum(isotropic_area_m2(frequency_hz) / (4 * math.pi * distance_m**2), 1.0)
 
 
 @dataclass(frozen=True)
 class Stage:
+    """One element of a chain, such as an amplifier, a cable or a mixer."""
+
     element: Element
     gain: Gain
 
     @classmethod
     def of(cls, element: Element) -> "Stage":
+        """Return the stage that an element of the bench file declares."""
         level_db, sign = curve(element.gain or element.loss), 1 if element.gain else -1
         return cls(element, lambda f: from_db(sign * level_db(f)))
 
     def noise(self, noise_in: Floats, frequency_hz: Floats) -> Floats:
-        """In units of kT."""
+        """Return the noise at the output in units of kT. A passive element's noise figure is its loss."""
         gain = self.gain(frequency_hz)
         if self.element.noise_figure_db is not None:
             factor = from_db(self.element.noise_figure_db)
@@ -73,21 +79,24 @@ class Stage:
 
 
 class Chain:
+    """Elements in series."""
+
     def __init__(self, elements: Sequence[Element]) -> None:
         self.stages = [Stage.of(element) for element in elements]
 
     def gain(self, frequency_hz: Floats) -> Floats:
+        """Return the gain of all stages as a power ratio, without compression."""
         return np.asarray(math.prod((stage.gain(frequency_hz) for stage in self.stages), start=np.ones(())))
 
     def noise_mw_per_hz(self, frequency_hz: Floats) -> Floats:
-        """At the output, with the room's thermal noise at the input."""
+        """Return the noise density at the output, with the room's thermal noise at the input (Friis)."""
         noise = np.ones_like(frequency_hz)
         for stage in self.stages:
             noise = stage.noise(noise, frequency_hz)
         return noise * THERMAL_MW_PER_HZ
 
     def compression(self, peak_mw: Floats, frequency_hz: Floats) -> float:
-        """The share of its gain that the chain keeps under these signals at its input."""
+        """Return the share of its gain that the chain keeps under these peak powers at its input."""
         kept = 1.0
         for stage in self.stages:
             peak_mw = peak_mw * stage.gain(frequency_hz)
@@ -97,12 +106,12 @@ class Chain:
 
 
 def compressed(linear_mw: float, one_db_at_dbm: float) -> float:
-    """Rapp's soft limiter: the share of the gain that is left at this uncompressed level."""
+    """Return the share of the gain that is left at an uncompressed level, by Rapp's soft limiter."""
     return 1 / math.hypot(1, math.sqrt(10**0.2 - 1) * linear_mw / float(from_db(one_db_at_dbm)))
 
 
 def feed_gain(feed: Feed) -> Gain:
-    """From the generator's connector to e.i.r.p."""
+    """Return the gain from the generator's connector to the e.i.r.p. of its antenna, as a power ratio."""
     chain, antenna = Chain(feed.chain), antenna_gain(feed.antenna)
     return lambda frequency_hz: chain.gain(frequency_hz) * antenna(frequency_hz)
 
@@ -115,6 +124,8 @@ def faded(gain: Gain, span: Span, random: np.random.Generator) -> Gain:
 
 
 class VirtualPath:
+    """The way from the device's e.i.r.p. to the instrument: the site, the test antenna and the chain."""
+
     def __init__(self, declared: Path, eut_antenna: Antenna, site_gain: float, fixture_gain: float) -> None:
         self.declared, self.chain = declared, Chain(declared.chain)
         self.is_open = declared.method not in ("conducted", "fixture", "reverberation", "loop")  # direction matters
@@ -145,7 +156,7 @@ class VirtualPath:
         return lambda f: dipole_field(f, self.distance_m) * ohm**2 / from_db(factor_db(f)) / 50
 
     def gain_under(self, emitters: Sequence[Emitter]) -> Gain:
-        """From e.i.r.p. to the instrument, while the peaks of these emitters compress the amplifiers."""
+        """Return the gain from e.i.r.p. to the instrument, while these emitters compress the amplifiers."""
         emitters = strongest_of_each_sequence(emitters)
         centres_hz = np.array([emitter.band.centre for emitter in emitters])
         peaks_mw = np.array([emitter.whole().peak_mw for emitter in emitters])
@@ -153,7 +164,9 @@ class VirtualPath:
         return lambda f: kept * self._coupling(f) * self.passband(f) * self.chain.gain(f)
 
     def passband(self, frequency_hz: Floats) -> Floats:
-        """A path falls by 48 dB an octave outside its range."""
+        """Return the path's response as a power ratio: 1 within its range, and falling by 48 dB an octave outside."""
         frequency_hz = np.maximum(frequency_hz, 0.0)
         inside_hz = np.clip(frequency_hz, self.declared.range.low, self.declared.range.high)
-        return np.asarray((np.minimum(frequency_hz, inside_hz) / np.maximum(frequency_hz, inside_hz)) ** 16)
+        return np.asarray(
+            (np.minimum(frequency_hz, inside_hz) / np.maximum(frequency_hz, inside_hz)) ** ROLL_OFF_EXPONENT
+        )

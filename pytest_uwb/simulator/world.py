@@ -29,7 +29,7 @@ Offset = Annotated[Decibels, Field(ge=-200, le=200)]
 
 
 class AnalyserOptions(Model):
-    """Unset keys keep the model's own figures."""
+    """The figures and quirks of a virtual analyser. Unset keys keep the model's own."""
 
     widest_rbw_hz: Annotated[Frequency, Field(ge=1e3)] | None = Field(None, alias="widest_rbw")
     max_points: Annotated[int, Field(ge=1001, le=100_001)] | None = None
@@ -45,14 +45,20 @@ class AnalyserOptions(Model):
 
 
 class PowerMeterOptions(Model):
+    """The quirks of a virtual power meter."""
+
     latches: bool = False  # the NRP's summary bit stays set after a measurement
 
 
 class GeneratorOptions(Model):
+    """The figures of a virtual generator. Unset keys keep the model's own."""
+
     max_frequency_hz: Annotated[Frequency, Field(ge=1e9)] | None = Field(None, alias="max_frequency")
 
 
 class ScopeOptions(Model):
+    """The figures of a virtual scope."""
+
     bandwidth_hz: Frequency = Field(33e9, alias="bandwidth")
     full_scale_v: Voltage | None = Field(None, alias="full_scale")  # either side of zero; else fitted to the signal
     trigger_period_s: Duration | None = Field(None, alias="trigger")  # of the device's trigger output; else free run
@@ -61,7 +67,7 @@ class ScopeOptions(Model):
 
 
 class StoredWaveform(Model):
-    """In the generator's memory. It is played as flat noise."""
+    """A waveform in the virtual generator's memory. It is played as flat noise."""
 
     bandwidth_hz: Frequency = Field(alias="bandwidth")
     burst: Burst | None = None
@@ -103,6 +109,7 @@ class Arrival:
     to_s: float
 
     def whole(self) -> Response:
+        """Return the signal at the receiver, without any filter."""
         return self.emitter.whole().scaled(self.gain(np.array(self.emitter.band.centre)))
 
 
@@ -110,7 +117,18 @@ def _muted(gain: Gain, mutes: list[Mute], frequency_hz: Floats) -> Floats:
     return gain(frequency_hz) * left_by(mutes, frequency_hz)
 
 
+def _under_mutes(emitters: list[Emitter], gain: Gain, mutes: list[Mute], from_s: float, to_s: float) -> list[Arrival]:
+    """Return what is left of the emitters that give way to a victim, and those that the device sends instead."""
+    if not mutes:
+        return [Arrival(emitter, gain, from_s, to_s) for emitter in emitters if emitter.gives_way]
+    left = partial(_muted, gain, mutes)
+    arrivals = [Arrival(emitter, left, from_s, to_s) for emitter in emitters if emitter.gives_way]
+    return arrivals + [Arrival(emitter, gain, from_s, to_s) for emitter in emitters if emitter.while_avoiding]
+
+
 class World:
+    """The device, the chamber and the paths, which all the virtual instruments share."""
+
     def __init__(self, bench: BenchFile, reality: BenchSimulation, device: Device, truth: DeviceSimulation) -> None:
         self.bench, self.reality = bench, reality
         self.timeline = Timeline(Scene())
@@ -129,9 +147,11 @@ class World:
         self.armed: list[Callable[[float], None]] = []  # analysers that wait for another's trigger output
 
     def random(self, name: str) -> np.random.Generator:
+        """Return a seeded generator of random numbers. The same name gives the same numbers."""
         return np.random.default_rng([self.reality.seed, zlib.crc32(name.encode())])
 
     def path_at(self, time_s: float) -> VirtualPath:
+        """Return the path that is connected at a time."""
         return self.paths[self.timeline.between(time_s, time_s)[0][2].path]
 
     def arrivals(self, from_s: float, to_s: float) -> list[Arrival]:
@@ -147,10 +167,7 @@ class World:
             arrivals += [Arrival(emitter, gain, since_s, until_s) for emitter in steady]
             for start_s, stop_s, mutes in stretches(self._mutes(scene, to_s), since_s, until_s):
                 if start_s <= to_s and stop_s >= from_s:
-                    left = partial(_muted, gain, mutes) if mutes else gain
-                    arrivals += [Arrival(emitter, left, start_s, stop_s) for emitter in emitters if emitter.gives_way]
-                    instead = [emitter for emitter in emitters if emitter.while_avoiding and mutes]
-                    arrivals += [Arrival(emitter, gain, start_s, stop_s) for emitter in instead]
+                    arrivals += _under_mutes(emitters, gain, mutes, start_s, stop_s)
         return arrivals
 
     def _in_room(self, gain: Gain, scene: Scene, time_s: float) -> Gain:
@@ -207,7 +224,7 @@ class World:
         return mutes
 
     def victim_signals(self, from_s: float, to_s: float) -> list[Arrival]:
-        """What the generator puts into an isotropic antenna at the device, or with no distance into its connector."""
+        """Return what the generator puts into an isotropic antenna at the device, or into the device's connector."""
         if not self._victim:
             return []
         return [
@@ -221,7 +238,7 @@ class World:
         if path.declared.name in self.reality.disconnected:
             return []
         # A raised antenna looks down on the device, from further away.
-        rise = math.atan2(scene.height_m.at(time_s) - DEVICE_HEIGHT_M, path.distance_m) if path.is_open else 0.0
+        rise_rad = math.atan2(scene.height_m.at(time_s) - DEVICE_HEIGHT_M, path.distance_m) if path.is_open else 0.0
 
         def view(antenna: Pattern) -> View:
             if path.declared.method == "fixture":
@@ -231,7 +248,7 @@ class World:
                 return View(1 / antenna.directivity)
             if not path.is_open:
                 return View(1.0)
-            elevation_deg = self._upwards * scene.elevation_deg.at(time_s) + math.degrees(rise)
+            elevation_deg = self._upwards * scene.elevation_deg.at(time_s) + math.degrees(rise_rad)
             return view_of(
                 antenna, scene.azimuth_deg, elevation_deg, scene.tilt_deg.at(time_s), time_s, until_s, scene.face
             )
@@ -249,5 +266,5 @@ class World:
             emitters = [replace(fed, gain=fed.gain * float(path.substitution(np.array(fed.band.centre))))]
         else:
             emitters = []
-        emitters = [replace(emitter, gain=emitter.gain * math.cos(rise) ** 2) for emitter in emitters]
+        emitters = [replace(emitter, gain=emitter.gain * math.cos(rise_rad) ** 2) for emitter in emitters]
         return emitters + (self._ambient if path.is_open else [])

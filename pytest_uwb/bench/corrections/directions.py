@@ -4,6 +4,7 @@ The steps follow EN 301 091-1 B.1 c) to f), and serve every suite. docs/sites.md
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.corrections import path_check, premises
 from pytest_uwb.bench.corrections.search import beam, stored, survey
 from pytest_uwb.bench.corrections.search.axes import ELEVATION, UNKNOWN_SIZE_STEP_DEG, Axes
-from pytest_uwb.bench.corrections.search.maximum import Maximum, Seeker
+from pytest_uwb.bench.corrections.search.maximum import Maximum, Search
 from pytest_uwb.bench.corrections.search.probe import Probe, bin_hz, metered_probe, swept_probe
 from pytest_uwb.bench.corrections.substitution import SLANT_CLAUSE
 from pytest_uwb.bench.positioners import ROLES, is_by_hand
@@ -34,7 +35,7 @@ RECEIVER_RBW_SHARE = 0.3  # a receiver's limits are near the floor, so its surve
 
 
 @dataclass
-class Aim:
+class Positions:
     """The positions at which the parts of a span are measured, and what the search has found there."""
 
     parts: list[tuple[Span, Position]]
@@ -68,7 +69,7 @@ class Aim:
 
 
 @dataclass
-class Found:
+class SurveyResults:
     """What the surveys of one scene on one path have shown so far."""
 
     surveyed: list[Span] = field(default_factory=list)
@@ -76,7 +77,7 @@ class Found:
     maxima: dict[float, Maximum] = field(default_factory=dict)  # by the frequency of the emission's top
 
 
-class Surveys(dict[tuple[Scene, str], Found]):
+class Surveys(dict[tuple[Scene, str], SurveyResults]):
     """The surveys that have been made, by scene and path."""
 
 
@@ -84,18 +85,18 @@ class Beams(dict[Scene, beam.Beam]):
     """The beams that have been found, by scene."""
 
 
-def aim(bench: RawBench, span: Span, method: Method, path: CalibratedPath) -> Aim:
+def positions_of_maximum(bench: RawBench, span: Span, method: Method, path: CalibratedPath) -> Positions:
     """Return where to measure a span. The first call for a scene and a path makes the search."""
     scene, assumptions = bench.scene, list(premises.of_position(bench, path))
     is_left_to_bench = path.is_open and scene.position == Position() and scene.state != "unpowered"
     can_search = any(map(bench.has, ROLES.values())) and not is_by_hand(bench.declared, "analyser")
     if bench.on_file or not is_left_to_bench or not can_search:
-        return Aim([(span, scene.position)], assumptions)
+        return Positions([(span, scene.position)], assumptions)
     if stored.earlier_evidence(bench):
         if not (bench.has("turntable") or bench.has("mast")):
-            return Aim([(span, scene.position)], assumptions)
+            return Positions([(span, scene.position)], assumptions)
         parts = stored.stored_positions(bench, span, method, path, probe(bench, path))
-        return Aim(parts, list(premises.OF_EARLIER_SEARCH))
+        return Positions(parts, list(premises.OF_EARLIER_SEARCH))
     bench = (bench.with_device("transmit") if scene.state == "low-power" else bench).again(0)
     result = _at_beam(Axes(bench, path), span, assumptions)
     if not bench.in_beam and isinstance(method, Sweep):  # a meter takes in the whole band
@@ -103,17 +104,17 @@ def aim(bench: RawBench, span: Span, method: Method, path: CalibratedPath) -> Ai
     return result
 
 
-def _at_beam(axes: Axes, span: Span, assumptions: list[Assumption]) -> Aim:
+def _at_beam(axes: Axes, span: Span, assumptions: list[Assumption]) -> Positions:
     """Return the whole span at the beam's maximum, or at rest if the device has no beam in this state."""
     bench, band = axes.bench, axes.bench.mode.band
     if bench.scene.state != "transmit" or band is None or not beam.paths_for(bench, band):
-        return Aim([(span, axes.at_rest)], assumptions, axes)
+        return Positions([(span, axes.at_rest)], assumptions, axes)
     if bench.scene not in bench.shared(Beams):
         bench.shared(Beams)[bench.scene] = beam.beam_of(bench, band)
     own = bench.shared(Beams)[bench.scene]
     found = replace(own.maximum, position=axes.seen_from(own.maximum.position, own.axes))
     with_skirts = EVERYWHERE if bench.in_beam else band.widened(band.width / 2)
-    result = Aim([(span, found.position)], assumptions, axes, [(with_skirts, found)])
+    result = Positions([(span, found.position)], assumptions, axes, [(with_skirts, found)])
     if found.may_be_higher:
         result.lower_bound = (with_skirts, found.may_be_higher)
     if not found.has_lobe and axes.height and ELEVATION not in axes.all and beam.can_form_a_beam(own.axes, band):
@@ -121,42 +122,52 @@ def _at_beam(axes: Axes, span: Span, assumptions: list[Assumption]) -> Aim:
     return result
 
 
-def _at_emissions(result: Aim, span: Span, is_divisible: bool) -> None:
+def _at_emissions(result: Positions, span: Span, is_divisible: bool) -> None:
     """Give each emission in the span its own position, if that is not the beam's."""
     axes, home = result.axes, result.parts[0][1]
     assert axes is not None
     own_band = [band for band in [axes.bench.mode.band] if band and axes.bench.scene.state == "transmit"]
     if not span.without(own_band):
         return
+    elsewhere: list[tuple[Span, Position]] = []
+    for emission_span, maximum in _maxima_in(result, span, own_band):
+        for part in emission_span.without([*own_band, *(part for part, _ in elsewhere)]):
+            result.maxima.append((part, maximum))
+            if maximum.position != home and (shared := part.overlap(span)):
+                elsewhere.append((shared, maximum.position))
+    if not elsewhere:
+        return
+    if is_divisible:
+        result.parts = [(rest, home) for rest in span.without(part for part, _ in elsewhere)] + elsewhere
+    else:
+        result.parts = [(span, elsewhere[0][1])]
+
+
+def _maxima_in(result: Positions, span: Span, own_band: list[Span]) -> Iterator[tuple[Span, Maximum]]:
+    """Yield the range and the maximum of each emission in a span, the strongest first. Note what stays unknown."""
+    axes, home = result.axes, result.parts[0][1]
+    assert axes is not None
     found = _surveyed(axes, span, home, own_band)
     if survey.looks_needed(axes.bench, _survey_rbw_hz(axes)) > survey.MAX_LOOKS:
         _doubt_direction(result, premises.BURSTS_TOO_RARE)
-    own: list[tuple[Span, Position]] = []
     for n, emission in enumerate(one for one in found.emissions if one.span.overlap(span)):
         if emission.is_highest_at_rest and any(band.overlap(emission.span) for band in own_band):
             continue  # the wanted signal's skirt
         if n >= MAX_SEARCHES:
             _doubt_direction(result, premises.too_many_emissions(MAX_SEARCHES))
-            break
+            return
         if emission.top_hz not in found.maxima:
             found.maxima[emission.top_hz] = _maximum_of(axes, emission, home)
         maximum = found.maxima[emission.top_hz]
         if maximum.may_be_higher:
             _doubt_direction(result, premises.emission_not_resolved(emission.top_hz, maximum.may_be_higher))
-        for part in emission.span.without([*own_band, *(part for part, _ in own)]):
-            result.maxima.append((part, maximum))
-            if maximum.position != home and (shared := part.overlap(span)):
-                own.append((shared, maximum.position))
-    if own and is_divisible:
-        result.parts = [(rest, home) for rest in span.without(part for part, _ in own)] + own
-    elif own:
-        result.parts = [(span, own[0][1])]
+        yield emission.span, maximum
 
 
-def _surveyed(axes: Axes, span: Span, home: Position, own_band: list[Span]) -> Found:
+def _surveyed(axes: Axes, span: Span, home: Position, own_band: list[Span]) -> SurveyResults:
     """Return the emissions on a path. One survey of its whole range serves every clause."""
     bench, path = axes.bench, axes.path
-    found = bench.shared(Surveys).setdefault((bench.scene, path.name), Found())
+    found = bench.shared(Surveys).setdefault((bench.scene, path.name), SurveyResults())
     if not span.without(found.surveyed):
         return found
     path_check.check_of(bench, path)  # first, as the device leaves its place for that
@@ -190,13 +201,13 @@ def _maximum_of(axes: Axes, emission: survey.Emission, home: Position) -> Maximu
     width_hz = bin_hz(axes.path)
     around = Span.at(emission.top_hz).widened(2 * width_hz)
     look = Probe(axes, axes.path.covered(around) or around, swept_probe(axes.bench, width_hz / 10))
-    seeker = Seeker(look, emission.top_hz, axes.step_deg(emission.top_hz), emission.is_clear)
+    search = Search(look, emission.top_hz, axes.step_deg(emission.top_hz), emission.is_clear)
     if emission.is_highest_at_rest:
-        return seeker.from_position(home, home, seeker.step_deg)
-    return seeker.from_rows(emission.by_row, home)
+        return search.from_position(home, home, search.step_deg)
+    return search.from_rows(emission.by_row, home)
 
 
-def _doubt_direction(result: Aim, assumption: Assumption) -> None:
+def _doubt_direction(result: Positions, assumption: Assumption) -> None:
     result.assumptions = [one for one in result.assumptions if not (one.kind == "direction" and one.shown)]
     result.assumptions.append(assumption)
 

@@ -22,38 +22,38 @@ from pytest_uwb.tolerances import count_to_cover
 CLAUSE = "TS 103 052 6.9.2"
 STRONGEST_DB = 10.0  # the part of the emission that is compared
 CLEAR_DB = 13.0  # above the noise, which then adds 0.2 dB
-USUAL_DB = 20.0  # 6.9.7
+USUAL_DB = 20.0  # the highest usual coupling (TS 103 052 6.9.7)
+NOISE_PERCENTILE = 5  # of a trace, where no reference shows its floor
+MARGIN_HZ = 3 * MHz  # on either side of the part that is compared, for the filter's flanks
 
 
 @dataclass(frozen=True)
 class Coupling:
-    """K = P1 - P2."""
+    """The coupling K = P1 − P2 in dB: the e.i.r.p. in the free field, less the reading in the fixture."""
 
     db: float
     free_field: Piece
     in_fixture: Piece
 
     def applied(self, piece: Piece) -> Piece:
-        free, fixed = self.free_field, self.in_fixture
-        piece = piece.plus(
-            f"coupling of the fixture, against path {free.path.name} at normal conditions", CLAUSE, self.db
-        )
-        # A relative reading is no better than the free-field one that it rests on.
+        """Return a reading in the fixture as e.i.r.p. It is no better than the free-field reading that it rests on."""
+        free, in_fixture = self.free_field, self.in_fixture
+        label = f"coupling of the fixture, against path {free.path.name} at normal conditions"
+        piece = piece.plus(label, CLAUSE, self.db)
         own_db, free_db = piece.uncertainty_db.min(), free.uncertainty_db.max()
         if np.isnan(free_db):
             piece = piece.noting(reads_low=f"the bench file states no uncertainty for path {free.path.name}")
         added_db = float(np.sqrt(max(np.nan_to_num(free_db**2 - own_db**2), 0)))
-        usual = f"the fixture's coupling is over the {USUAL_DB:g} dB that TS 103 052 6.9.7 gives as a rule"
-        return (
-            replace(
-                piece,
-                added_uncertainty_db=float(np.hypot(piece.added_uncertainty_db, added_db)),
-                evidence=tuple(dict.fromkeys((*piece.evidence, *free.evidence, *fixed.evidence))),
-                warnings=tuple(dict.fromkeys((*piece.warnings, *free.warnings, *[usual] * (self.db > USUAL_DB)))),
-            )
-            .doubting([*free.doubts, *fixed.doubts])
-            .assuming(*free.assumptions)
+        warnings = [*piece.warnings, *free.warnings]
+        if self.db > USUAL_DB:
+            warnings.append(f"the fixture's coupling is over the {USUAL_DB:g} dB that TS 103 052 6.9.7 gives as a rule")
+        piece = replace(
+            piece,
+            added_uncertainty_db=float(np.hypot(piece.added_uncertainty_db, added_db)),
+            evidence=tuple(dict.fromkeys((*piece.evidence, *free.evidence, *in_fixture.evidence))),
+            warnings=tuple(dict.fromkeys(warnings)),
         )
+        return piece.doubting([*free.doubts, *in_fixture.doubts]).assuming(*free.assumptions)
 
 
 class Couplings(dict[tuple[str, str], Coupling]):
@@ -61,26 +61,27 @@ class Couplings(dict[tuple[str, str], Coupling]):
 
 
 def is_extreme(scene: Scene) -> bool:
+    """Return whether a scene has a temperature or a supply other than the normal ones."""
     return scene.condition.name != NORMAL
 
 
 def coupling(bench: RawBench, path: CalibratedPath, asked: Method | None = None) -> Coupling:
-    """For the mode under test. Recordings are compared with the settings that were `asked` for, if they have them."""
+    """Return the coupling for the mode under test. Recordings are compared with the `asked` settings, if they can."""
     key = (bench.scene.mode, path.name)
     if bench.on_file:
-        return _recorded(bench, path, asked)
+        return _from_recordings(bench, path, asked)
     if key not in bench.shared(Couplings):
         fixture_check.validation_of(bench, path)
         # Every mode's is taken now, while the device is at room temperature, and with one move into the fixture.
         modes = [mode for mode in bench.device.modes if not mode.recordings and mode.band and path.covered(mode.band)]
         for other in (_at_normal(bench, mode.name) for mode in modes):
             with suppress(NotMeasured):
-                other.floor(_free_field(other, path, _reference(other)).highest()[0])
+                other.floor(_free_field(other, path, _reference_method(other)).highest()[0])
         for other in (_at_normal(bench, mode.name) for mode in modes):
             with suppress(NotMeasured):
-                other.raw(_band(other, path), _reference(other), path)
+                other.raw(_band(other, path), _reference_method(other), path)
         normal = _at_normal(bench, bench.scene.mode)
-        bench.shared(Couplings)[key] = _compared(normal, path, _reference(normal))
+        bench.shared(Couplings)[key] = _measure_coupling(normal, path, _reference_method(normal))
     return bench.shared(Couplings)[key]
 
 
@@ -89,14 +90,14 @@ def _at_normal(bench: RawBench, mode: str) -> RawBench:
 
 
 def _band(bench: RawBench, path: CalibratedPath) -> Span:
-    """With some of the noise on either side."""
+    """Return the mode's band on a path, with some of the noise on either side."""
     band = bench.mode.band and path.covered(bench.mode.band.widened(bench.mode.band.width / 4))
     if band is None:
         raise NotMeasured(f"fixture {path.name} does not cover a band of mode {bench.mode.name}")
     return band
 
 
-def _reference(bench: RawBench) -> Method:
+def _reference_method(bench: RawBench) -> Method:
     if (period_s := bench.period_s) is None:
         raise NotMeasured(f"mode {bench.mode.name} of the device file does not state repetition_time")
     if not bench.has("analyser"):
@@ -104,12 +105,12 @@ def _reference(bench: RawBench) -> Method:
     return Sweep(detector="rms", rbw_hz=MHz, dwell_s=period_s * count_to_cover(ms, period_s), max_step=1)
 
 
-def _recorded(bench: RawBench, path: CalibratedPath, asked: Method | None) -> Coupling:
+def _from_recordings(bench: RawBench, path: CalibratedPath, asked: Method | None) -> Coupling:
     normal, reasons = _at_normal(bench, bench.scene.mode), []
     loose = Sweep(detector="rms", rbw_hz=MHz, any_trace_mode=True)
     for method in filter(None, (asked, loose, replace(loose, detector="peak", rbw_range_hz=(1.0, GHz)))):
         try:
-            return _compared(normal, path, method)
+            return _measure_coupling(normal, path, method)
         except NotMeasured as error:
             reasons.append(str(error))
     raise NotMeasured(reasons[0])
@@ -120,7 +121,7 @@ def _free_field(bench: RawBench, path: CalibratedPath, method: Method) -> Spectr
     spectrum.within(bench.mode.band or _band(bench, path)).whole()
 
     def checked(piece: Piece) -> Piece:
-        """An extreme result near its limit cannot be substituted later, so its reference is now."""
+        """Substitute the reference now, as an extreme result near its limit cannot be substituted later."""
         if piece.path.method in ("eirp", "conducted") or substitution.why_not_possible(bench, piece.path):
             return piece
         try:
@@ -132,31 +133,31 @@ def _free_field(bench: RawBench, path: CalibratedPath, method: Method) -> Spectr
     return spectrum.each(lambda piece: checked(piece) if piece.span.overlap(bench.mode.band or top.span) else piece)
 
 
-def _compared(bench: RawBench, path: CalibratedPath, method: Method) -> Coupling:
+def _measure_coupling(bench: RawBench, path: CalibratedPath, method: Method) -> Coupling:
     try:
         free = _free_field(bench, path, method)
-        fixed = bench.raw(_band(bench, path), method, path)
-        fixed.within(bench.mode.band or _band(bench, path)).whole()
+        in_fixture = bench.raw(_band(bench, path), method, path)
+        in_fixture.within(bench.mode.band or _band(bench, path)).whole()
     except NotMeasured as error:
         what = "the device at normal conditions, in the free field and in the fixture"
         raise NotMeasured(f"the coupling of fixture {path.name} needs {what}: {error}") from None
-    (free_top, _), (fixed_top, _) = free.highest(), fixed.highest()
-    if free_top.settings.rbw_hz != fixed_top.settings.rbw_hz:
+    (free_top, _), (in_fixture_top, _) = free.highest(), in_fixture.highest()
+    if free_top.settings.rbw_hz != in_fixture_top.settings.rbw_hz:
         raise NotMeasured(
             f"the coupling of fixture {path.name} needs the same RBW in the free field and in the fixture"
         )
-    for spectrum in (free, fixed):
+    for spectrum in (free, in_fixture):
         top, at = spectrum.highest()
         floor_dbm = bench.floor(top)[at]
         if not np.isfinite(floor_dbm):  # then by the trace's own lowest level
-            floor_dbm = top.level_dbm[at] - top.reading[at] + np.percentile(top.trace.level, 5)
+            floor_dbm = top.level_dbm[at] - top.reading[at] + np.percentile(top.trace.level, NOISE_PERCENTILE)
         if top.level_dbm[at] < floor_dbm + CLEAR_DB:
             why = f"on path {top.path.name} the device does not stand {CLEAR_DB:g} dB above the noise"
             raise NotMeasured(f"the coupling of fixture {path.name} is not known: {why}")
     frequency_hz, level_dbm = free.stitched()
     strongest = frequency_hz[level_dbm >= level_dbm.max() - STRONGEST_DB]
-    span = Span(float(strongest[0]), float(strongest[-1])).widened(3 * MHz)
-    return Coupling(round(_power_dbm(free, span) - _power_dbm(fixed, span), 6), free_top, fixed_top)
+    span = Span(float(strongest[0]), float(strongest[-1])).widened(MARGIN_HZ)
+    return Coupling(round(_power_dbm(free, span) - _power_dbm(in_fixture, span), 6), free_top, in_fixture_top)
 
 
 def _power_dbm(spectrum: Spectrum, span: Span) -> float:

@@ -14,15 +14,15 @@ from pytest_uwb.bench.scene import Position, Scene
 from pytest_uwb.bench.spectrum import Piece
 from pytest_uwb.calibration.path import CalibratedPath, Correction
 from pytest_uwb.errors import NotMeasured
-from pytest_uwb.span import Span, hertz
+from pytest_uwb.span import Span, hertz, kHz
 from pytest_uwb.tolerances import NEGLIGIBLE_DB
 
 # The frequencies of the check, as shares of the path's range on a logarithmic scale.
-PLACES = (0.01, 0.25, 0.5, 0.75, 0.99)
+FREQUENCY_SHARES = (0.01, 0.25, 0.5, 0.75, 0.99)
 # The reading that the generator is set for: far over the noise, and far under compression.
 TARGET_DBM = {"analyser": -35.0, "power_meter": -10.0}
 DEAD_DB = 10.0  # a reading that is so far too low, and that does not follow the generator, is only noise
-SHOWN_DB = 0.5  # a smaller error is corrected without a warning
+MAX_SILENT_ERROR_DB = 0.5  # a smaller error is corrected without a warning
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,9 @@ class PathCheck:
         if piece.request.scene.state != "unpowered":
             is_open = self.assumption and any(span.overlap(piece.span) for span in self.unchecked)
             piece = piece.assuming(self.assumption if self.assumption and is_open else premises.PATH_SHOWN)
+        return self._corrected(piece)
+
+    def _corrected(self, piece: Piece) -> Piece:
         at_hz = [reading.frequency_hz for reading in self.readings]
         errors_db = [reading.error_db for reading in self.readings]
         worst_db = max(errors_db, key=abs, default=0.0)
@@ -62,7 +65,7 @@ class PathCheck:
         label = "path check, less the path's own figures"
         term = Correction(label, substitution.CHECK_CLAUSE, lambda f: np.interp(f, at_hz, errors_db))
         piece = replace(piece, corrections=(*piece.corrections, term))
-        if abs(worst_db) <= SHOWN_DB:
+        if abs(worst_db) <= MAX_SILENT_ERROR_DB:
             return piece
         found = f"the check of path {self.path.name} found up to {worst_db:+.1f} dB of added loss"
         return piece.noting(warning=f"{found}, which is corrected")
@@ -95,10 +98,10 @@ def _checked(bench: RawBench, path: CalibratedPath, role: str) -> PathCheck:
     scene = Scene("", "unpowered", position=Position(height_m=rest.height_m, polarisation=rest.polarisation))
     may_measure = bench.scene.condition.temperature_c is None  # or else the device would leave its climate
     low_hz = max(whole.low, 1.0)
-    places_hz = [float(round(low_hz * (whole.high / low_hz) ** place, -3)) for place in PLACES]
-    bounds_hz = [whole.low, *places_hz, whole.high]
+    frequencies_hz = [kHz * round(low_hz * (whole.high / low_hz) ** share / kHz) for share in FREQUENCY_SHARES]
+    bounds_hz = [whole.low, *frequencies_hz, whole.high]
     readings, unchecked, causes = [], [], []
-    for n, frequency_hz in enumerate(places_hz):
+    for n, frequency_hz in enumerate(frequencies_hz):
         try:
             readings.append(_read(Carrier(replace(bench, scene=scene), path, role, frequency_hz, may_measure)))
         except NotMeasured as error:

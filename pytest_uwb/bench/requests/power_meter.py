@@ -38,9 +38,8 @@ class Power(Method):
         return [f"a measurement time of {seconds(time_s)}"] if time_s * SETTING_RATIO < self.duration_s else []
 
     def needs(self, span: Span) -> str:
-        return (
-            f"{'an RMS' if self.detector == 'rms' else 'a peak'} power meter, for at least {seconds(self.duration_s)}"
-        )
+        kind = {"rms": "an RMS", "peak": "a peak"}[self.detector]
+        return f"{kind} power meter, for at least {seconds(self.duration_s)}"
 
     def levels(self, trace: Trace) -> tuple[Floats, Floats]:
         return np.array([trace.settings.span.centre]), trace.level

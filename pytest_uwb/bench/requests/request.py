@@ -28,14 +28,14 @@ class Method(ABC):
 
     @abstractmethod
     def unmet(self, settings: Settings) -> list[str]:
-        """Return a text for each setting that does not suit, such as "100 kHz RBW". Every answer gets this check."""
+        """Return a text for each setting that does not satisfy the method, such as "100 kHz RBW"."""
 
     @abstractmethod
     def needs(self, span: Span) -> str:
-        """Return the settings to dial in, as text."""
+        """Return the settings to dial in for a span, in words."""
 
     def levels(self, trace: Trace) -> tuple[Floats, Floats]:
-        """Return the frequencies that a trace stands for, and the reading at each."""
+        """Return the frequencies in Hz that a trace stands for, and the reading at each in dBm."""
         return trace.x, trace.level
 
     def for_floor(self, settings: Settings, on_file: bool) -> "Method":
@@ -45,6 +45,8 @@ class Method(ABC):
 
 @dataclass(frozen=True)
 class Request:
+    """One measurement: a span, a method and a scene, on the path of this name."""
+
     span: Span
     method: Method
     scene: Scene
@@ -76,11 +78,15 @@ class Taken:
 
 @dataclass
 class Answer:
+    """A source's traces for a request, and the ranges that it could not measure."""
+
     taken: list[Taken] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
 
 
 class Source(Protocol):
+    """What answers requests: instruments, recordings or the evidence of an earlier run."""
+
     on_file: bool  # it cannot measure anew, so a repeat or a closer look adds nothing
 
     def answer(self, request: Request, measure: bool = True) -> Answer:

@@ -15,11 +15,11 @@ from pytest_uwb.instruments.traces import Settings, Trace
 from pytest_uwb.span import MHz, Span, hertz, seconds
 from pytest_uwb.tolerances import SETTING_RATIO
 
-MOST_POINTS = 100_000
-FEWEST_SAMPLES = 32  # in a point, so that it holds a crest of the carrier
+MAX_POINTS = 100_000
+MIN_SAMPLES = 32  # in a point, so that it holds a crest of the carrier
 MW_PER_SQUARE_VOLT = 10.0  # of a carrier's crest across 50 Ω
 NOMINAL_MW_PER_VOLT = 2.0  # of a diode detector; only ratios of its readings are used
-WIDEST_HZ = 50 * MHz
+TRIGGER_RBW_HZ = 50 * MHz
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +43,14 @@ class Envelope(Method):
                 _insert_diode(stage, False)
         if capture.sample_rate_hz * SETTING_RATIO < self.sample_rate_hz:
             raise NotMeasured(f"needs {self.needs(request.span)}; it samples at {hertz(capture.sample_rate_hz)}")
-        each = max(math.ceil(len(capture.codes) / MOST_POINTS), 1 if self.diode else FEWEST_SAMPLES)
-        codes = capture.codes[: len(capture.codes) // each * each].reshape(-1, each)
+        samples_per_point = max(math.ceil(len(capture.codes) / MAX_POINTS), 1 if self.diode else MIN_SAMPLES)
+        codes = capture.codes[: len(capture.codes) // samples_per_point * samples_per_point].reshape(
+            -1, samples_per_point
+        )
         extremes = np.array([codes.min(axis=1), codes.max(axis=1)]) * capture.volts_per_code + capture.offset_v
         volts = np.maximum(np.abs(extremes).max(axis=0), abs(capture.volts_per_code) / 2)
         level = to_db(volts * NOMINAL_MW_PER_VOLT if self.diode else volts**2 * MW_PER_SQUARE_VOLT)
-        step_s = each / capture.sample_rate_hz
+        step_s = samples_per_point / capture.sample_rate_hz
         settings = Settings(request.span, len(level), detector="peak", sweep_time_s=len(level) * step_s)
         return Trace(np.arange(len(level), dtype=np.float64) * step_s, level, settings, overloaded=capture.clipped)
 
@@ -67,11 +69,12 @@ class Envelope(Method):
 
 
 def _insert_diode(stage: Stage, inserted: bool) -> None:
-    if stage.instruments.simulator:
-        stage.instruments.simulator.query(f"SIM:DIODE {int(inserted)};*OPC?")
-    else:
+    simulator = stage.instruments.simulator
+    if stage.hands_on or not simulator:
         task = "put the diode detector between the path and the scope" if inserted else "take the diode detector out"
         stage.instruments.operator.ask(task)
+    if simulator:
+        simulator.query(f"SIM:DIODE {int(inserted)};*OPC?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,4 +110,5 @@ class Synchronised(ZeroSpan):
 
 
 def trigger_sweep(duration_s: float) -> ZeroSpan:
-    return ZeroSpan(detector="peak", rbw_hz=WIDEST_HZ, rbw_range_hz=(MHz, WIDEST_HZ), duration_s=duration_s)
+    """Return the zero span with which the first analyser waits for the signal, and triggers the second."""
+    return ZeroSpan(detector="peak", rbw_hz=TRIGGER_RBW_HZ, rbw_range_hz=(MHz, TRIGGER_RBW_HZ), duration_s=duration_s)

@@ -8,7 +8,7 @@ from pytest_uwb.bench.compression import is_overdriven
 from pytest_uwb.bench.corrections import path_check
 from pytest_uwb.bench.corrections.search import survey
 from pytest_uwb.bench.corrections.search.axes import MAX_STEP_DEG, Axes
-from pytest_uwb.bench.corrections.search.maximum import Maximum, Rows, Seeker
+from pytest_uwb.bench.corrections.search.maximum import Maximum, Rows, Search
 from pytest_uwb.bench.corrections.search.probe import Probe, bin_hz, metered_probe, swept_probe
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.calibration.path import CalibratedPath
@@ -36,22 +36,22 @@ def paths_for(bench: RawBench, band: Span) -> list[CalibratedPath]:
 def beam_of(bench: RawBench, band: Span) -> Beam:
     """Find the beam on the first path for the band. An overdriven path flattens its top, so the next one refines it."""
     first, *others = paths_for(bench, band)
-    seeker = _seeker(bench, band, first, by_meter=not bench.has("analyser"))
-    found = _sought(seeker)
+    search = _search_on(bench, band, first, by_meter=not bench.has("analyser"))
+    found = _maximum(search)
     for path in others:
-        if not is_overdriven(seeker.probe.reading(found.position)):
+        if not is_overdriven(search.probe.reading(found.position)):
             break
         try:
-            other = _seeker(bench, band, path, by_meter=bench.has("power_meter") and not path.has_mixer)
-            start = other.probe.axes.seen_from(found.position, seeker.probe.axes)
+            other = _search_on(bench, band, path, by_meter=bench.has("power_meter") and not path.has_mixer)
+            start = other.probe.axes.seen_from(found.position, search.probe.axes)
             refined = other.from_position(start, start, other.step_deg)
         except InstrumentError:
             raise
         except NotMeasured:  # no instrument reaches the band on this path
             continue
         why = found.may_be_higher or refined.may_be_higher
-        seeker, found = other, replace(refined, may_be_higher=why, has_lobe=found.has_lobe)
-    return Beam(found, seeker.probe.axes)
+        search, found = other, replace(refined, may_be_higher=why, has_lobe=found.has_lobe)
+    return Beam(found, search.probe.axes)
 
 
 def can_form_a_beam(axes: Axes, band: Span) -> bool:
@@ -59,43 +59,42 @@ def can_form_a_beam(axes: Axes, band: Span) -> bool:
     return axes.step_deg(band.high) < MAX_STEP_DEG
 
 
-def _seeker(bench: RawBench, band: Span, path: CalibratedPath, by_meter: bool) -> Seeker:
-    path_check.check_of(
-        bench, path, "power_meter" if by_meter else "analyser"
-    )  # first, as the device leaves its place for that
+def _search_on(bench: RawBench, band: Span, path: CalibratedPath, by_meter: bool) -> Search:
+    # This comes first, as the device has to leave its place for it.
+    path_check.check_of(bench, path, "power_meter" if by_meter else "analyser")
     axes = Axes(bench, path)
     if by_meter:
         probe = Probe(axes, path.covered(band) or band, metered_probe(bench), is_wanted=True)
     else:  # with some of the noise on either side
         span = path.covered(band.widened(band.width / 8 + 2 * bin_hz(path))) or band
         probe = Probe(axes, span, swept_probe(bench, bin_hz(path)), is_wanted=True)
-    return Seeker(probe, probe.span.centre, axes.step_deg(band.high))
+    return Search(probe, probe.span.centre, axes.step_deg(band.high))
 
 
-def _sought(seeker: Seeker) -> Maximum:
-    axes = seeker.probe.axes
+def _maximum(search: Search) -> Maximum:
+    axes = search.probe.axes
     if axes.operator_turns:
-        return seeker.from_rows({axes.at_rest: 0.0}, axes.at_rest)
-    seeker, rows = _surveyed(seeker, seeker.step_deg)
-    found = seeker.from_rows(rows, axes.at_rest)
-    may_hide_a_beam = axes.vertical and can_form_a_beam(axes, seeker.probe.span) and seeker.step_deg > CLOSE_ROWS_DEG
+        return search.from_rows({axes.at_rest: 0.0}, axes.at_rest)
+    search, rows = _surveyed(search, search.step_deg)
+    found = search.from_rows(rows, axes.at_rest)
+    may_hide_a_beam = axes.vertical and can_form_a_beam(axes, search.probe.span) and search.step_deg > CLOSE_ROWS_DEG
     if found.has_lobe or not may_hide_a_beam or not axes.bench.has("analyser"):
         return found
-    seeker, rows = _surveyed(seeker, CLOSE_ROWS_DEG)
-    return replace(seeker, step_deg=CLOSE_ROWS_DEG).from_rows(rows, axes.at_rest)
+    search, rows = _surveyed(search, CLOSE_ROWS_DEG)
+    return replace(search, step_deg=CLOSE_ROWS_DEG).from_rows(rows, axes.at_rest)
 
 
-def _surveyed(seeker: Seeker, step_deg: float) -> tuple[Seeker, Rows]:
+def _surveyed(search: Search, step_deg: float) -> tuple[Search, Rows]:
     """Return the search, tuned to the band's strongest frequency, and the readings in rows at this step."""
-    axes = seeker.probe.axes
+    axes = search.probe.axes
     rows = survey.in_both_polarisations(axes, axes.rows(axes.at_rest, step_deg))
     if not (axes.bench.has("analyser") and axes.bench.has("turntable")):
-        return seeker, seeker.rows_of(rows)
-    method = survey.held_turn(axes, bin_hz(axes.path), seeker.step_deg)
-    held = survey.survey_of(axes, seeker.probe.span, method, rows)
+        return search, search.rows_of(rows)
+    method = survey.held_turn(axes, bin_hz(axes.path), search.step_deg)
+    held = survey.survey_of(axes, search.probe.span, method, rows)
     # The middle of the top, as its edge may be the turning point of a chirp.
     best_dbm = held.level_dbm.max(axis=0)
     near_top = np.flatnonzero(best_dbm >= best_dbm.max() - survey.AT_REST_DB)
     frequency_hz = float(round(held.frequency_hz[near_top[len(near_top) // 2]]))
     by_row = dict(zip(held.rows, map(float, held.level_dbm.max(axis=1)), strict=True))
-    return replace(seeker, frequency_hz=frequency_hz), by_row
+    return replace(search, frequency_hz=frequency_hz), by_row

@@ -10,6 +10,7 @@ from pytest_uwb.bench.scene import Position
 
 FINEST_STEP_DEG = 0.3
 MIN_GAIN_DB = 0.04  # a move that gains less is not made
+FLAT_DB = 0.16  # where both neighbours are within this, the top is reached
 STEEP_DB = 6.0  # a neighbour that is this much lower may lie off the lobe
 MAX_ROUNDS, MAX_MOVES = 4, 60
 HEIGHT_SCAN_M = 0.25  # a ground reflection makes lobes of its own over the mast's travel
@@ -57,7 +58,7 @@ class Climb:
             is_at_end = not axis.low_deg <= angle_deg - step_deg < angle_deg + step_deg <= axis.high_deg
             if min(drops_db) < -MIN_GAIN_DB:
                 position = beside[int(np.argmin(drops_db))]
-            elif max(drops_db) <= 4 * MIN_GAIN_DB:
+            elif max(drops_db) <= FLAT_DB:
                 return position
             elif max(drops_db) <= STEEP_DB and not is_at_end:
                 return self._vertex(axis, position, step_deg, drops_db)
@@ -70,7 +71,7 @@ class Climb:
         return position
 
     def _vertex(self, axis: Axis, position: Position, step_deg: float, drops_db: list[float]) -> Position:
-        """A beam's level in dB is a parabola near its top."""
+        """Return the top of the parabola through three levels in dB, which is a beam's shape near its maximum."""
         below_db, above_db = drops_db
         gain_db = (below_db - above_db) ** 2 / (8 * (below_db + above_db))
         if gain_db < MIN_GAIN_DB:

@@ -35,7 +35,7 @@ class Maximum:
 
 
 @dataclass(frozen=True)
-class Seeker:
+class Search:
     """The search for one emission, whose top is at `frequency_hz`. `step_deg` is the step between the survey's rows."""
 
     probe: Probe
@@ -123,7 +123,7 @@ class Seeker:
         return replace(found, may_be_higher=why)
 
     def _with_operator(self, start: Position) -> Maximum:
-        """The operator seeks under max hold. Their position counts if it reads as high as that."""
+        """Have the operator search under max hold. Their position counts if it reads as high as that hold."""
         axes = self.probe.axes
         seeking = HeldByHand(**vars(survey.held_turn(axes, self._rbw_hz, self.step_deg)))
         seeking, holding = replace(seeking, seeks=True), replace(seeking, at_rest=True)

@@ -18,6 +18,7 @@ from pytest_uwb.tolerances import count_to_cover
 
 ANY_RBW_HZ = (1.0, 1 * GHz)
 METER_TIME_S = 20 * ms  # for a mode that states no repetition time
+NOISE_PERCENTILE = 10  # the points of a trace under it hold the least of an emission
 MIN_CONTRAST_DB = 3.0  # a trace whose top is this far over its lowest point shows the noise beside the emission
 
 
@@ -100,7 +101,7 @@ class Probe:
         if len(own_mw) != len(other_mw):
             return float(other_mw.max() / own_mw.max())
         # The same points of both traces: those at the emission's top, and those that hold the least of it.
-        is_top, is_low = own_mw >= own_mw.max() / 2, own_mw <= np.percentile(own_mw, 10)
+        is_top, is_low = own_mw >= own_mw.max() / 2, own_mw <= np.percentile(own_mw, NOISE_PERCENTILE)
         if to_db(own_mw.max() / own_mw[is_low].mean()) < MIN_CONTRAST_DB:
             return float(other_mw.mean() / own_mw.mean()) if is_clear else 0.0
         own, other_net = (power_mw[is_top].mean() - power_mw[is_low].mean() for power_mw in (own_mw, other_mw))

@@ -32,24 +32,7 @@ def stored_positions(
 
     `probe` is the method with which that run searched. Where it is asked for, the position of its highest reading is.
     """
-    evidence = bench.replayed
-    assert evidence is not None
-
-    def key(one: Method) -> dict[str, Any]:
-        return key_of(Request(span, one, bench.scene, path.name))
-
-    wanted, probes = key(method), [key(probe)]
-    if isinstance(probe, Sweep):  # an analyser without an RMS detector searched with the peak detector
-        probes.append(key(replace(probe, detector="peak")))
-    entries = [entry for entry in evidence.entries() if _is_in_scene(entry, wanted) and entry.span.overlap(span)]
-    entries.sort(key=lambda entry: entry.name)
-    measured = [entry for entry in entries if not any(_has_method(entry, one) for one in probes)]
-    same = [entry for entry in entries if _has_method(entry, wanted)]
-    if wanted["method"] == probes[0]["method"]:
-        same.sort(key=lambda entry: -float(evidence.trace(entry).level.max()))
-        candidates = same + _without_scans(evidence, measured, measured)
-    else:
-        candidates = _without_scans(evidence, same + measured, measured)
+    candidates = _candidates(bench, Request(span, method, bench.scene, path.name), probe)
     if candidates and not method.divisible:
         return [(span, _position_of(candidates[0]))]
     parts: list[tuple[Span, Position]] = []
@@ -57,6 +40,23 @@ def stored_positions(
         shared = entry.span.overlap(span) or span
         parts += [(rest, _position_of(entry)) for rest in shared.without(part for part, _ in parts)]
     return parts + [(rest, Axes(bench, path).at_rest) for rest in span.without(part for part, _ in parts)]
+
+
+def _candidates(bench: RawBench, request: Request, probe: Method) -> list[Entry]:
+    """Return the stored traces that show where a request was measured. Those with its own method come first."""
+    evidence = bench.replayed
+    assert evidence is not None
+    wanted, probes = key_of(request), [key_of(replace(request, method=probe))]
+    if isinstance(probe, Sweep):  # an analyser without an RMS detector searched with the peak detector
+        probes.append(key_of(replace(request, method=replace(probe, detector="peak"))))
+    entries = [entry for entry in evidence.entries() if _is_in_scene(entry, wanted, request.span)]
+    entries.sort(key=lambda entry: entry.name)
+    measured = [entry for entry in entries if not any(_has_method(entry, one) for one in probes)]
+    same = [entry for entry in entries if _has_method(entry, wanted)]
+    if wanted["method"] != probes[0]["method"]:
+        return _without_scans(evidence, same + measured, measured)
+    same.sort(key=lambda entry: -float(evidence.trace(entry).level.max()))
+    return same + _without_scans(evidence, measured, measured)
 
 
 def _without_scans(evidence: Evidence, entries: list[Entry], measured: list[Entry]) -> list[Entry]:
@@ -86,11 +86,11 @@ def _method_of(entry: Entry) -> str:
     return f"{request['kind']} {request['method']}"
 
 
-def _is_in_scene(entry: Entry, wanted: dict[str, Any]) -> bool:
+def _is_in_scene(entry: Entry, wanted: dict[str, Any], span: Span) -> bool:
     request = entry.notes["request"]
     others = {"position": None, "trial": None}
     is_alike = request["path"] == wanted["path"] and request["scene"] | others == wanted["scene"] | others
-    return is_alike and "position" in request["scene"] and not entry.failure
+    return is_alike and "position" in request["scene"] and not entry.failure and bool(entry.span.overlap(span))
 
 
 def _has_method(entry: Entry, wanted: dict[str, Any]) -> bool:
