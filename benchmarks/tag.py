@@ -21,11 +21,11 @@ def timed(*options: str, cwd: str) -> float:
     return time.perf_counter() - started
 
 
-def demanded_s(ofr_hz: float) -> tuple[float, float]:
-    """For one mode, from the clauses' own formulas: a single pass of each sweep, and all that they ask for.
+def demanded_s(ofr_hz: float) -> tuple[float, float, float]:
+    """For one mode, from the clauses' own formulas: one pass of each sweep, of the masks outside the range, and all.
 
-    "Until stable" takes a second pass to see. Annex E, the floor under 5.2's threshold, and telling the
-    transmitter's emissions from the rest each take one pass without the transmitter.
+    "Until stable" takes a second pass to see, which for unwanted emissions is a survey in ten times the RBW. Annex E,
+    the floor under 5.2's threshold, and telling whose emissions they are each take a pass without the transmitter.
     """
     permitted_hz = 2.5e9
     prescan = permitted_hz / (3 * MHZ) * PERIOD_S
@@ -34,9 +34,12 @@ def demanded_s(ofr_hz: float) -> tuple[float, float]:
     mean_power = ofr_hz / MHZ * PERIOD_S
     peak = permitted_hz / (50 * MHZ) * PERIOD_S
     unwanted = (970e6 / 100e3 + (25e9 - ofr_hz) / MHZ) * PERIOD_S
-    held = density * sweeps + peak + unwanted
-    single = prescan + mean_power + held
-    return single, single + held + prescan + density + unwanted - (permitted_hz - ofr_hz) / MHZ * PERIOD_S
+    outside_hz = 26e9 - 30e6 - permitted_hz
+    masks = outside_hz / MHZ * 1e-3 * sweeps + outside_hz / (50 * MHZ) * PERIOD_S
+    single = prescan + mean_power + density * sweeps + peak + unwanted
+    second_pass = density * sweeps + peak + unwanted / 10 + masks
+    references = prescan + density + outside_hz / MHZ * 1e-3
+    return single, masks, single + masks + second_pass + references
 
 
 def main() -> int:
@@ -51,7 +54,7 @@ def main() -> int:
     idle_s = median(with_it - without for with_it, without in pairs)
 
     widths = [result["value"] for result in record["results"] if result["quantity"] == "width"]
-    single_s, all_s = map(sum, zip(*map(demanded_s, widths), strict=True))
+    single_s, masks_s, all_s = map(sum, zip(*map(demanded_s, widths), strict=True))
     swept = [(json.dumps(entry["request"]), *entry["covers_hz"]) for entry in entries if "settings" in entry]
     twice = sum(
         a[0] == b[0] and (min(a[2], b[2]) - max(a[1], b[1]) > 1 or a == b)
@@ -64,7 +67,9 @@ def main() -> int:
     print(
         f"bench time         {record['bench_time_s']:.0f} s: {ratio:.2f} times the demand (at most {MAX_BENCH_RATIO})"
     )
-    print(f"                   {record['bench_time_s'] / single_s:.2f} times one pass of each sweep with no reference")
+    with_masks, without = (record["bench_time_s"] / time_s for time_s in (single_s + masks_s, single_s))
+    print(f"                   {with_masks:.2f} times one pass of each sweep with no reference")
+    print(f"                   {without:.2f} times that pass without the masks outside the operating range")
     print(f"sweeps taken twice {twice} of {len(swept)}")
     return int(wall_s > MAX_WALL_S or idle_s > MAX_IDLE_S or ratio > MAX_BENCH_RATIO or twice > 0)
 
