@@ -1,7 +1,6 @@
 """What a survey must not miss."""
 
 import pytest
-
 from pytest_uwb.drivers.rs_fsw import RsFsw
 
 
