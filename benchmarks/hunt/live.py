@@ -20,7 +20,7 @@ UWB_PATH = {
     "method": "radiated",
     "distance": "1 m",
     "antenna": {"gain": "15 dBi", "size": "5 cm"},
-    "chain": [{"gain": "35 dB", "noise_figure": "1.5 dB"}],
+    "chain": [{"gain": "35 dB", "noise_figure": "1.5 dB", "compression": "22 dBm"}],
     "uncertainty": "4 dB",
 }
 RADAR_PATH = {

@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from pytest_uwb.bench.compression import is_overdriven, overdrive_doubts
+from pytest_uwb.bench.compression import is_overdriven, overdrive_doubts, with_compression_bounded
 from pytest_uwb.bench.corrections import directions, fixture, fixture_check, mixer_images, path_check, substitution
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
@@ -67,7 +67,7 @@ class Bench(RawBench):
                 if has_another_path and not self.on_file and is_overdriven(found):
                     overdriven = overdriven.without([part]) + found
                     continue
-                spectrum += found
+                spectrum += found.each(lambda piece: with_compression_bounded(piece, self.mode))
                 left = [rest for open_span in left for rest in open_span.without([part])]
         spectrum += Spectrum(gaps=tuple(Gap(part, _why_no_path(part, paths)) for part in left))
         # Where no later path could measure, the overload is the cause.

@@ -1,14 +1,19 @@
 """An amplifier is compressed by a signal's whole peak power, of which a narrow filter shows a small part."""
 
 import math
+from dataclasses import replace
 
-from pytest_uwb.arrays import Floats, to_db
+import numpy as np
+
+from pytest_uwb.arrays import Floats, from_db, to_db
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import CARRIERS, Mode
 from pytest_uwb.doubts import COMPRESSION, OVERLOAD, Doubt, of_kind
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.span import Span, ms
 
+RESERVE_DB = 2.0  # for the error of the estimated peak power
+LOSS_DIGITS = 2
 NOISE_LIKE_SHARE = 0.1  # mean over peak power, where the declaration gives no pulse width and rate
 
 
@@ -55,3 +60,20 @@ def overdrive_doubts(piece: Piece) -> list[str]:
 def is_overdriven(spectrum: Spectrum) -> bool:
     """Return whether an overload or compression puts any piece in doubt."""
     return any(of_kind(piece.doubts, OVERLOAD, COMPRESSION) for piece in spectrum.pieces)
+
+
+def with_compression_bounded(piece: Piece, mode: Mode) -> Piece:
+    """Return a piece whose amplifiers stayed under their 1 dB points as an upper bound, in place of a doubt.
+
+    Below that point, the loss of gain grows no faster than the power: loss = 1 dB · 10^(−headroom / 10).
+    """
+    doubts = of_kind(piece.doubts, COMPRESSION)
+    if not doubts or piece.path.has_mixer:  # there, a carrier outside the sweep may be the cause
+        return piece
+    peak_dbm = np.maximum(whole_peak_dbm(piece, mode), piece.reading)
+    headrooms_db = np.array([db for _, db in piece.path.headrooms_db(piece.frequency_hz, peak_dbm)]) - RESERVE_DB
+    if headrooms_db.min() < 0:
+        return piece
+    loss_db = round(float(from_db(-headrooms_db).sum()), LOSS_DIGITS)
+    piece = replace(piece, reads_low=tuple(why for why in piece.reads_low if why not in doubts))
+    return piece.plus("the most that compression can have taken", "", loss_db)

@@ -206,13 +206,19 @@ class CalibratedPath:
 
     def compression(self, frequency_hz: Floats, reading_dbm: Floats) -> list[str]:
         """Return a doubt for each amplifier whose output comes too near to its 1 dB point at these readings."""
-        doubts: list[str] = []
+        return [
+            Doubt(f"{name} on path {self.name} was driven within {COMPRESSION_ROOM_DB} dB of compression", COMPRESSION)
+            for name, headroom_db in self.headrooms_db(frequency_hz, reading_dbm)
+            if headroom_db < COMPRESSION_ROOM_DB
+        ]
+
+    def headrooms_db(self, frequency_hz: Floats, reading_dbm: Floats) -> list[tuple[str, float]]:
+        """Return each amplifier's name, and how far its output stays under its 1 dB point at these readings."""
+        found = []
         for name, compression_dbm, behind in self._amplifiers:
             output_dbm = reading_dbm + sum(term.db(frequency_hz) for term in self._chain[behind:])
-            if output_dbm.max() > compression_dbm - COMPRESSION_ROOM_DB:
-                text = f"{name} on path {self.name} was driven within {COMPRESSION_ROOM_DB} dB of compression"
-                doubts.append(Doubt(text, COMPRESSION))
-        return doubts
+            found.append((name, compression_dbm - float(output_dbm.max())))
+        return found
 
     def range_ratio(self, frequency_hz: Floats) -> Floats:
         """Return the range length over (d1 + d2)²/λ. It is infinite where no antenna's size is known."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
@@ -19,6 +20,11 @@ SURVEY_RBWS = 10  # the width of the survey's filter, in those of the sweep
 MIN_SURVEYED_POINTS, MAX_SURVEYED_RBW_HZ = 3000, 1 * MHz  # a shorter sweep, or one in a wider filter, is repeated whole
 MAX_REPEATED_PARTS = 10  # with more, one sweep is faster
 MARGIN_RBWS = 2  # of the survey's filter, on either side of what it shows
+HELD_LONG_ENOUGH = Assumption(
+    "timing",
+    "Each recorded max hold ran until every point had met the signal, although its file does not show that.",
+    "Record with a sweep count that gives each point a whole repetition time, or attest `timing`.",
+)
 
 
 def max_hold_until_stable(bench: Bench, span: Span, sweep: Sweep) -> Spectrum:
@@ -98,4 +104,5 @@ def _check_recorded_hold(piece: Piece, sweep: Sweep) -> Piece:
     watched_s = (piece.settings.dwell_s or 0.0) * piece.settings.sweeps
     if sweep.period_s and not exceeds(sweep.period_s, watched_s):
         return piece
-    return piece.noting(warning="a recording cannot show that its max hold ran until it was stable")
+    piece = piece.noting(warning="a recording cannot show that its max hold ran until it was stable")
+    return piece.assuming(HELD_LONG_ENOUGH)

@@ -94,3 +94,21 @@ def test_a_floor_over_the_threshold_is_subtracted_to_bound_the_edges(recorded, t
 def test_an_unknown_floor_at_the_end_of_a_trace_is_no_emission_outside_the_range(recorded, trace, hump, top, start_hz):
     run = recorded([trace("rms.csv", hump(top, -70), start=start_hz, points=3001)], "-m ofr")
     assert (run.one(quantity="f_L")["verdict"], run.results(verdict="fail")) == ("inconclusive", [])
+
+
+@pytest.mark.parametrize(
+    ("headroom_db", "verdict", "added_db"), [(8, "pass", 0), (5, "pass", 0.5), (1, "inconclusive", 0)]
+)
+def test_an_amplifier_near_compression_gives_an_upper_bound(recorded, trace, hump, headroom_db, verdict, added_db):
+    # 504 MHz at -50 dBm/MHz hold -23.2 dBm, and noise crests 10 dB over that.
+    amplifier = {"gain": "10 dB", "compression": f"{-13.2 + headroom_db} dBm"}
+    path = {"method": "conducted", "chain": [amplifier]}
+    run = recorded(
+        [trace("rms.csv", hump(-50))], "-m mean_psd", limits=MEAN, path=path, antenna={"gain": "0 dBi", "vswr": 1}
+    )
+    assert (run.one()["verdict"], run.one()["value"]) == (verdict, pytest.approx(-60 + added_db, abs=0.02))
+
+
+def test_a_recorded_max_hold_of_unknown_length_is_an_assumption(recorded, trace, hump):
+    run = recorded([trace("rms.csv", hump(-43))], "-m mean_psd", limits=MEAN, mode={"repetition_time": "100 ms"})
+    assert "max hold" in run.open_assumptions["timing"]
