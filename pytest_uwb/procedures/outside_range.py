@@ -19,6 +19,7 @@ from pytest_uwb.procedures.references import stands_out, without_transmitter_dbm
 from pytest_uwb.span import Span, kHz, listed, merged
 from pytest_uwb.verdicts.judge import Judge
 from pytest_uwb.verdicts.masks import Mask
+from pytest_uwb.verdicts.raised_limits import looser_than_profile
 
 TITLE = "The transmitter's emissions outside its operating range"
 MIN_CLEARED_HZ = 10 * kHz  # less is only the seam of two sweeps
@@ -52,6 +53,8 @@ def judge_outside_range(emission: Emission[Any], spectrum: Spectrum, mask: Mask,
     if hidden := merged(part for span in mask.spans for part in span.without(cleared)):
         judge.hidden = merged([*judge.hidden, *hidden])
         judge.assume(_unseen(hidden, mask))
+    for limit in mask.limits:
+        judge.assume(*looser_than_profile(spectrum, limit, judge.mitigations.standing()))
     judge.failures(Spectrum(tuple(emissions)), mask, TITLE, quantity=quantity)
     _report_unshown_mitigations(judge, Spectrum(tuple(emissions)), mask, quantity)
     if undecided := merged(undecided):

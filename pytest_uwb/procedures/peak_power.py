@@ -62,28 +62,36 @@ def peak_power(emission: Emission[Any], span: Span, clause: str) -> Spectrum:
     rbw_hz = _narrowest_rbw_hz(mode)
     peaks = max_hold_until_stable(emission.bench, span, emission.peak_sweep(rbw_hz, (RBWS_HZ[0], math.inf)))
     peaks = peaks.each(lambda piece: _restore_loss(piece, mode, clause))
-    peaks = _check_with_wider_filter(emission, peaks, span)
+    widest = _in_widest_filter(emission, peaks, span)
+    peaks = _check_with_wider_filter(emission, peaks, widest)
     exact = [piece.span for piece in peaks.pieces if not piece.reads_low]
     peaks = peaks.each(lambda piece: replace(piece, covers=_is_needed(piece, exact)))
-    return peaks + _check_with_mean(emission, peaks, span, clause)
+    rbws_hz = [piece.rbw_hz for piece in (peaks + widest).pieces]
+    has_wide_filter = not emission.bench.on_file or not exceeds(RBWS_HZ[-1], max(rbws_hz, default=0.0))
+    return peaks + _check_with_mean(emission, peaks, span, clause, has_wide_filter)
 
 
 def _is_needed(piece: Piece, exact: list[Span]) -> bool:
     return piece.covers and (not piece.reads_low or bool(piece.span.without(exact)))
 
 
-def _check_with_wider_filter(emission: Emission[Any], peaks: Spectrum, span: Span) -> Spectrum:
+def _in_widest_filter(emission: Emission[Any], peaks: Spectrum, span: Span) -> Spectrum:
+    """Return the traces in the widest filter that are not among the `peaks`, if those rest on the declaration."""
+    if not any(exceeds(RBWS_HZ[-1], piece.rbw_hz) and not piece.reads_low for piece in peaks.pieces):
+        return Spectrum()
+    known = {(piece.evidence[0], piece.rbw_hz) for piece in peaks.pieces}
+    found = emission.bench.measure(span, emission.peak_sweep(RBWS_HZ[-1], (RBWS_HZ[0], math.inf))).within(span)
+    return Spectrum(tuple(piece for piece in found.pieces if (piece.evidence[0], piece.rbw_hz) not in known))
+
+
+def _check_with_wider_filter(emission: Emission[Any], peaks: Spectrum, widest: Spectrum) -> Spectrum:
     """If a wider filter reads more, the declared slope or pulse width is wrong, and every reading is a lower bound."""
     exact = [piece for piece in peaks.pieces if not piece.reads_low and piece.span.overlap(emission.band)]
     if not exact:
         return peaks
     narrowest_hz = min(piece.rbw_hz for piece in exact)
     narrow_dbm = max(float(piece.level_dbm.max()) for piece in exact if not exceeds(piece.rbw_hz, narrowest_hz))
-    followed_up = Spectrum()
-    if exceeds(RBWS_HZ[-1], narrowest_hz):
-        widest = emission.peak_sweep(RBWS_HZ[-1], (RBWS_HZ[0], math.inf))
-        followed_up = emission.bench.follow_up().measure(span, widest).within(span)
-    for wide in (peaks + followed_up).pieces:
+    for wide in (peaks + widest).pieces:
         if not exceeds(wide.rbw_hz, narrowest_hz) or wide.level_dbm.max() <= narrow_dbm + WIDER_FILTER_DB:
             continue
         # The noise of a wider filter reads more too.
@@ -92,11 +100,13 @@ def _check_with_wider_filter(emission: Emission[Any], peaks: Spectrum, span: Spa
         if own_dbm.max(initial=-np.inf) > narrow_dbm + WIDER_FILTER_DB:
             why = f"a {hertz(wide.rbw_hz)} filter reads {wide.level_dbm.max():.1f} dBm and a {hertz(narrowest_hz)} "
             why += f"filter only {narrow_dbm:.1f} dBm, so the signal is faster than its declared slope or pulse_width"
-            return peaks.noting(reads_low=why) + followed_up.as_lower_bound(why)
+            return peaks.noting(reads_low=why) + widest.as_lower_bound(why)
     return peaks
 
 
-def _check_with_mean(emission: Emission[Any], peaks: Spectrum, span: Span, clause: str) -> Spectrum:
+def _check_with_mean(
+    emission: Emission[Any], peaks: Spectrum, span: Span, clause: str, has_wide_filter: bool
+) -> Spectrum:
     """Return the mean over the duty cycle, if the peak reading is under it. Transmitters at once add only there."""
     ratio, may_be_lower = mean_to_peak_ratio(emission.mode)
     is_exact = any(piece.covers and not piece.reads_low for piece in peaks.pieces)
@@ -113,7 +123,6 @@ def _check_with_mean(emission: Emission[Any], peaks: Spectrum, span: Span, claus
     why += "several transmitters are on at once, or the declared duty cycle, slope or pulse_width is wrong"
     derived = top.point(at).plus("from the peak reading to the mean over the duty cycle", clause, excess_db)
     # The derived value can pass only if a wide filter has ruled out that the reading is low for another reason.
-    has_wide_filter = not emission.bench.on_file or any(not exceeds(RBWS_HZ[-1], one.rbw_hz) for one in peaks.pieces)
     if ratio and has_wide_filter and not may_be_lower:
         return Spectrum((derived.noting(reads_high=why),))
     return Spectrum((derived.doubting([why]),))

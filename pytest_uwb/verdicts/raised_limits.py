@@ -91,7 +91,8 @@ def looser_than_profile(spectrum: Spectrum, limit: Limit, mitigations: Sequence[
     for stricter in profile.within(limit.span).limits:
         pieces = [piece for piece in spectrum.within(stricter.span).pieces if piece.covers]
         widening_db = max(float(to_db((stricter.per_hz or 1.0) / (limit.per_hz or 1.0))), 0.0)
-        if any(piece.level_dbm.max() + widening_db > stricter.dbm for piece in pieces):
+        highest_dbm = max((piece.level_dbm.max() for piece in pieces), default=-np.inf)
+        if min(highest_dbm, limit.dbm) + widening_db > stricter.dbm:
             text = f"The limit of {limit.dbm:g} {limit.unit} in {stricter.span} is meant, although the limits that "
             text += f"its file extends have {stricter.dbm:g} {stricter.unit} there."
             found.append(Assumption("limits", text, "Correct the limits file, or attest `limits`."))

@@ -8,7 +8,7 @@ import pytest
 def scanned(recorded, trace, hump):
     """Judges the unwanted emissions of a good device, whose RMS trace over 4-5 GHz has this shape."""
 
-    def run(shape, *more):
+    def run(shape, *more, **keys):
         scan = {"detector": "peak", "sweep_time": "30 s"}
         traces = [
             trace("band.csv", hump(-43)),
@@ -16,7 +16,7 @@ def scanned(recorded, trace, hump):
             trace("high.csv", lambda hz: hump(-30, -48)(hz), 1e9, 26e9, 25001, **scan),
             trace("rms.csv", shape, 4e9, 5e9, 1001),
         ]
-        return recorded([*traces, *more], "-m unwanted")
+        return recorded([*traces, *more], "-m unwanted", **keys)
 
     return run
 
@@ -54,3 +54,12 @@ def test_in_the_eu_the_peak_may_be_recorded_around_f_m_alone(recorded, trace, hu
     mean = trace("rms.csv", lambda hz: hump(-43)(hz) - np.abs(hz - 6.49e9) / 100e6)
     peak = trace("peak.csv", hump(-10, -55), start_hz, start_hz + 200e6, 201, detector="peak", rbw="50 MHz")
     assert recorded([mean, peak], "-m peak_psd").code == code
+
+
+def test_a_lost_minus_sign_outside_the_range_is_named(scanned):
+    table = [
+        {"range": ["3.8 GHz", "6 GHz"], "max": "70 dBm/MHz"},
+        {"range": ["6 GHz", "8.5 GHz"], "max": "-41.3 dBm/MHz"},
+    ]
+    run = scanned(rough(-50), limits={"extends": "eu-generic", "mean_psd": table})
+    assert "The limit of 70 dBm/MHz" in run.open_assumptions["limits"]

@@ -295,3 +295,12 @@ class TestLiveScope:
     def test_what_gives_no_pass(self, scoped, keys, verdict, words):
         result = scoped("tektronix", "-m mean_psd", **keys).one("mean_psd")
         assert (result["verdict"], words in result["reason"]) == (verdict, True)
+
+
+def test_a_wrong_pulse_width_cannot_hide_a_waveforms_peak(judged, capture):
+    t = times(20e-6)
+    pulse = tone(t, 5, 0) * 0.5 ** (2 * ((t - 10e-6) / 20e-9) ** 2)  # 20 ns wide at half power
+    mode = {"signal": "pulsed", "pulse_width": "2 µs", "prf": "50 kHz", "repetition_time": "20 µs"}
+    limits = {"peak_eirp": [{"range": ["6 GHz", "7 GHz"], "max": "0 dBm"}]}
+    result = judged([capture(pulse, periodic=True)], "-m peak_eirp", limits=limits, **mode).worst("peak_eirp")
+    assert (result["verdict"], result["value"]) == ("fail", pytest.approx(4.2, abs=0.3))
