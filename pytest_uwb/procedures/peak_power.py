@@ -10,7 +10,7 @@ from pytest_uwb.arrays import to_db
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.declare.device import CARRIERS, Mode
 from pytest_uwb.measurands.filters import chirp_loss_db, pulse_loss_db
-from pytest_uwb.measurands.noise_floor import without_floor_dbm
+from pytest_uwb.measurands.noise_floor import CLEAR_SNR_DB, without_floor_dbm
 from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
 from pytest_uwb.procedures.mean_power import least_mean_dbm
@@ -21,6 +21,7 @@ from pytest_uwb.tolerances import NEGLIGIBLE_DB, exceeds
 MAX_RESTORED_LOSS_DB = 1.0  # a larger loss rests too much on the declaration to be added back
 WIDER_FILTER_DB = 1.0  # by which a wider filter may read more, through a pulse's edges and the path's ripple
 UNDER_MEAN_DB = 0.5  # by which a peak may read under the mean over a duty cycle that is rounded
+LOW_QUANTILE = 0.05
 RBWS_HZ = (1 * MHz, 3 * MHz, 10 * MHz, 50 * MHz)
 
 
@@ -94,14 +95,23 @@ def _check_with_wider_filter(emission: Emission[Any], peaks: Spectrum, widest: S
     for wide in (peaks + widest).pieces:
         if not exceeds(wide.rbw_hz, narrowest_hz) or wide.level_dbm.max() <= narrow_dbm + WIDER_FILTER_DB:
             continue
-        # The noise of a wider filter reads more too.
-        floor_dbm = np.nan_to_num(emission.bench.floor(wide), nan=-np.inf)
-        own_dbm = without_floor_dbm(wide.level_dbm, floor_dbm, "peak")[stands_out(emission.bench, wide)]
-        if own_dbm.max(initial=-np.inf) > narrow_dbm + WIDER_FILTER_DB:
+        if _highest_own_dbm(emission, wide, exact) > narrow_dbm + WIDER_FILTER_DB:
             why = f"a {hertz(wide.rbw_hz)} filter reads {wide.level_dbm.max():.1f} dBm and a {hertz(narrowest_hz)} "
             why += f"filter only {narrow_dbm:.1f} dBm, so the signal is faster than its declared slope or pulse_width"
             return peaks.noting(reads_low=why) + widest.as_lower_bound(why)
     return peaks
+
+
+def _highest_own_dbm(emission: Emission[Any], wide: Piece, narrow: list[Piece]) -> float:
+    """Return the highest level of a wide filter's trace that is not its noise, which reads more there too.
+
+    With no unpowered trace, that noise is at most the narrow trace's lowest level, raised by the ratio of the filters.
+    """
+    floor_dbm = emission.bench.floor(wide)
+    most_noise_dbm = min(np.quantile(one.level_dbm, LOW_QUANTILE) + to_db(wide.rbw_hz / one.rbw_hz) for one in narrow)
+    is_own = stands_out(emission.bench, wide) | (np.isnan(floor_dbm) & (wide.level_dbm > most_noise_dbm + CLEAR_SNR_DB))
+    own_dbm = without_floor_dbm(wide.level_dbm, np.nan_to_num(floor_dbm, nan=-np.inf), "peak")
+    return float(own_dbm[is_own].max(initial=-np.inf))
 
 
 def _check_with_mean(

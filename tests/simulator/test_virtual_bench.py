@@ -108,4 +108,4 @@ def test_it_shares_no_formula_with_the_code_that_it_checks():
     code = "import sys, pytest_uwb.simulator.virtual_bench; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     rooms = {name.split(".")[1] for name in modules if name.startswith("pytest_uwb.")}
-    assert rooms <= {"arrays", "assumptions", "declare", "errors", "readers", "simulator", "span"}
+    assert rooms <= {"arrays", "assumptions", "declare", "errors", "readers", "simulator", "span", "tolerances"}

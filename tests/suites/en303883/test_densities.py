@@ -125,8 +125,15 @@ def test_the_search_follows_an_emission_far_outside_its_declared_band(simulated)
     assert run.one("ofr", quantity="f_H", verdict="fail")["value"] == pytest.approx(7.2e9, abs=2e6)
 
 
-def test_a_threshold_under_the_floor_is_no_measurement(simulated):
+def test_a_threshold_just_under_the_floor_gives_outer_bounds(simulated):
     run = simulated([ofdm(-62)], "--clause=5.2", limits=MEAN)
+    low, high = (run.one("ofr", quantity=name) for name in ("f_L", "f_H"))
+    assert (run.code, low["bound"], high["bound"]) == (0, "lower", "upper")
+    assert 6.39e9 < low["value"] < 6.4e9 and 6.6e9 < high["value"] < 6.61e9
+
+
+def test_a_threshold_far_under_the_floor_is_no_measurement(simulated):
+    run = simulated([ofdm(-70)], "--clause=5.2", limits=MEAN)
     assert {result["verdict"] for result in run.results("ofr") if result["limit"]} == {"inconclusive"}
     assert "noise floor" in run.one("ofr", quantity="f_L")["reason"]
 
