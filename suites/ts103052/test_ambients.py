@@ -17,6 +17,7 @@ AMBIENT_UNDER_DB = 10.0  # 5.1.1
 FLOOR_UNDER_DB = 6.0  # 5.1.2
 AMBIENT_OVER_NOISE_DB = 6.0  # what stands out this far is a signal
 NOISE_POINTS = 31  # whose median is the noise around a point
+NEEDS_SUBSTITUTION = ", so 5.1.1 asks for substitution. A result that does not list that correction departs from it"
 SWEPT = ("mean_psd", "unwanted", "out_of_band", "spurious", "rx_spurious")  # tables that are measured over frequency
 
 
@@ -43,7 +44,7 @@ def test_ambients_and_floor(judge: Judge) -> None:
         if floor := _nearest_to_limit(found.noise, limits, _floor_dbm):
             _record(site, "noise floor", floor, FLOOR_UNDER_DB)
         if ambient := _nearest_to_limit(found.signals, limits, _ambient_dbm):
-            _record(site, "ambient", ambient, AMBIENT_UNDER_DB)
+            _record(site, "ambient", ambient, AMBIENT_UNDER_DB, NEEDS_SUBSTITUTION)
         elif found.signals.pieces:
             quiet = found.signals.pieces[0]
             site.check("ambient", evidence=list(quiet.evidence), **on(path, quiet.span))
@@ -101,7 +102,7 @@ def _nearest_to_limit(
     return max(points, key=lambda point: point.level_dbm - point.limit.dbm, default=None)
 
 
-def _record(site: Site, what: str, point: Point, under_db: float) -> None:
+def _record(site: Site, what: str, point: Point, under_db: float, advice: str = "") -> None:
     limit, piece = point.limit, point.piece
     where = f"the {what} at {hertz(point.frequency_hz)}"
     site.figure(
@@ -109,7 +110,7 @@ def _record(site: Site, what: str, point: Point, under_db: float) -> None:
         round(point.level_dbm, 6),
         limit.unit,
         most=limit.dbm - under_db,
-        shortfall=f"{where} is not {under_db:g} dB under the limit of {limit.dbm:.4g} {limit.unit}",
+        shortfall=f"{where} is not {under_db:g} dB under the limit of {limit.dbm:.4g} {limit.unit}{advice}",
         frequency_hz=point.frequency_hz,
         evidence=list(piece.evidence),
         settings=piece.settings.described(),

@@ -1,6 +1,7 @@
 """Substitution (TS 103 052 4.1, 4.2 and 4.6): a known e.i.r.p. in the device's place tells what a reading means."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from pytest_uwb.span import MHz, Span, hertz
 CLAUSE = "TS 103 052 4.1"
 SITE_CLAUSE, SLANT_CLAUSE, CHECK_CLAUSE = "TS 103 052 4.2", "TS 103 052 4.3", "TS 103 052 6.2"
 RESERVE_DB = 2.0  # TS 103 052 4.6, beyond the uncertainty
+AMBIENT_DB = 10.0  # TS 103 052 5.1.1, under the limit
 RADIATED_METHODS = ("radiated", "pre-substitution", "substitution")
 TABLE_STEP_RATIO = 1.05  # from one frequency of a site attenuation table to the next
 MAX_POINTS = 3  # of a piece, that are substituted one by one
@@ -129,7 +131,10 @@ def _with_correction(bench: RawBench, piece: Piece, term: Correction, evidence: 
 def near_limit(bench: RawBench, spectrum: Spectrum, limit_dbm: float) -> Spectrum:
     """Return a spectrum that is substituted within U + 2 dB of its limit (TS 103 052 4.6), or else has a warning."""
     top_dbm = max((float(piece.level_dbm.max()) for piece in spectrum.pieces), default=math.inf)
-    return spectrum.each(lambda piece: _substituted_near_limit(bench, piece, limit_dbm, top_dbm))
+    spectrum = spectrum.each(lambda piece: _substituted_near_limit(bench, piece, limit_dbm, top_dbm))
+    if any(_may_have_high_ambient(bench, piece, limit_dbm) for piece in spectrum.pieces):
+        return spectrum.each(lambda piece: _substituted_at_top(bench, piece, top_dbm))
+    return spectrum
 
 
 def _substituted_near_limit(bench: RawBench, piece: Piece, limit_dbm: float, top_dbm: float) -> Piece:
@@ -144,6 +149,34 @@ def _substituted_near_limit(bench: RawBench, piece: Piece, limit_dbm: float, top
             return piece.noting(warning=f"the site attenuation is interpolated, not substituted here: {error}")
         advice = f"TS 103 052 4.6 asks for substitution within U + 2 dB of the limit, but {error}"
         return piece.noting(warning=advice)
+
+
+def _may_have_high_ambient(bench: RawBench, piece: Piece, limit_dbm: float) -> bool:
+    """Return whether an ambient may come within 10 dB of the limit, which calls for substitution (TS 103 052 5.1.1).
+
+    An ambient shows in the device's own trace too. So any line at that level counts, and no reference is taken for
+    this. Where the bench cannot substitute, the site's clause 5.1 names the departure.
+    """
+    if why_not_possible(bench, piece.path):
+        return False
+    traces_dbm = (piece.level_dbm, bench.floor(piece, measure=False))
+    return any(_has_line_over(level_dbm, limit_dbm - AMBIENT_DB) for level_dbm in traces_dbm)
+
+
+def _substituted_at_top(bench: RawBench, piece: Piece, top_dbm: float) -> Piece:
+    """Return a piece with its top substituted, if that may be the spectrum's result and is not substituted yet."""
+    is_done = any(term.clause == CLAUSE for term in piece.corrections)
+    may_be_result = piece.level_dbm.max() >= top_dbm - RESERVE_DB and not piece.doubts
+    if piece.path.method in RADIATED_METHODS and may_be_result and not is_done:
+        with suppress(NotMeasured):
+            _require_room_temperature(piece)
+            return substituted(bench, piece, [int(np.argmax(piece.level_dbm))])
+    return piece
+
+
+def _has_line_over(level_dbm: Floats, threshold_dbm: float) -> bool:
+    level_dbm = level_dbm[np.isfinite(level_dbm)]
+    return len(level_dbm) > 0 and bool(level_dbm.max() > max(threshold_dbm, np.median(level_dbm) + EMISSION_DB))
 
 
 def _points_near_limit(piece: Piece, limit_dbm: float, top_dbm: float) -> list[int]:

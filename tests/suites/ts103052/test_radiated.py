@@ -99,3 +99,11 @@ def test_uwb_limits_can_ask_for_the_extremes(run, tag, room):
     assert verdicts == {"normal": "pass", "cold": "fail", "hot": "pass"}
     assert found.record["euts"][0]["conditions"]["normal"]["supply"] == "13.2 V"
     assert found.record["bench_time_s"] > 2 * 3600 + 1800 + 60
+
+
+@pytest.mark.parametrize(("ambient_dbm", "is_substituted"), [(-50, True), (-53, False)])
+def test_an_ambient_within_10_db_of_the_limit_calls_for_substitution(run, tag, room, ambient_dbm, is_substituted):
+    # Both lie under U + 2 dB of the limit of -41.3 dBm/MHz, so 4.6 asks for none.
+    ambient = {"ambient": [{"type": "cw", "frequency": "6.54 GHz", "power": f"{ambient_dbm} dBm"}]}
+    result = run(tag(-62), room("generator", path={"distance": "1 m"}, simulation=ambient), *PSD).one("mean_psd")
+    assert any(term["clause"] == "TS 103 052 4.1" for term in result["corrections"]) == is_substituted
