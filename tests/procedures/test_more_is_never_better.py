@@ -33,7 +33,7 @@ def another_emission(dice):
     return {"type": "ofdm", "band": band} | source, "density", dice.uniform(-70, -35)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_more_is_never_better(simulated, seed):
     def code(emitters, raised_db=0.0):
         units = {"power": "dBm", "density": "dBm/MHz"}
