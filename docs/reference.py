@@ -8,7 +8,7 @@ from functools import cached_property
 
 from pydantic import BaseModel
 
-MODULES = ("pytest_uwb.api", "pytest_uwb.api.formulas", "pytest_uwb.api.keys")
+MODULES = ("pytest_uwb.api", "pytest_uwb.api.formulas", "pytest_uwb.api.keys", "pytest_uwb.script")
 HEAD = "# Reference\n\nThe names that are kept from release to release. `docs/generate.py` writes this page."
 
 
