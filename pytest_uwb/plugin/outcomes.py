@@ -57,10 +57,13 @@ def _results_of_error(case: Case, error: BaseException | None, explained: bool) 
 
 def _at_optional_condition(case: Case, result: Result) -> Result:
     """What is not measured is no gap at a declared extreme, or at a condition that only a recording names."""
+    is_declared = case.condition != Condition(case.condition.name)
+    # A fixture may be too noisy or too narrow to prove a value. One that reads over its limit stays inconclusive.
+    is_unproved = result.verdict == "inconclusive" and result.margin is not None and result.margin >= 0
+    if is_declared and (result.verdict == "not_measured" or is_unproved):
+        return result.with_fields(verdict="info", margin=None).assuming([not_provided(case)])
     if result.verdict != "not_measured":
         return result
-    if case.condition != Condition(case.condition.name):  # the device has declared it
-        return result.with_fields(verdict="info").assuming([not_provided(case)])
     reason = f"the standard does not ask for this at the condition {result.condition} ({result.reason})"
     return result.model_copy(update={"verdict": "not_applicable", "reason": reason})
 

@@ -25,6 +25,7 @@ class _Readings:
 
     @property
     def is_steady(self) -> bool:
+        """Whether their mean needs no more sweeps."""
         count = len(self.pieces)
         return count >= MAX_SWEEPS or self._deviation / np.sqrt(count) <= STEADY
 

@@ -10,6 +10,7 @@ from pytest_uwb.api.formulas import CLEAR_SNR_DB, MIN_SNR_DB, Bools
 
 SAME_IN_SWEEP_DB = 3.0  # a line falls differently on the points of two sweeps
 SAME_IN_ZERO_SPAN_DB = 1.0
+MIN_GONE_SHARE = 0.5  # of the wanted signal's points, which must fall when the transmitter is disabled
 
 
 def stays_when_disabled(emission: Emission[Any], piece: Piece) -> Bools:
@@ -34,7 +35,7 @@ def _is_transmitter_gone(emission: Emission[Any]) -> bool:
         disabled_dbm = emission.bench.floor(piece, "tx-disabled")
         is_wanted = piece.level_dbm >= floor_dbm + MIN_SNR_DB
         is_gone = (disabled_dbm < floor_dbm + MIN_SNR_DB) | (disabled_dbm <= piece.level_dbm - CLEAR_SNR_DB)
-        if is_wanted.any() and is_gone[is_wanted].mean() > 0.5:
+        if is_wanted.any() and is_gone[is_wanted].mean() > MIN_GONE_SHARE:
             return True
     return False
 

@@ -8,6 +8,8 @@ from pytest_uwb.declare.limits_files import load_limits
 from pytest_uwb.verdicts.masks import Mask
 from pytest_uwb.verdicts.mitigations import Mitigations
 
+CHAMBER = {"resource": "virtual::espec", "driver": "espec-p300", "safe_temperature": ["-40 °C", "85 °C"]}
+
 
 def limits_of(profile):
     return load_limits(SUITE.limits, SUITE.profiles[profile], SUITE.profiles, [])
@@ -79,8 +81,7 @@ def test_an_eu_profile_runs_the_declared_extremes_where_the_bench_can(simulated,
     """The level rises by 2 dB in the cold, and is then 1 dB over the limit."""
     bench = small_bench(path={"range": ["5.9 GHz", "8.6 GHz"]})
     if has_chamber:
-        chamber = {"resource": "virtual::espec", "driver": "espec-p300", "safe_temperature": ["-40 °C", "85 °C"]}
-        bench["instruments"]["chamber"] = chamber
+        bench["instruments"]["chamber"] = CHAMBER
     signal = {"type": "ofdm", "band": ["6.4 GHz", "6.6 GHz"], "density": "-42.3 dBm/MHz"}
     keys = {"simulation": {"common": [signal], "per_degree": {"level": "-0.1 dB"}}}
     run = simulated([], "-m mean_psd", bench=bench, environment={"temperature": ["3 °C", "33 °C"]}, **keys)
@@ -89,3 +90,15 @@ def test_an_eu_profile_runs_the_declared_extremes_where_the_bench_can(simulated,
         assert verdicts == {"normal": "pass", "hot": "pass", "cold": "fail"}
     else:
         assert (verdicts, run.code, "extremes" in run.open_assumptions) == ({"normal": "pass"}, 0, True)
+
+
+def test_a_fixture_too_narrow_for_the_edges_leaves_the_extremes_open(simulated, small_bench):
+    bench = small_bench()
+    bench["instruments"]["chamber"] = CHAMBER
+    fixture = {"name": "f", "range": ["6.2 GHz", "6.78 GHz"], "method": "fixture", "uncertainty": "4 dB"}
+    bench["paths"].append(fixture | {"chain": [{"gain": "35 dB"}]})
+    signal = {"type": "802.15.4z", "channel": 5, "density": "-43 dBm/MHz"}
+    keys = {"mode": {"band": ["6.24 GHz", "6.74 GHz"]}, "environment": {"temperature": ["3 °C", "33 °C"]}}
+    run = simulated([signal], "--clause=5.2", "-m ofr", bench=bench, **keys)
+    assert (run.code, "extremes" in run.open_assumptions) == (0, True)
+    assert "noise floor" in run.one(quantity="f_L", condition="hot", verdict="info")["reason"]
