@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pytest_uwb.arrays import Floats
 from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep, any_sweep
@@ -15,6 +16,7 @@ from pytest_uwb.verdicts.context import Findings
 FLAT_DB = {"rms": 3.0, "peak": 6.0}  # from the median to the highest point of plain noise, by detector
 FAR_UNDER_DB = 20.0  # a flat trace this far under the limit is taken for noise
 SURROUNDINGS_BANDS = 1.5  # on either side of the band's centre
+MIN_FLANK_POINTS = 10  # on either side of the band, whose median shows the floor
 ADVICE = "check that the device transmits and that the path is connected"
 
 SHOWN = Findings(assumptions=(Assumption("transmitting", "The device was seen to transmit in its band.", shown=True),))
@@ -93,6 +95,7 @@ def _is_flat(piece: Piece, band: Span) -> bool:
     """Return whether nothing in the band stands out. A slope does not, nor does an ambient beside the band."""
     x, level = piece.trace.x, piece.trace.level
     is_inside = np.full(len(x), True)
+    flanks: list[Floats] = []
     is_near = np.abs(x - band.centre) <= SURROUNDINGS_BANDS * band.width
     if piece.settings.span.width and is_near.sum() > 2:
         x, level = x[is_near] - band.centre, level[is_near]
@@ -101,10 +104,14 @@ def _is_flat(piece: Piece, band: Span) -> bool:
         low_x, high_x = map(np.median, np.array_split(x, 2))
         low_level, high_level = map(np.median, np.array_split(level, 2))
         level = level - (high_level - low_level) / (high_x - low_x) * x
+        flanks = [level[x < -band.width / 2], level[x > band.width / 2]]
     if len(level) < 2:
         return False
     flat_db = FLAT_DB.get(piece.settings.detector or "", FLAT_DB["peak"])
-    return bool(level[is_inside].max() - np.median(level) < flat_db)
+    floor = np.median(level)
+    if flanks and min(map(len, flanks)) >= MIN_FLANK_POINTS:  # a chirp that fills most of its trace is the median
+        floor = min(floor, max(map(np.median, flanks)))
+    return bool(level[is_inside].max() - floor < flat_db)
 
 
 def _has_flanks(bench: Bench, band: Span, judged: list[Piece]) -> bool:

@@ -36,14 +36,19 @@ BESIDE_LINE_HZ = 100 * MHz  # so that lines near each other share a sweep
 def judge_unwanted(radar: Radar) -> None:
     """Record the quasi-peak levels up to 1 GHz, the averages and the peaks above, and the field below 30 MHz."""
     judge, limits = radar.judge, radar.limits
+    fundamental = _fundamental_as_limit(radar)
     average_mask = Mask.of(limits.unwanted)
     averages = peaks = Spectrum()
     for limit in average_mask.limits:
         for span, _ in radar.bench.split_by_path(limit.span):  # all that one path has to measure, then the next
-            quiet, rest = _prescan(radar, span, limit)  # ours
+            prescan = _prescan(radar, span)  # ours
+            quiet, rest = _split_off_noise(prescan, span, limit.dbm)
             averages += quiet + Spectrum.join(_average(radar, part, limit) for part in rest)
-            if limits.peak_over_average_db is not None:
-                peaks += quiet + Spectrum.join(peak_prescan(radar, part, 1 * MHz).within(part) for part in rest)
+            if limits.peak_over_average_db is None:
+                continue
+            highest_dbm = min([limit.dbm + limits.peak_over_average_db, *(one.dbm for one in fundamental.limits)])
+            quiet, rest = _split_off_noise(prescan, span, highest_dbm)
+            peaks += quiet + Spectrum.join(peak_prescan(radar, part, 1 * MHz).within(part) for part in rest)
 
     quasi_peak_mask = Mask.of(limits.quasi_peak)
     quasi_peaks = Spectrum.join(quasi_peak(radar, limit) for limit in quasi_peak_mask.limits)
@@ -52,25 +57,26 @@ def judge_unwanted(radar: Radar) -> None:
     if limits.peak_over_average_db is not None:  # 15.35(b)
         raised = (replace(limit, dbm=limit.dbm + limits.peak_over_average_db) for limit in average_mask.limits)
         judge.mask(peaks, Mask(tuple(raised)), "Unwanted emissions, peak", quantity="peak")
-    _judge_against_fundamental(radar, quasi_peaks + averages + peaks)
+    _judge_against_fundamental(radar, quasi_peaks + (peaks if peaks.pieces else averages), fundamental)
     if limits.magnetic_field:
         judge_magnetic_field(radar, limits.magnetic_field)
 
 
-def _prescan(radar: Radar, span: Span, limit: Limit) -> tuple[Spectrum, list[Span]]:
-    """Return the parts of a quick peak scan that show only noise under the limit, and the ranges that are left.
-
-    Each point must last a whole frame, so a scan in 1 MHz takes hours. No level in 1 MHz exceeds a wider filter's peak.
-    """
+def _prescan(radar: Radar, span: Span) -> Spectrum:
+    """Return a quick peak scan. Each point must last a whole frame, so a scan in 1 MHz takes hours."""
     sweep = radar.peak_sweep(PRESCAN_RBW_HZ, (1 * MHz, math.inf), step=1.0)
-    found = radar.bench.follow_up().measure(span, sweep).within(span)
-    left = [gap.span for gap in found.gaps]
-    for piece in found.pieces:
-        threshold_dbm = min(limit.dbm - BETWEEN_POINTS_DB, float(np.median(piece.level_dbm)) + OVER_NOISE_DB)
+    return radar.bench.follow_up().measure(span, sweep).within(span)
+
+
+def _split_off_noise(prescan: Spectrum, span: Span, limit_dbm: float) -> tuple[Spectrum, list[Span]]:
+    """Return the parts of a peak scan that show only noise under a limit, and the ranges that are left to measure."""
+    left = [gap.span for gap in prescan.gaps]
+    for piece in prescan.pieces:
+        threshold_dbm = min(limit_dbm - BETWEEN_POINTS_DB, float(np.median(piece.level_dbm)) + OVER_NOISE_DB)
         is_left = (piece.level_dbm > threshold_dbm) | bool(piece.reads_low)
         left += [one.span.widened(BESIDE_LINE_HZ) for one in piece.stretches(is_left)]
     left = [part for one in merged(left) if (part := one.overlap(span))]
-    return found.without(left).noting(reads_high="a peak scan in a wider filter is an upper bound"), left
+    return prescan.without(left).noting(reads_high="a peak scan in a wider filter is an upper bound"), left
 
 
 def _average(radar: Radar, span: Span, limit: Limit) -> Spectrum:
@@ -100,17 +106,23 @@ def _in_worst_window(radar: Radar, span: Span, means: Spectrum, sweep: Sweep, li
     return held + rest + means.as_lower_bound("the mean over a whole repetition")
 
 
-def _judge_against_fundamental(radar: Radar, unwanted: Spectrum) -> None:
-    """Record any unwanted emission that is higher than the fundamental's peak."""
+def _fundamental_as_limit(radar: Radar) -> Mask:
+    """Return the fundamental's peak as a mask. It is empty if the limits do not ask for it, or it is not measured."""
     up_to_hz = radar.limits.under_fundamental_to_hz
     if up_to_hz is None:
-        return
+        return Mask()
     try:
         top, at = radar.peak.highest()
     except NotMeasured as error:
         radar.judge.not_measured(f"no emission may exceed the fundamental, which {error}", quantity="fundamental")
+        return Mask()
+    return Mask((Limit(Span(0.0, up_to_hz), round(float(top.level_dbm[at]), 2), source="the fundamental's peak"),))
+
+
+def _judge_against_fundamental(radar: Radar, unwanted: Spectrum, fundamental: Mask) -> None:
+    """Record any unwanted emission that is higher than the fundamental's peak."""
+    if not fundamental.limits:
         return
-    fundamental = Limit(Span(0.0, up_to_hz), round(float(top.level_dbm[at]), 2), source="the fundamental's peak")
-    if top.reads_low:
+    if radar.peak.highest()[0].reads_low:
         unwanted = unwanted.noting(reads_high="the fundamental may be higher than its reading")
-    radar.judge.failures(unwanted, Mask((fundamental,)), "Unwanted emissions", quantity="over the fundamental")
+    radar.judge.failures(unwanted, fundamental, "Unwanted emissions", quantity="over the fundamental")

@@ -56,6 +56,7 @@ class PulseFile(Model):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Accept a file name alone."""
         return {"file": data} if isinstance(data, str) else data
 
 

@@ -32,6 +32,7 @@ class RadarSettings(Model):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Accept a file name alone."""
         return {"file": data} if isinstance(data, str) else data
 
     @model_validator(mode="after")

@@ -40,24 +40,31 @@ from pytest_uwb.span import MHz, Span
 
 RISE_IN_SIGMAS = 2.563  # 10 % to 90 % of a Gaussian edge
 
-Dbm = Annotated[Power, Field(ge=-300, le=100)]
+MAX_DBM = 100
+_KEYING_EDGE_SHARE = 1e-3  # of a keyed carrier's burst
+_ROUNDING = 1e-9  # pulses that just touch do not overlap
+
+Dbm = Annotated[Power, Field(ge=-300, le=MAX_DBM)]
 
 
 def linear(level_db: float) -> float:
+    """Return a level in dB as a power ratio, or one in dBm in mW."""
     return float(10 ** (level_db / 10))
 
 
 def _mw_per_hz(density: Level) -> float:
-    """A density is stated as the standards read it: in a Gaussian filter of the reference bandwidth."""
+    """Return a density in mW/Hz. It is stated as the standards read it: in a Gaussian filter of its bandwidth."""
     assert density.per_hz is not None
-    return linear(min(density.dbm, 100)) / (gaussian.NOISE_WIDTH * density.per_hz)
+    return linear(min(density.dbm, MAX_DBM)) / (gaussian.NOISE_WIDTH * density.per_hz)
 
 
-def times(band: Span, harmonic: int) -> Span:
+def _at_harmonic(band: Span, harmonic: int) -> Span:
     return Span(band.low * harmonic, band.high * harmonic)
 
 
 class Burst(Model):
+    """The time for which a signal is on in each period."""
+
     length_s: Duration = Field(alias="length")
     period_s: Duration = Field(alias="period")
 
@@ -83,9 +90,11 @@ class Signal(Model):
     harmonics_db: tuple[Annotated[Decibels, Field(le=0)], ...] = Field((), alias="harmonics")  # from the second on
 
     def waveform(self, harmonic: int) -> Waveform:
+        """Return the modulation at this multiple of its frequency. The fundamental is 1."""
         raise NotImplementedError
 
     def bursts(self) -> Train | None:
+        """Return when the signal is on, or None if it has no bursts."""
         return Train(self.burst.period_s, self.burst.length_s) if self.burst else None
 
     def emitters(self, origin_s: float) -> list[Emitter]:
@@ -106,6 +115,8 @@ class Signal(Model):
 
 
 class Cw(Signal):
+    """A carrier, which may be keyed by `burst`."""
+
     frequency_hz: Frequency = Field(alias="frequency")
     power_dbm: Dbm = Field(alias="power")
 
@@ -114,7 +125,8 @@ class Cw(Signal):
         if self.burst is None:
             return Tone(frequency_hz, power_mw)
         # A keyed carrier is a train of long pulses, with their spectrum.
-        return Pulses(frequency_hz, power_mw, self.burst.length_s, self.burst.period_s, self.burst.length_s / 1000)
+        length_s = self.burst.length_s
+        return Pulses(frequency_hz, power_mw, length_s, self.burst.period_s, _KEYING_EDGE_SHARE * length_s)
 
     def bursts(self) -> None:
         return None
@@ -152,6 +164,8 @@ class Hrp(Signal):
 
 
 class Pulsed(Signal):
+    """Coherent pulses at a fixed rate. `power` is their peak."""
+
     frequency_hz: Frequency = Field(alias="frequency")
     power_dbm: Dbm = Field(alias="power")
     width_s: Duration = Field(alias="width")
@@ -161,7 +175,10 @@ class Pulsed(Signal):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if (self.width_s * (2 if self.shape == "gaussian" else 1) + self.rise_time_s) * self.prf_hz > 1 + 1e-9:
+        base_s = self.width_s + self.rise_time_s
+        if self.shape == "gaussian":
+            base_s += self.width_s  # at its foot it is twice as wide as at half power
+        if base_s * self.prf_hz > 1 + _ROUNDING:
             raise KeyProblem("pulses of this width overlap at this rate", "prf")
         if self.shape == "gaussian" and self.rise_time_s:
             raise KeyProblem("a Gaussian pulse has only a width", "rise_time")
@@ -175,6 +192,8 @@ class Pulsed(Signal):
 
 
 class Fmcw(Signal):
+    """A rising frequency ramp in each period."""
+
     band: Range
     power_dbm: Dbm = Field(alias="power")
     ramp_s: Duration = Field(alias="ramp")
@@ -187,29 +206,37 @@ class Fmcw(Signal):
         return self
 
     def waveform(self, harmonic: int) -> Waveform:
-        return Chirp(times(self.band, harmonic), linear(self.power_dbm), self.ramp_s, self.period_s or self.ramp_s)
+        return Chirp(
+            _at_harmonic(self.band, harmonic), linear(self.power_dbm), self.ramp_s, self.period_s or self.ramp_s
+        )
 
 
 class Ofdm(Signal):
+    """Flat noise over a band. `crest` is its peak over its mean power."""
+
     band: Range
     density: Density
     crest_db: Annotated[Decibels, Field(ge=0, le=30)] = Field(10.0, alias="crest")
 
     def waveform(self, harmonic: int) -> Waveform:
-        return NoiseBand(times(self.band, harmonic), _mw_per_hz(self.density) / harmonic, linear(self.crest_db))
+        return NoiseBand(_at_harmonic(self.band, harmonic), _mw_per_hz(self.density) / harmonic, linear(self.crest_db))
 
 
 class Stepped(Signal):
+    """A carrier that steps through evenly spaced frequencies."""
+
     band: Range  # from the first frequency to the last
     power_dbm: Dbm = Field(alias="power")
     steps: Annotated[int, Field(ge=2, le=1_000_000)]
     dwell_s: Duration = Field(alias="dwell")
 
     def waveform(self, harmonic: int) -> Waveform:
-        return Steps(times(self.band, harmonic), self.steps, self.dwell_s, linear(self.power_dbm))
+        return Steps(_at_harmonic(self.band, harmonic), self.steps, self.dwell_s, linear(self.power_dbm))
 
 
 class Ask(Signal):
+    """A carrier that a pseudo-random sequence keys on and off. `power` is that of a chip that is on."""
+
     frequency_hz: Frequency = Field(alias="frequency")
     power_dbm: Dbm = Field(alias="power")
     chip_s: Duration = Field(alias="chip")

@@ -12,6 +12,8 @@ from pytest_uwb.simulator import gaussian
 from pytest_uwb.simulator.emitters.train import Train, nested
 from pytest_uwb.span import Span
 
+_MIN_DUTY_CYCLE = 1e-12  # keeps a division finite
+
 
 @dataclass(frozen=True, eq=False)
 class Response:
@@ -26,14 +28,17 @@ class Response:
     def pulsed(
         cls, mean_mw: Floats, peak_mw: Floats, duty: Floats, period_s: float, start_s: Floats | float = 0.0
     ) -> "Response":
-        duty = np.clip(duty, 1e-12, 1.0)
+        """Return the response of pulses that are on for the share `duty` of each period. Powers are in mW."""
+        duty = np.clip(duty, _MIN_DUTY_CYCLE, 1.0)
         return cls(mean_mw / duty, peak_mw, Train(period_s, duty * period_s, start_s))
 
     @property
     def mean_mw(self) -> Floats:
+        """The mean power over all time, in mW."""
         return self.on_mw * self.train.duty if self.train else self.on_mw
 
     def scaled(self, gain: Floats | float) -> "Response":
+        """Return the response with its powers multiplied by a ratio."""
         return replace(self, on_mw=self.on_mw * gain, peak_mw=self.peak_mw * gain)
 
 
@@ -43,24 +48,26 @@ class Waveform(ABC):
     @property
     @abstractmethod
     def band(self) -> Span:
-        """Where most of the power lies."""
+        """The range in which most of the power lies."""
 
     @property
     def skirt_hz(self) -> float:
-        """How far the rest reaches beyond the band."""
+        """How far the rest of the power reaches beyond the band, in Hz."""
         return 0.0
 
     @abstractmethod
     def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
-        """Behind a filter that moves through a bin around each frequency."""
+        """Return the signal behind a filter that sweeps through a bin of `bin_hz` around each tuned frequency."""
 
     @abstractmethod
     def whole(self) -> Response:
-        """With no filter."""
+        """Return the signal with no filter, as a power sensor or a diode detector receives it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Emitter:
+    """A waveform with its bursts, its level and its drift, as the device or an ambient source sends it."""
+
     waveform: Waveform
     bursts: Train | None = None
     gain: float = 1.0
@@ -79,13 +86,15 @@ class Emitter:
 
     @property
     def band(self) -> Span:
+        """The range in which most of the power lies, after the drift."""
         return Span(self.waveform.band.low + self.shift_hz, self.waveform.band.high + self.shift_hz)
 
     def reach(self, rbw_hz: float) -> Span:
-        """The tunings at which it can show."""
+        """Return the range of tuned frequencies at which a filter of this width shows the emitter."""
         return self.band.widened(self.waveform.skirt_hz + gaussian.REACH * rbw_hz)
 
     def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
+        """Return the emitter behind a filter that sweeps through a bin of `bin_hz` around each tuned frequency."""
         response = _filtered(self.waveform, (tuned_hz - self.shift_hz).tobytes(), bin_hz, rbw_hz)
         bursts = self.bursts
         ringing_s = gaussian.ringing_s(rbw_hz)
@@ -95,6 +104,7 @@ class Emitter:
         return self._gated(response, bursts)
 
     def whole(self) -> Response:
+        """Return the emitter with no filter, as a power sensor or a diode detector receives it."""
         return self._gated(self.waveform.whole(), self.bursts)
 
     def _gated(self, response: Response, bursts: Train | None) -> Response:
@@ -111,9 +121,10 @@ def strongest_of_each_sequence(emitters: Sequence[Emitter]) -> list[Emitter]:
 
 @functools.lru_cache(maxsize=32)
 def _filtered(waveform: Waveform, tuned: bytes, bin_hz: float, rbw_hz: float) -> Response:
-    """A scan or a max hold asks for the same sweep hundreds of times."""
+    """Return `waveform.filtered` from a cache. A scan or a max hold asks for the same sweep hundreds of times."""
     return waveform.filtered(np.frombuffer(tuned), bin_hz, rbw_hz)
 
 
 def nearest_in_bin(wanted_hz: Floats | float, tuned_hz: Floats, bin_hz: float) -> Floats:
+    """Return the frequency in each point's bin that is nearest to the wanted one, in Hz."""
     return np.asarray(np.clip(wanted_hz, tuned_hz - bin_hz / 2, tuned_hz + bin_hz / 2))

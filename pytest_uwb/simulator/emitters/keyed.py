@@ -12,7 +12,9 @@ from pytest_uwb.simulator.emitters.pulses import Pulses
 from pytest_uwb.simulator.emitters.spread import NOISE_CREST
 from pytest_uwb.span import Span
 
-_MOST_STEPS = 6  # either side of a bin's middle; more count as a continuum
+_SKIRT_LOBES = 20  # of a step's sinc² spectrum, which is followed so far beyond the band
+_LONG_DWELL_RBWS = 100  # the edges of a step that lasts so many times 1/RBW take under 0.02 dB
+_MAX_STEPS = 6  # either side of a bin's middle; more count as a continuum
 _CHIP_EDGE = 0.15  # of a chip: the transmitter's own bandwidth
 
 
@@ -27,6 +29,7 @@ class Steps(Waveform):
 
     @property
     def spacing_hz(self) -> float:
+        """The distance from one step's frequency to the next, in Hz."""
         return self.swept.width / (self.steps - 1)
 
     @property
@@ -35,7 +38,7 @@ class Steps(Waveform):
 
     @property
     def skirt_hz(self) -> float:
-        return self.spacing_hz / 2 + 20 / self.dwell_s
+        return self.spacing_hz / 2 + _SKIRT_LOBES / self.dwell_s
 
     def filtered(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
         period_s, covered = self.steps * self.dwell_s, self.swept.widened(self.spacing_hz / 2)
@@ -44,7 +47,7 @@ class Steps(Waveform):
         nearest = np.clip(np.round((tuned_hz - self.swept.low) / self.spacing_hz), 0, self.steps - 1)
         own = self._step(nearest, tuned_hz, bin_hz, rbw_hz)
         count = math.ceil(bin_hz / self.spacing_hz / 2) + 1
-        if count > _MOST_STEPS:
+        if count > _MAX_STEPS:
             mean_mw = self.power_mw * flat_band(tuned_hz, bin_hz, rbw_hz, covered)
         else:
             others = (self._step(nearest + n, tuned_hz, bin_hz, rbw_hz) for n in range(-count, count + 1) if n)
@@ -53,8 +56,9 @@ class Steps(Waveform):
         return Response.pulsed(mean_mw, own.peak_mw, duty, period_s, nearest * self.dwell_s)
 
     def _step(self, number: Floats, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Response:
+        """Return the response to the step of this number alone. A number outside the band gives no power."""
         from_first_hz, period_s = tuned_hz - number * self.spacing_hz, self.steps * self.dwell_s
-        if rbw_hz * self.dwell_s > 100:  # its edges take under 0.02 dB
+        if rbw_hz * self.dwell_s > _LONG_DWELL_RBWS:
             tone = Tone(self.swept.low, self.power_mw).filtered(from_first_hz, bin_hz, rbw_hz)
             response = Response.pulsed(tone.on_mw / self.steps, tone.peak_mw, np.array(1 / self.steps), period_s)
         else:
@@ -76,11 +80,12 @@ class PnAsk(Waveform):
 
     @property
     def edge_s(self) -> float:
+        """The standard deviation of a chip's Gaussian edge, in seconds."""
         return _CHIP_EDGE * self.chip_s
 
     @property
     def _chips(self) -> Pulses:
-        """Without their mean, chips have half the amplitude and a random sign."""
+        """The signal without its carrier: pulses of half the amplitude, with a random sign."""
         return Pulses(self.frequency_hz, self.peak_mw / 4, self.chip_s, self.chip_s, self.edge_s)
 
     @property

@@ -14,6 +14,12 @@ from pytest_uwb.span import Span
 
 NOISE_CREST = 10**1.1  # Gaussian noise passes this once in 300,000 samples
 
+_NEIGHBOURS = np.arange(-50, 51)  # the pulses that can add to one pulse's crest
+# The time between pulses, in standard deviations of the filter's impulse response, under which the output...
+_GAUSSIAN_SPACING = 0.2  # ...has the crest of Gaussian noise
+_NOISE_LIKE_SPACING = 1.0  # ...has a Rayleigh-distributed envelope
+_MIN_BIN_SHARE = 1e-4  # of the channel's width: a bin over which the spectrum's area still has enough digits
+
 
 @dataclass(frozen=True)
 class NoiseBand(Waveform):
@@ -60,10 +66,12 @@ class HrpPulses(Waveform):
         alone = gaussian.IMPULSE_WIDTH**2 * rbw_hz / (gaussian.NOISE_WIDTH * self.prf_hz)  # one pulse's crest
         # The highest peak comes when all the pulses that the filter remembers have the same sign.
         spacing = 1 / (self.prf_hz * gaussian.sigma_s(rbw_hz))
-        together = alone * np.exp(-((np.arange(-50, 51) * spacing) ** 2) / 2).sum() ** 2
-        crest = NOISE_CREST if spacing < 0.2 else max(alone, min(together, NOISE_CREST))
+        together = alone * np.exp(-((_NEIGHBOURS * spacing) ** 2) / 2).sum() ** 2
+        crest = max(alone, min(together, NOISE_CREST))
+        if spacing < _GAUSSIAN_SPACING:
+            crest = NOISE_CREST
         if rbw_hz < self.prf_hz:
-            return Response(mean_mw, still_mw * crest, noise_like=spacing < 1)
+            return Response(mean_mw, still_mw * crest, noise_like=spacing < _NOISE_LIKE_SPACING)
         return Response.pulsed(mean_mw, still_mw * crest, np.array(1 / crest), 1 / self.prf_hz)
 
     def whole(self) -> Response:
@@ -72,14 +80,15 @@ class HrpPulses(Waveform):
         return Response.pulsed(mean_mw, mean_mw / duty, np.array(duty), 1 / self.prf_hz)
 
     def _passed_mw(self, tuned_hz: Floats, bin_hz: float, rbw_hz: float) -> Floats:
+        """Return the mean power that passes the filter, averaged over each bin."""
         offsets_hz, weights_hz = gaussian.quadrature(rbw_hz)
         at_hz = (tuned_hz - self.centre_hz)[:, None] + offsets_hz
-        half_hz = max(bin_hz, self.width_hz * 1e-4) / 2
+        half_hz = max(bin_hz, self.width_hz * _MIN_BIN_SHARE) / 2
         shape = (self._area_hz(at_hz + half_hz) - self._area_hz(at_hz - half_hz)) / (2 * half_hz)
         return np.asarray(self.mw_per_hz * np.maximum(shape @ weights_hz, 0.0))
 
     def _area_hz(self, offset_hz: Floats) -> Floats:
-        """Under the raised cosine, from its centre."""
+        """Return the area under the raised cosine, from its centre to each offset."""
         flat_hz, slope_hz = self.width_hz * (1 - ROLL_OFF) / 2, self.width_hz * ROLL_OFF
         into_hz = np.clip(np.abs(offset_hz) - flat_hz, 0.0, slope_hz)
         falling_hz = (into_hz + slope_hz / math.pi * np.sin(math.pi * into_hz / slope_hz)) / 2

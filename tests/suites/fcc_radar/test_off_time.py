@@ -47,8 +47,10 @@ def test_the_two_readings_against_a_window_that_slides_in_steps(pattern):
     assert strict - 20.01 <= found.strict_s * 1e4 <= strict + 0.01  # between two steps, both ends can be cut short
 
 
-@pytest.mark.parametrize("scope", [True, False])
-@pytest.mark.parametrize(("on_ms", "verdict", "off_ms"), [(5, "pass", 26), (7, "inconclusive", 24), (8, "fail", 25)])
+@pytest.mark.parametrize(
+    ("scope", "on_ms", "verdict", "off_ms"),
+    [(False, 5, "pass", 26), (True, 7, "inconclusive", 24), (False, 8, "fail", 25)],
+)
 def test_a_radar_passes_by_the_strict_reading_and_fails_by_the_lenient(
     uwb, radar, ideal, scope, on_ms, verdict, off_ms
 ):

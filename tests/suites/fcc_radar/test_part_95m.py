@@ -99,3 +99,14 @@ def test_a_band_whose_mean_lies_under_the_noise_is_read_in_a_peak_trace(uwb, rad
     edge = run.one(quantity="f_H")
     assert (edge["verdict"], edge["settings"]["detector"]) == ("pass", "peak")
     assert edge["value"] / 1e9 == pytest.approx(80 - 0.015, abs=0.003)
+
+
+def test_a_chirp_that_fills_most_of_its_trace_is_not_taken_for_noise(uwb, radar, trace):
+    def shape(hz):
+        return np.where(np.abs(hz - 78.5e9) < 2e9, -20, -50)
+
+    recording = trace("mean.csv", shape, 75.8e9, 81.2e9, 5401, trace_mode="clear-write", sweep_time="216.04 s")
+    device = radar(76.5, 80.5, 0, mode={"recordings": [recording]})
+    del device["simulation"]
+    mean = uwb(device, "-m", "mean_eirp", bench=CORRECTED).one("mean_eirp")
+    assert (mean["verdict"], mean["value"]) == ("pass", pytest.approx(-20 + 10 * math.log10(4000 / 1.0645), abs=0.05))

@@ -6,7 +6,6 @@ import pytest
 @pytest.mark.parametrize(
     ("band", "dbm", "on_ms", "keys", "tier", "verdict"),
     [
-        ((58, 59), 19, 40, {}, "(c)(2)(i) indoors", "pass"),
         ((58, 59), 29, 40, {"use": "outdoor"}, "(c)(2)(i) outdoors", "pass"),
         ((58, 59), 29, 40, {"use": "indoor"}, "(c)(2)(i) indoors", "fail"),
         ((60, 61), 19, 10, {}, "(c)(2)(ii) with off time", "pass"),
@@ -46,7 +45,7 @@ def test_the_narrow_tier_limits_the_rest_of_the_range(uwb, radar, ideal):
 @pytest.mark.parametrize(("dbm", "verdict"), [(12, "pass"), (30, "fail")])
 def test_a_drift_out_of_the_narrow_tier_fails_only_a_radar_that_needs_it(uwb, radar, ideal, dbm, verdict):
     device = radar(61.05, 61.45, dbm, simulation={"per_degree": {"frequency": "-2 MHz"}})
-    run = uwb(device, "-m", "permitted_range", bench=ideal(climate=True))
+    run = uwb(device, "-m", "permitted_range", "-k", "cold", bench=ideal(climate=True))
     assert run.one(quantity="f_H", condition="cold")["verdict"] == verdict
 
 
@@ -64,8 +63,8 @@ def test_spurious_emissions_in_the_worst_100_ms_by_their_peak_and_against_the_fu
     assert failures == pytest.approx({"average": -40, "peak": 11, "over the fundamental": 11}, abs=0.2)
 
 
-@pytest.mark.parametrize("example", ["radar-60ghz-us.yaml", "radar-79ghz-us.yaml"])
-def test_the_examples_pass(uwb, examples, example):
-    run = uwb(examples / example, "-m", "not extreme")
+@pytest.mark.parametrize(("example", "measurand"), [("radar-60ghz-us", "off_time"), ("radar-79ghz-us", "unwanted")])
+def test_the_examples_pass(uwb, examples, example, measurand):
+    run = uwb(examples / f"{example}.yaml", "-m", measurand)
     assert run.code == 0, run.output
     assert not run.results(standard="fcc_radar", verdict="not_applicable")

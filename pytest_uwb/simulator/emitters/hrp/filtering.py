@@ -28,6 +28,7 @@ _SAMPLES_PER_RBW = 6  # of the envelope, in each 1/RBW
 _FILTER_REACH = 2.0  # 3 dB widths from the centre, where the filter is 48 dB down
 _MIN_RBW_LENGTHS = 0.2  # a filter narrower than this over the run's length sees a flat spectrum
 _CELLS_AT_A_TIME = 2**16  # tunings × samples: so many stay in the cache
+_MIN_ENVELOPE, _MIN_CURVATURE = 1e-30, 1e-9  # keep a logarithm and a division finite
 _PULSE_CHIPS = 64  # no pulse is longer
 
 
@@ -70,9 +71,8 @@ def behind_filter(run: Run, rbw_hz: float) -> Levels:
     last = step * math.ceil((run.pulse.reach_hz / line_hz + half) / step)
     lines = _lines(chips, size, run.pulse, last + half)
     windows = sliding_window_view(lines, 2 * half + 1)[::step]
-    response = np.sqrt(gaussian.passed(np.arange(-half, half + 1, dtype=np.float64) * line_hz, rbw_hz)).astype(
-        np.float32
-    )
+    from_tuning_hz = np.arange(-half, half + 1, dtype=np.float64) * line_hz
+    response = np.sqrt(gaussian.passed(from_tuning_hz, rbw_hz)).astype(np.float32)
 
     samples = fft.next_fast_len(max(math.ceil(_SAMPLES_PER_RBW * rbw_hz / line_hz), 2 * half + 1))
     mean_mw, peak_mw = np.empty((2, len(windows)))
@@ -107,6 +107,6 @@ def _lines(chips: Chips, size: int, pulse: Pulse, last: int) -> Lines:
 def _highest(envelopes: NDArray[np.float32]) -> Floats:
     """Return the top of each row, from a parabola through the logarithms of its highest sample and the neighbours."""
     columns = (envelopes.argmax(axis=1)[:, None] + [-1, 0, 1]) % envelopes.shape[1]
-    before, top, after = np.log(np.take_along_axis(envelopes, columns, axis=1).astype(np.float64) + 1e-30).T
-    bend = np.maximum(2 * top - before - after, 1e-9)
+    before, top, after = np.log(np.take_along_axis(envelopes, columns, axis=1).astype(np.float64) + _MIN_ENVELOPE).T
+    bend = np.maximum(2 * top - before - after, _MIN_CURVATURE)
     return np.asarray(np.exp(top + (after - before) ** 2 / (8 * bend)))
