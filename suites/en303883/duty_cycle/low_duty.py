@@ -9,6 +9,7 @@ from ..requirements import LowDutyCycle
 from .long_periods import HOUR_S, judge_long_period
 from .rare_bursts import Watch, watch_for_rare_bursts
 from .results import Judged, judge_duty_cycle, judge_time, worst_results
+from .steady_emissions import under_the_bursts
 from .timing import Timing
 from .weak_bursts import at_busiest_frequency, with_weaker_bursts
 
@@ -36,6 +37,7 @@ def low_duty_results(
         for_hour = observe_hour and bool(ldc.per_hour)
         seen = watch_for_rare_bursts(transmitter, first, SECOND_S, max_burst_s=ldc.longest_burst_s, for_hour=for_hour)
     hidden = [*with_weaker_bursts(transmitter, first), *at_busiest_frequency(transmitter, span, first)]
+    hidden += under_the_bursts(transmitter, span, first)
 
     def judge_record(trial: Transmitter, timing: Timing) -> None:
         if timing is not seen.hour:

@@ -40,19 +40,32 @@ def ldc(simulated):
 @pytest.mark.parametrize(
     ("second", "verdicts"),
     [
-        (carrier("-43 dBm"), {"fail"}),
         (carrier("-58 dBm"), {"fail"}),
         (carrier("-50 dBm", burst=BURST), {"pass"}),
         (carrier("-73 dBm"), set()),
         (carrier("-60 dBm", source="digital"), set()),
     ],
-    ids=["strong", "weak", "in the bursts", "under the plain mask", "of the digital circuits"],
+    ids=["steady", "in the bursts", "under the plain mask", "of the digital circuits"],
 )
 def test_a_second_emission_is_timed_on_its_own(ldc, second, verdicts):
     run = ldc(WANTED, second)
     assert verdicts_at(run, 3.7e9, "duty_cycle") == verdicts
     assert verdicts_at(run, 4.05e9, "duty_cycle") == {"pass"}
     assert verdicts_at(run, 4.4e9, "duty_cycle") == set()
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [
+        ({"frequency": "4.03 GHz"}, "inconclusive"),
+        ({"frequency": "4.13 GHz", "burst": {"length": "10 ms", "period": "50 ms"}}, "inconclusive"),
+        ({"frequency": "4.13 GHz", "burst": BURST}, "pass"),
+        ({"frequency": "4.03 GHz", "source": "digital"}, "pass"),
+    ],
+    ids=["steady under the bursts", "a fifth of the time beside them", "in the bursts", "of the digital circuits"],
+)
+def test_a_line_under_p_thresh_is_timed_too(ldc, keys, verdict):
+    assert ldc(WANTED, carrier("-60 dBm") | keys).one(quantity="LDC per second")["verdict"] == verdict
 
 
 def test_an_emission_is_timed_although_the_declared_band_needs_no_mitigation(ldc):
