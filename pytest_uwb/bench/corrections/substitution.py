@@ -132,7 +132,7 @@ def near_limit(bench: RawBench, spectrum: Spectrum, limit_dbm: float) -> Spectru
     """Return a spectrum that is substituted within U + 2 dB of its limit (TS 103 052 4.6), or else has a warning."""
     top_dbm = max((float(piece.level_dbm.max()) for piece in spectrum.pieces), default=math.inf)
     spectrum = spectrum.each(lambda piece: _substituted_near_limit(bench, piece, limit_dbm, top_dbm))
-    if any(_may_have_high_ambient(bench, piece, limit_dbm) for piece in spectrum.pieces):
+    if _may_have_high_ambient(bench, spectrum, limit_dbm):
         return spectrum.each(lambda piece: _substituted_at_top(bench, piece, top_dbm))
     return spectrum
 
@@ -151,15 +151,20 @@ def _substituted_near_limit(bench: RawBench, piece: Piece, limit_dbm: float, top
         return piece.noting(warning=advice)
 
 
-def _may_have_high_ambient(bench: RawBench, piece: Piece, limit_dbm: float) -> bool:
+def _may_have_high_ambient(bench: RawBench, spectrum: Spectrum, limit_dbm: float) -> bool:
     """Return whether an ambient may come within 10 dB of the limit, which calls for substitution (TS 103 052 5.1.1).
 
     An ambient shows in the device's own trace too. So any line at that level counts, and no reference is taken for
     this. Where the bench cannot substitute, the site's clause 5.1 names the departure.
     """
-    if why_not_possible(bench, piece.path):
+    pieces = [piece for piece in spectrum.pieces if not why_not_possible(bench, piece.path)]
+    if not pieces:
         return False
-    traces_dbm = (piece.level_dbm, bench.floor(piece, measure=False))
+    # All pieces together, as a line between two points shows its whole level only where it was measured again.
+    traces_dbm = (
+        np.concatenate([piece.level_dbm for piece in pieces]),
+        np.concatenate([bench.floor(piece, measure=False) for piece in pieces]),
+    )
     return any(_has_line_over(level_dbm, limit_dbm - AMBIENT_DB) for level_dbm in traces_dbm)
 
 
