@@ -13,6 +13,7 @@ from pytest_uwb.verdicts.record import EutEntry, PredictionEntry
 from pytest_uwb.verdicts.results import Result
 
 SCATTER_DB = 0.02  # between two predictions of one signal. The highest level is lower by this, so that it passes
+MAX_SHORTFALL_DB = 0.5  # a density that is further under the stated level lies on the signal's flank
 FILTER_REACH_HZ = 100 * MHz  # so far beyond the signal, the widest filter still reads some of it
 
 _REMEDY = "Measure the device."
@@ -69,10 +70,21 @@ def _binding_limit(entry: PredictionEntry, eut: EutEntry, results: list[Result])
             return result, None
     reach = Span(*entry.emitted_hz).widened(FILTER_REACH_HZ)
     levels = [result for result in results if _follows_level(eut, result) and _lies_in(result, reach)]
-    binding = min(levels, key=lambda result: result.margin or 0.0, default=None)
-    if binding is None or binding.margin is None:
+    if not levels:
         return None, None
-    return binding, math.floor(100 * (entry.level + binding.margin - SCATTER_DB)) / 100
+    binding = min(levels, key=lambda result: _margin_db(entry, result))
+    return binding, math.floor(100 * (entry.level + _margin_db(entry, binding) - SCATTER_DB)) / 100
+
+
+def _margin_db(entry: PredictionEntry, result: Result) -> float:
+    """Return a result's margin, less what it reads under a stated density. A sweep may find a line a little lower."""
+    margin_db = result.margin or 0.0
+    if result.unit != "dBm/MHz" or entry.unit != result.unit or result.value is None:
+        return margin_db
+    shortfall_db = entry.level - result.value
+    if 0 < shortfall_db < MAX_SHORTFALL_DB:
+        return margin_db - shortfall_db
+    return margin_db
 
 
 def _follows_level(eut: EutEntry, result: Result) -> bool:

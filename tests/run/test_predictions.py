@@ -62,7 +62,8 @@ def test_the_peak_binds_a_short_frame_and_the_highest_level_passes(uwb):
 
 
 def test_the_receivers_noise_does_not_bind_a_weak_signal(uwb):
-    run = uwb(device(LONG, "-65 dBm/MHz", {"sm1754": "fcc-handheld"}), "-m", "mean_psd")
+    many_lines = {"type": "802.15.4z", "channel": 9, "code": 25, "preamble": 64, "sts": "sp3", "period": "2 ms"}
+    run = uwb(device(many_lines, "-65 dBm/MHz", {"sm1754": "fcc-handheld"}), "-m", "mean_psd")
     assert prediction(run)["highest_level"] == pytest.approx(-41.3, abs=0.05)
 
 
