@@ -35,5 +35,4 @@ SUITE = Suite(
     conditions=fcc_conditions,
     runs_last=("unwanted",),
     virtual_bench="virtual-mmwave",
-    not_implemented=("15.255(c)(3) pulsed radar",),
 )

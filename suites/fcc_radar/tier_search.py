@@ -81,7 +81,7 @@ def best_tier(radar: TieredRadar) -> Choice:
     trials = _try_tiers(radar)
     best = trials[0]
     if not best.is_met and radar.mode.signal in PULSED_SIGNALS:
-        raise NotMeasured(f"{best}; a pulsed radar may meet 15.255(c)(3) instead, which is not implemented")
+        raise NotMeasured(f"{best}; a pulsed radar may meet 15.255(c)(3) instead, whose limits are not known here")
     _name_tier(radar, best.tier)
     for trial in trials:
         radar.judge.warn(str(trial))

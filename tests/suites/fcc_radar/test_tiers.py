@@ -68,3 +68,8 @@ def test_the_examples_pass(uwb, examples, example, measurand):
     run = uwb(examples / f"{example}.yaml", "-m", measurand)
     assert run.code == 0, run.output
     assert not run.results(standard="fcc_radar", verdict="not_applicable")
+
+
+def test_a_pulsed_radar_that_meets_no_tier_is_not_failed(uwb, radar, ideal):
+    result = uwb(radar(65, 66, 20, mode={"signal": "pulsed"}), "-m", "off_time", bench=ideal()).one("off_time")
+    assert (result["verdict"], "15.255(c)(3)" in result["reason"]) == ("not_measured", True)
