@@ -27,6 +27,7 @@ ON_DB = 10.0  # under the highest point
 STRONG_DB = 3.0  # under the highest point: the strongest of several kinds of burst
 OFF_QUANTILE = 0.02
 MIN_PAUSE_POINTS = 8  # a shorter pause comes and goes with the beat of the bursts against the points
+MIN_PERIOD_RBWS = 10  # over the RBW: the filter does not resolve a shorter period
 TOLERANCE = 0.05  # of a declared time
 JITTER = 0.01  # of a period that counts as even
 DUTY_TOLERANCE = 0.1
@@ -136,6 +137,8 @@ def _timing_of(piece: Piece) -> Timing | None:
         return None
     period = _even_period(frames, len(level_dbm)) or _longest_wait(frames, len(level_dbm))
     period = max(period, _even_period(_frames(level_dbm, STRONG_DB), len(level_dbm)) or 0.0)
+    if period * step_s < MIN_PERIOD_RBWS / piece.rbw_hz:
+        return None
     longest = max(stop - start for start, stop in frames)
     if period > (1 + TOLERANCE) * _longest_wait(frames, len(level_dbm)):  # then several frames make up a repetition
         longest = math.ceil(period)
