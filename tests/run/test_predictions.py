@@ -51,6 +51,15 @@ def test_a_prediction_says_so_everywhere(uwb):
     assert prediction(run)["binding_measurand"] == "mean_psd"
 
 
+@pytest.mark.parametrize(("level_dbm", "is_over_beside"), [(-42.5, True), (-44.5, False)])
+def test_in_the_eu_a_frames_peak_counts_at_f_m(uwb, level_dbm, is_over_beside):
+    """An independent encoder puts this frame's peak 40 to 40.5 dB over its mean at f_M. The worst payload adds some."""
+    frame = SHORT | {"channel": 9, "code": 9, "preamble": 64, "payload": 20}
+    run = uwb(device(frame, f"{level_dbm} dBm/MHz"), *LEVELS)
+    assert (run.code, run.worst("peak_psd")["value"]) == (0, pytest.approx(level_dbm + 40.5, abs=1))
+    assert ("f_M alone" in run.open_assumptions.get("limits", "")) == is_over_beside
+
+
 def test_the_peak_binds_a_short_frame_and_the_highest_level_passes(uwb):
     run = uwb(device(SHORT, "-42 dBm/MHz"), *LEVELS)
     found = prediction(run)
