@@ -71,24 +71,14 @@ class VirtualBench:
         truth, reality = simulation_block(DeviceSimulation, device_document), simulation_block(Reality, bench_document)
         for name in truth.modes:
             _check(name, [mode.name for mode in device.modes], "mode", device_document, "simulation", "modes", name)
-        for n, signal in enumerate(reality.ambient):
-            if isinstance(signal, Chip) and not (signal.settings and signal.level):
-                raise bench_document.error(("simulation", "ambient", n), "an ambient chip needs settings and level")
-        for n, name in enumerate(reality.disconnected):
-            _check(name, [path.name for path in bench.paths], "path", bench_document, "simulation", "disconnected", n)
+        _check_reality(reality, bench, bench_document)
 
         try:
             world = World(bench, reality, device, truth)
         except KeyProblem as problem:
             raise device_document.error(("simulation", *problem.location), str(problem)) from None
         self.cautions = sorted({one.caution for mode in device.modes for one in truth.signals_in(mode) if one.caution})
-        self.instruments: dict[str, VirtualInstrument] = {}
-        for role, declared in bench.instruments.items():
-            if declared.resource.lower().startswith(PREFIX):
-                name = declared.resource.lower().removeprefix(PREFIX)
-                models = [name for name, model in MODELS.items() if role in model.roles]
-                _check(name, models, f"virtual {role}", bench_document, "instruments", role, "resource")
-                self.instruments[role] = MODELS[name](world, role, declared)
+        self.instruments = _instruments(world, bench, bench_document)
         self.instruments["control"] = ScpiInstrument(world, "control", Instrument.model_construct(resource=PREFIX))
         self._faults, self._protocol = reality.faults, PROTOCOLS.get(reality.protocol)
         self._lock = threading.Lock()  # the instruments share one world
@@ -130,6 +120,26 @@ def simulation_block(model: type[M], document: Document) -> M:
     """Return a file's `simulation:` block, or the defaults if it has none."""
     key = next((key for key in document.data if key.lower() == "simulation"), None)
     return validate(model, document, (key,)) if key else model()
+
+
+def _check_reality(reality: Reality, bench: BenchFile, document: Document) -> None:
+    for n, signal in enumerate(reality.ambient):
+        if isinstance(signal, Chip) and not (signal.settings and signal.level):
+            raise document.error(("simulation", "ambient", n), "an ambient chip needs settings and level")
+    for n, name in enumerate(reality.disconnected):
+        _check(name, [path.name for path in bench.paths], "path", document, "simulation", "disconnected", n)
+
+
+def _instruments(world: World, bench: BenchFile, document: Document) -> dict[str, VirtualInstrument]:
+    """Return a model for each role whose resource is virtual."""
+    instruments: dict[str, VirtualInstrument] = {}
+    for role, declared in bench.instruments.items():
+        if declared.resource.lower().startswith(PREFIX):
+            name = declared.resource.lower().removeprefix(PREFIX)
+            models = [name for name, model in MODELS.items() if role in model.roles]
+            _check(name, models, f"virtual {role}", document, "instruments", role, "resource")
+            instruments[role] = MODELS[name](world, role, declared)
+    return instruments
 
 
 def _check(name: str, known: list[str], what: str, document: Document, *location: str | int) -> None:
