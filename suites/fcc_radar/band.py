@@ -1,7 +1,7 @@
 """The band that the fundamental occupies: the edges of 99 % of its power (47 CFR 2.1049)."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,14 @@ import numpy as np
 from pytest_uwb.api import Assumption, Edges, Judge, Limit, Mask, MHz, NotMeasured, Span, Spectrum, hertz
 from pytest_uwb.api.formulas import CLEAR_SNR_DB, Floats, exceeds, from_db, occupied
 
-from .radar import SKIRT_DB, Radar, ramps_of
+from .radar import SEARCH_RBW_HZ, SKIRT_DB, Radar, ramps_of
 
 OVER_FLOOR_DB = {"rms": 1.0, "peak": 4.0}  # by more than this, two sweeps of the noise do not differ
 NOISE_QUANTILE = 0.05  # of a trace that has no unpowered one beside it
 RAMP_END_DB = 6.0  # under the top, where the density of a linear ramp ends
 RAMP_END_RBWS = 1.5  # by which a filter and its points can move that end outwards
+SPLATTER_RBWS = 3.0  # further from a ramp, a filter reads it and its switching more than 20 dB down
+CLEAR_PEAK_DB = 6.0  # over the noise, from which a peak is the radar's
 
 NOTHING_UNDER_FLOOR = Assumption(
     "mask-unseen",
@@ -35,9 +37,16 @@ class Band:
     may_be_wider: tuple[str, ...]  # why it can fail, but not pass
     may_be_narrower: tuple[str, ...]  # why it can pass, but not fail
     is_near_noise: bool
+    reached: Span | None = None  # by any peak within 20 dB of the highest, however rare it is
 
 
 def measure_band(radar: Radar) -> Band:
+    """Return the 99 % band, and how far the ramps reach. Raises NotMeasured if no trace shows the radar."""
+    band = _band_of_power(radar)
+    return replace(band, reached=_reached(radar, band.swept))
+
+
+def _band_of_power(radar: Radar) -> Band:
     """Return the band in the mean density, or else in a peak trace. Raises NotMeasured if neither shows the radar.
 
     The mean density of a few wide ramps in a long frame lies under the noise, far below their peaks.
@@ -89,6 +98,25 @@ def _swept(radar: Radar, trace: Spectrum, ends: Edges, own_mw: Floats) -> Span:
     return swept
 
 
+def _reached(radar: Radar, swept: Span) -> Span:
+    """Return `swept` with all peaks that are within 20 dB of the highest. A rare ramp hardly shows in the mean."""
+    reached = swept
+    for peaks in radar.searches_for_ramps():
+        frequency_hz, level_dbm = peaks.stitched()
+        blur_hz = SPLATTER_RBWS * max(SEARCH_RBW_HZ, *(piece.rbw_hz for piece in peaks.pieces))
+        is_beyond = np.abs(frequency_hz - swept.centre) > swept.width / 2 + blur_hz
+        is_ramp = is_beyond & (level_dbm >= level_dbm.max() - SKIRT_DB)
+        if not is_ramp.any():
+            continue
+        floor_dbm = radar.floor_dbm(peaks)
+        noise_dbm = np.where(np.isfinite(floor_dbm), floor_dbm, np.quantile(level_dbm, NOISE_QUANTILE))
+        ramps_hz = frequency_hz[is_ramp & (level_dbm > noise_dbm + CLEAR_PEAK_DB)]
+        if len(ramps_hz):
+            low_hz, high_hz = float(ramps_hz[0]) + blur_hz, float(ramps_hz[-1]) - blur_hz
+            reached = Span(min(reached.low, low_hz), max(reached.high, high_hz))
+    return reached
+
+
 def _noise_dbm(radar: Radar, trace: Spectrum, level_dbm: Floats) -> tuple[Floats, list[str]]:
     """Return the noise at each point of a trace, and a reason if more of the trace than that may be noise."""
     floor_dbm = radar.floor_dbm(trace)
@@ -115,8 +143,9 @@ def judge_band(judge: Judge, band: Band, permitted: Span, **fields: Any) -> None
     fields = {"range_hz": permitted.edges_hz, "f_low_hz": low_hz, "f_high_hz": high_hz, "method": "2.1049", **fields}
     edge = partial(judge.value, unit="Hz", basis=top, uncertainty=band.ends.uncertainty_hz(judge.bench, high_hz))
     edge = partial(edge, **fields)
-    lower = (*band.may_be_wider, *_why_ramp_leaves(band.swept.low, band.swept.low < permitted.low, permitted))
-    higher = (*band.may_be_wider, *_why_ramp_leaves(band.swept.high, band.swept.high > permitted.high, permitted))
+    ramps = band.reached or band.swept
+    lower = (*band.may_be_wider, *_why_ramp_leaves(ramps.low, ramps.low < permitted.low, permitted))
+    higher = (*band.may_be_wider, *_why_ramp_leaves(ramps.high, ramps.high > permitted.high, permitted))
     edge("f_L", low_hz, least=permitted.low, frequency_hz=low_hz, reads_high=lower, reads_low=band.may_be_narrower)
     edge("f_H", high_hz, most=permitted.high, frequency_hz=high_hz, reads_low=higher, reads_high=band.may_be_narrower)
 

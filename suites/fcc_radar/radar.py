@@ -31,6 +31,7 @@ from .limits import FccRadarLimits
 
 BEYOND_RANGE_HZ = 200 * MHz  # so far beyond the permitted range and the declared band, the fundamental is looked for
 SKIRT_DB = 20.0  # a trace that ends this far under its top has seen the whole emission
+SEARCH_RBW_HZ = 10 * MHz  # in which a ramp of 1 GHz/µs still reads within 7 dB of its power
 SMALL_LOSS_DB = 1.0  # a loss in the filter that the measurement of the peak restores by itself
 
 
@@ -71,6 +72,14 @@ class Radar(Emission[FccRadarLimits]):
     def peak_trace(self) -> Spectrum:
         """The peak detector's max hold in 1 MHz, or in the narrowest wider filter that a recording has."""
         return self._around_band(peak_prescan(self.in_beam, self.window, 1 * MHz))
+
+    def searches_for_ramps(self) -> list[Spectrum]:
+        """Return the peak traces that show a ramp however rare it is: one in 10 MHz, and any recorded in less."""
+        radar = self.in_beam
+        wide = peak_prescan(radar, self.window, SEARCH_RBW_HZ)
+        recorded = peak_prescan(radar.on(radar.bench.recordings()), self.window, 1 * MHz)
+        searches = (wide.within(self.window), recorded.within(self.window))
+        return [peaks for peaks in searches if any(piece.covers for piece in peaks.pieces)]
 
     @cached_property
     def mean(self) -> Spectrum:

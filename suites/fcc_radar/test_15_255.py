@@ -20,8 +20,8 @@ TIERS = pytest.mark.clause(id="15.255(c)", needs=NEEDS, needs_limit="tiers", tit
 @TIERS
 @pytest.mark.peak_eirp
 def test_peak_eirp(limits: FccRadarLimits, judge: Judge) -> None:
-    """The peak e.i.r.p. does not exceed that of the tier which suits the radar best."""
-    best_tier(TieredRadar.of(judge, limits)).record(judge_peak)
+    """The peak e.i.r.p. does not exceed that of the tier which suits the radar best, at 85 to 115 % of its supply."""
+    best_tier(TieredRadar.of(judge, limits)).record_at_each_supply(judge_peak)
     assert judge
 
 
@@ -33,7 +33,8 @@ def test_mean_eirp(limits: FccRadarLimits, judge: Judge) -> None:
     choice = best_tier(radar)
     if choice.tier.mean_dbm is None:
         judge.unlimited(lambda: radar.mean, radar.band, "dBm")
-    choice.record(judge_mean)
+    else:
+        choice.record_at_each_supply(judge_mean)
     assert judge
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from pytest_uwb.api import Judge, NotMeasured, Result, hertz, seconds
+from pytest_uwb.api import Condition, Judge, NotMeasured, Result, hertz, seconds
 
+from .conditions import LEVEL_HOLDS, is_on_battery, supply_extremes
 from .limits import Tier
 from .tiers import TieredRadar, judge_mean, judge_pauses, judge_peak, judge_range
 
@@ -75,6 +76,36 @@ class Choice:
             else:
                 judge.add(result)
 
+    def record_at_each_supply(self, condition: TierCondition) -> None:
+        """Record a level at the rated supply, and at 85 and 115 % of it (15.31(e)) where the bench can set those."""
+        judge = self.radar.judge
+        if judge.bench.scene.condition != Condition() or is_on_battery(self.radar.device):
+            self.record(condition)
+            return
+        varied, is_shown = self._at_supply_extremes(condition)
+        if not is_shown:
+            judge.assume(LEVEL_HOLDS)
+        self.record(condition)
+        for result in varied:
+            judge.add(result)
+
+    def _at_supply_extremes(self, condition: TierCondition) -> tuple[list[Result], bool]:
+        """Return the results that the extremes of the supply give, and whether they leave nothing open."""
+        extremes = supply_extremes(self.radar.device)
+        if not extremes or not self.radar.bench.has("supply") or self.radar.mode.recordings:
+            return [], False
+        results: list[Result] = []
+        for extreme in extremes:
+            radar, judge = self.radar.at(extreme), self.radar.judge
+            draft = replace(judge, results=[], labels=judge.labels | {"condition": extreme.name})
+            try:
+                condition(radar, self.tier, draft)
+            except NotMeasured as error:
+                draft.not_measured(str(error))
+            results += draft.results
+        measured = [result for result in results if result.verdict != "not_measured"]
+        return measured, len(measured) == len(results)
+
 
 def best_tier(radar: TieredRadar) -> Choice:
     """Return the tier that a radar meets with the most margin, or else comes nearest to. Warnings tell of each."""
@@ -93,7 +124,7 @@ def best_tier(radar: TieredRadar) -> Choice:
 
 def widest_tier(radar: TieredRadar) -> Choice:
     """Return the widest tier that a radar meets at the normal condition. It may drift out of a narrower one."""
-    trials = _try_tiers(radar.at_normal_condition())
+    trials = _try_tiers(radar.at(Condition()))
     still_open = [trial for trial in trials if trial.is_met] or trials[:1]
     tier = max((trial.tier for trial in still_open), key=lambda tier: tier.range.width)
     _name_tier(radar, tier)

@@ -47,9 +47,9 @@ class TieredRadar(Radar):
             raise NotMeasured(f"no tier of the limits is open to the use {use}")
         return tiers
 
-    def at_normal_condition(self) -> "TieredRadar":
-        """Return the same radar at the normal temperature and supply, where its levels and times are measured."""
-        bench = replace(self.bench, scene=replace(self.bench.scene, condition=Condition()))
+    def at(self, condition: Condition) -> "TieredRadar":
+        """Return the same radar at another temperature or supply."""
+        bench = replace(self.bench, scene=replace(self.bench.scene, condition=condition))
         return replace(self, bench=bench)
 
 
@@ -58,7 +58,10 @@ class TieredRadar(Radar):
 
 def judge_range(radar: TieredRadar, tier: Tier, judge: Judge) -> None:
     """Record the radar's band against that of the tier."""
-    judge_band(judge, radar.occupied_band, tier.range, limit_source=_source(tier))
+    band = radar.occupied_band
+    if tier.elsewhere:  # it has limits of its own for weaker ramps outside its range
+        band = replace(band, reached=None)
+    judge_band(judge, band, tier.range, limit_source=_source(tier))
 
 
 def judge_peak(radar: TieredRadar, tier: Tier, judge: Judge) -> None:

@@ -73,3 +73,28 @@ def test_the_examples_pass(uwb, examples, example, measurand):
 def test_a_pulsed_radar_that_meets_no_tier_is_not_failed(uwb, radar, ideal):
     result = uwb(radar(65, 66, 20, mode={"signal": "pulsed"}), "-m", "off_time", bench=ideal()).one("off_time")
     assert (result["verdict"], "15.255(c)(3)" in result["reason"]) == ("not_measured", True)
+
+
+@pytest.mark.parametrize(
+    ("low_ghz", "rare", "verdict"),
+    [
+        (62, ("64.5 GHz", "65 GHz", "5 dBm"), "inconclusive"),
+        (62, ("64.5 GHz", "65 GHz", "-12 dBm"), "pass"),
+        (77, ("75.85 GHz", "75.95 GHz", "13 dBm"), "inconclusive"),
+    ],
+)
+def test_a_rare_ramp_outside_the_range_bars_a_pass(uwb, radar, ideal, low_ghz, rare, verdict):
+    ramp = {"type": "fmcw", "band": rare[:2], "power": rare[2], "ramp": "2 µs", "delay": "4 ms"}
+    ramp["burst"] = {"length": "2 µs", "period": "40 ms"}
+    device = radar(low_ghz, low_ghz + 1, 13, ramp, antenna={"gain": "5 dBi"})
+    assert uwb(device, "-m", "permitted_range", bench=ideal()).record["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("has_supply", "dbm", "code"), [(True, 19.5, 1), (True, 18, 0), (False, 19.5, 0)])
+def test_the_level_must_hold_at_the_extremes_of_the_supply(uwb, radar, ideal, has_supply, dbm, code):
+    keys = {"environment": {"supply": {"nominal": "5 V"}}, "simulation": {"per_volt": {"level": "2 dB"}}}
+    run = uwb(radar(58, 59, dbm, on_ms=40, **keys), "-m", "peak_eirp", bench=ideal(climate=has_supply))
+    assert (run.code, "15.31(e)" in run.output) == (code, not has_supply)
+    rises_db = {"normal": 0, "low": -1.5, "high": 1.5} if has_supply else {"normal": 0}
+    found = {result["condition"]: result["value"] - dbm for result in run.results("peak_eirp")}
+    assert found == pytest.approx(rises_db, abs=0.1)
