@@ -4,6 +4,8 @@ The mask is judged wherever it can be seen. An emission over it fails, unless a 
 transmitter's. Where the floor, an ambient or a lack of data hides the mask, a pass rests on an open assumption.
 """
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -103,12 +105,22 @@ def _report_unshown_mitigations(judge: Judge, emissions: Spectrum, mask: Mask, q
 
 
 def _unseen(hidden: list[Span], mask: Mask) -> Assumption:
+    # The noise moves the ranges a little. With round edges, the modes of a device share one assumption.
+    hidden = merged(Span(_rounded(span.low, math.floor), _rounded(span.high, math.ceil)) for span in hidden)
     return Assumption(
         "mask-unseen",
         f"Nothing exceeds the mask in {mask.limits[0].unit} in {', '.join(map(str, hidden))}, "
         "where the noise floor, an ambient or a lack of data hides it.",
         "Measure there with a lower noise floor, or attest `mask-unseen`.",
     )
+
+
+def _rounded(edge_hz: float, direction: Callable[[float], int]) -> float:
+    """Return an edge with two significant digits, unless it has only three, as the edges of a mask do."""
+    if not edge_hz or float(f"{edge_hz:.3g}") == edge_hz:
+        return edge_hz
+    unit_hz = 10.0 ** (math.floor(math.log10(edge_hz)) - 1)
+    return direction(edge_hz / unit_hz) * unit_hz
 
 
 def _why_undecided(spectrum: Spectrum, undecided: list[Span]) -> str:
