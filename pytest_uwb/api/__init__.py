@@ -51,7 +51,7 @@ from pytest_uwb.procedures.emission import Emission
 from pytest_uwb.procedures.highest_points import remeasure_highest_points
 from pytest_uwb.procedures.magnetic_field import judge_magnetic_field
 from pytest_uwb.procedures.max_hold import max_hold_until_stable
-from pytest_uwb.procedures.mean_power import channel_power, mean_spectrum, meter_power
+from pytest_uwb.procedures.mean_power import channel_power, mean_in_recordings, mean_spectrum, meter_power
 from pytest_uwb.procedures.other_recordings import fill_gaps_from_recordings
 from pytest_uwb.procedures.outside_range import judge_outside_range
 from pytest_uwb.procedures.peak_power import peak_power, peak_prescan
@@ -150,6 +150,7 @@ __all__ = [
     "kHz",
     "levels_in",
     "max_hold_until_stable",
+    "mean_in_recordings",
     "mean_spectrum",
     "merged",
     "meter_power",

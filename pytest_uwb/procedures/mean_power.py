@@ -72,6 +72,43 @@ def least_mean_dbm(emission: Emission[Any], span: Span) -> float:
     return least_dbm
 
 
+def mean_in_recordings(emission: Emission[Any], span: Span, clause: str) -> Spectrum:
+    """Return the mean power in dBm that each recorded RMS trace shows in a span, for `judge.failures`.
+
+    A trace may hold only a part of the emission, so its sum is a lower bound. It is in doubt as far as the dwell time
+    or max hold can have raised it.
+    """
+    recorded = emission.on(emission.bench.recordings())
+    traces = mean_spectrum(recorded, span, recorded.mean_sweep()).within(span)
+    sums = (_own_sum(emission, piece, clause) for piece in traces.pieces if len(piece.reading) > 1)
+    found = Spectrum.join(_with_averaging_checked(piece, emission.mode.repetition_time_s) for piece in sums if piece)
+    return found.noting(method=clause, reads_low="the sum of one RMS trace is a lower bound")
+
+
+def _own_sum(emission: Emission[Any], piece: Piece, clause: str) -> Piece | None:
+    """Return a trace's power without its noise. Where that is not known, only the declared band is summed."""
+    floor_dbm, band, span = emission.bench.floor(piece), emission.band, piece.span
+    is_in_band = (piece.frequency_hz >= band.low) & (piece.frequency_hz <= band.high)
+    is_own = np.where(np.isnan(floor_dbm), is_in_band, stands_out(emission.bench, piece))
+    own_dbm = np.where(is_own, without_floor_dbm(piece.level_dbm, np.nan_to_num(floor_dbm, nan=-np.inf)), -np.inf)
+    if not np.isfinite(own_dbm).any():
+        return None
+    at = int(np.argmax(own_dbm))
+    total_dbm = channel_power_dbm(piece.frequency_hz, own_dbm, piece.rbw_hz, span.low, span.high)
+    return piece.point(at).plus(f"from this point to the power in {span}", clause, total_dbm - piece.level_dbm[at])
+
+
+def _with_averaging_checked(total: Piece, period_s: float | None) -> Spectrum:
+    if period_s is None:
+        why = "the trace's sum is over the limit, but the mode does not state repetition_time to check its averaging"
+        return Spectrum((total.doubting([why]),))
+    if not total.settings.dwell_s:
+        return Spectrum((total.doubting(["the trace's sum is over the limit, but it does not state its sweep time"]),))
+    added_db = _most_added_by_hold_db(total, period_s)
+    least = total.plus("the most that a part of a repetition can have added", total.method, -added_db)
+    return Spectrum((least, total.doubting(["a point of the trace does not average whole repetitions"])))
+
+
 def meter_power(emission: Emission[Any], span: Span, detector: Literal["rms", "peak"]) -> Piece:
     """Return a power meter's reading over a whole repetition, in dBm.
 

@@ -15,6 +15,7 @@ from pytest_uwb.api import (
     Spectrum,
     channel_power,
     hertz,
+    mean_in_recordings,
     mean_spectrum,
     meter_power,
     peak_power,
@@ -42,6 +43,12 @@ def peak_eirp(radar: Radar) -> Spectrum:
     if radar.is_scanning:  # the scan lowers the mean too, by a factor that the declaration gives only roughly
         return direct
     return _peak_from_mean(radar, direct)
+
+
+def least_eirp(radar: Radar) -> Spectrum:
+    """Return what the recorded RMS traces show of the mean e.i.r.p., in dBm. The peak is no lower either."""
+    least = mean_in_recordings(radar, radar.window, "7.2.2")
+    return _by_clause(radar, least) if least.pieces else least
 
 
 def _by_clause(radar: Radar, power: Spectrum) -> Spectrum:

@@ -1,5 +1,6 @@
 """Clause 7.2: the radiated spatial power density, as mean and peak e.i.r.p."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,13 +9,14 @@ import pytest
 from pytest_uwb.api import Device, Judge, Mask, NotMeasured, Piece, Spectrum, ms, seconds
 from pytest_uwb.api.formulas import ARITHMETIC_DIGITS, exceeds, to_db
 
-from .eirp import mean_eirp, peak_eirp
+from .eirp import least_eirp, mean_eirp, peak_eirp
 from .limits import RadarLimits
 from .radar import Radar
 
 LONG_DWELL_S = 100 * ms  # table 2
 SCANNED_DBM = 55.0  # table 2, before the scan duty factor D
 CLASS_2_DBM = 23.5  # table 1
+STOPPED = "measured with the scan stopped (B.1), so an upper bound of the mean over an antenna cycle"
 
 
 @pytest.mark.clause(id="7.2", needs=("band",), extremes=True)
@@ -24,7 +26,7 @@ def test_mean_eirp(device: Device, limits: RadarLimits, judge: Judge) -> None:
     radar = Radar.of(judge, limits).facing_beam()
     table_1 = _table_1(radar)
     if not radar.is_steerable:
-        assert judge.power(lambda: mean_eirp(radar), table_1, radar.band, strict=True)
+        assert _judge_power(radar, mean_eirp, table_1)
         return
     try:
         table_2 = _table_2(table_1, device)
@@ -32,7 +34,7 @@ def test_mean_eirp(device: Device, limits: RadarLimits, judge: Judge) -> None:
         with suppress(NotMeasured):  # no column of table 2 allows more than table 1
             judge.failures(_mean_over_antenna_cycle(radar), table_1, "E.i.r.p.")
         raise
-    assert judge.power(lambda: _mean_over_antenna_cycle(radar), table_2, radar.band, strict=True)
+    assert _judge_power(radar, _mean_over_antenna_cycle, table_2, reads_high="" if radar.is_scanning else STOPPED)
 
 
 @pytest.mark.clause(id="7.2", needs=("band",), extremes=True)
@@ -40,7 +42,25 @@ def test_mean_eirp(device: Device, limits: RadarLimits, judge: Judge) -> None:
 def test_peak_eirp(limits: RadarLimits, judge: Judge) -> None:
     """The peak e.i.r.p. is less than 55 dBm. Where the instrument is too slow for it, the mean over the duty cycle."""
     radar = Radar.of(judge, limits).facing_beam()
-    assert judge.power(lambda: peak_eirp(radar), judge.mask_of(limits.peak_eirp), radar.band, strict=True)
+    assert _judge_power(radar, peak_eirp, judge.mask_of(limits.peak_eirp))
+
+
+def _judge_power(radar: Radar, measure: Callable[[Radar], Spectrum], mask: Mask, reads_high: str = "") -> Judge:
+    """Record a power. Where that leaves it open, the RMS traces at hand may still show that it is over the limit."""
+    judge = radar.judge
+    try:
+        judge.power(lambda: measure(radar), mask, radar.band, strict=True)
+    except NotMeasured:
+        _judge_least(radar, mask, reads_high)
+        raise
+    if judge.verdict in ("incomplete", "inconclusive"):
+        _judge_least(radar, mask, reads_high)
+    return judge
+
+
+def _judge_least(radar: Radar, mask: Mask, reads_high: str) -> None:
+    with suppress(NotMeasured):
+        radar.judge.failures(least_eirp(radar).noting(reads_high=reads_high), mask, "E.i.r.p.")
 
 
 def _table_1(radar: Radar) -> Mask:
@@ -71,9 +91,7 @@ def _mean_over_antenna_cycle(radar: Radar) -> Spectrum:
     mean = mean_eirp(radar)
     if radar.is_scanning:
         return mean.each(lambda piece: piece.noting(warning=_how_averaged(radar, piece)))
-    return mean.noting(
-        reads_high="measured with the scan stopped (B.1), so an upper bound of the mean over an antenna cycle"
-    )
+    return mean.noting(reads_high=STOPPED)
 
 
 def _how_averaged(radar: Radar, piece: Piece) -> str:

@@ -21,6 +21,7 @@ from pytest_uwb.api import (
     channel_power,
     hertz,
     max_hold_until_stable,
+    mean_in_recordings,
     mean_spectrum,
     peak_power,
     peak_prescan,
@@ -91,13 +92,16 @@ class Radar(Emission[FccRadarLimits]):
         """The peak e.i.r.p. in dBm, without the loss that a filter causes to a fast chirp."""
         direct = self._around_band(peak_power(self.in_beam, self.window, "peak power"))
         is_exact = not any(piece.reads_low for piece in direct.within(self.band).pieces if piece.covers)
-        if is_exact or self.mode.signal != "fmcw" or not self.mode.slope_hz_per_s:
+        if is_exact:
             return direct
+        if self.mode.signal != "fmcw" or not self.mode.slope_hz_per_s:
+            return direct + self.least_peak.as_lower_bound("the mean over the duty cycle")
         # No filter at hand follows the chirp. That is the case in the 1 MHz RBW that 95.3367(b) names.
         sweep = self.peak_sweep(50 * MHz, (1 * MHz, math.inf))
         held = self._around_band(max_hold_until_stable(self.in_beam.bench, self.window, sweep))
         if all((filter_loss_db(self.mode, piece.rbw_hz) or 0.0) < SMALL_LOSS_DB for piece in held.pieces):
-            return direct  # the filter is not why it reads low
+            # The filter is not why it reads low.
+            return direct + self.least_peak.as_lower_bound("the mean over the duty cycle")
         corrected = held.each(lambda piece: _with_chirp_loss_added(piece, self.mode))
         return corrected + direct.as_lower_bound("the filter is too narrow for the chirp") + self._peak_by_mean()
 
@@ -111,8 +115,24 @@ class Radar(Emission[FccRadarLimits]):
     @property
     def least_mean_while_on(self) -> Spectrum:
         """The mean e.i.r.p. over the highest duty cycle that the mode can have, in dBm."""
+        return self.while_on(self.mean)
+
+    @cached_property
+    def least_mean(self) -> Spectrum:
+        """What the recorded RMS traces show of the mean e.i.r.p., in dBm, even if they do not cover the band."""
+        return mean_in_recordings(self.in_beam, self.window, "channel power")
+
+    @cached_property
+    def least_peak(self) -> Spectrum:
+        """What the recordings show of the peak e.i.r.p., in dBm: any peak trace, and the mean over the duty cycle."""
+        radar = self.in_beam
+        peaks = peak_power(radar.on(radar.bench.recordings()), self.window, "peak power").within(self.window)
+        return peaks.as_lower_bound("the traces may miss the highest peak") + self.while_on(self.least_mean)
+
+    def while_on(self, mean: Spectrum) -> Spectrum:
+        """Return a mean power over the highest duty cycle that the mode can have."""
         gain_db = -float(to_db(_highest_duty_cycle(self.mode)))
-        return self.mean.each(lambda piece: piece.plus("from the mean, by the duty cycle", "", gain_db))
+        return mean.each(lambda piece: piece.plus("from the mean, by the duty cycle", "", gain_db))
 
     def _around_band(self, spectrum: Spectrum) -> Spectrum:
         """Return the stretch of a spectrum that holds the band. Raises NotMeasured if the band has a gap."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_uwb.api import Judge, Mask, Spectrum, Table
+from pytest_uwb.api import Judge, Mask, NotMeasured, Span, Table
 
 from .band import judge_band, measure_band
 from .conditions import NO_RATED_SUPPLY, rated_volts
@@ -19,16 +19,26 @@ NEEDS = ("band", "repetition_time")
 @pytest.mark.mean_eirp
 def test_mean_eirp(limits: FccRadarLimits, judge: Judge) -> None:
     """The mean e.i.r.p., by the RMS detector in 1 MHz and summed over the band, does not exceed 50 dBm."""
-    mean = Radar.of(judge, limits).mean
-    assert judge.mask(mean, _over_whole_trace(limits.mean_eirp, mean), "Mean e.i.r.p.")
+    radar = Radar.of(judge, limits)
+    try:
+        mean = radar.mean
+    except NotMeasured:
+        judge.failures(radar.least_mean, _lowest_limit(limits.mean_eirp, radar.window), "Mean e.i.r.p.")
+        raise
+    assert judge.mask(mean, _lowest_limit(limits.mean_eirp, covered(mean)), "Mean e.i.r.p.")
 
 
 @pytest.mark.clause(id="95.3367(b)", needs=NEEDS, needs_limit="peak_eirp", title="Peak e.i.r.p.")
 @pytest.mark.peak_eirp
 def test_peak_eirp(limits: FccRadarLimits, judge: Judge) -> None:
     """The peak e.i.r.p., without the loss of a chirp in the filter, does not exceed 55 dBm."""
-    peak = Radar.of(judge, limits).peak
-    assert judge.mask(peak, _over_whole_trace(limits.peak_eirp, peak), "Peak e.i.r.p.")
+    radar = Radar.of(judge, limits)
+    try:
+        peak = radar.peak
+    except NotMeasured:
+        judge.failures(radar.least_peak, _lowest_limit(limits.peak_eirp, radar.window), "Peak e.i.r.p.")
+        raise
+    assert judge.mask(peak, _lowest_limit(limits.peak_eirp, covered(peak)), "Peak e.i.r.p.")
 
 
 @pytest.mark.clause(id="95.3379(a)", needs=NEEDS, needs_limit="peak_eirp", title="Unwanted emissions")
@@ -50,7 +60,7 @@ def test_occupied_band(limits: FccRadarLimits, judge: Judge) -> None:
     assert judge
 
 
-def _over_whole_trace(table: Table | None, power: Spectrum) -> Mask:
+def _lowest_limit(table: Table | None, span: Span) -> Mask:
     """Return the lowest limit of a table for all that was measured: a power is that of the whole fundamental."""
     lowest = min(Mask.of(table).limits, key=lambda limit: limit.dbm)
-    return Mask((replace(lowest, span=covered(power)),))
+    return Mask((replace(lowest, span=span),))

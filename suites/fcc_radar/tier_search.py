@@ -139,7 +139,14 @@ def _name_tier(radar: TieredRadar, tier: Tier) -> None:
 
 def _try_tiers(radar: TieredRadar) -> list[Trial]:
     """Return a trial of each tier that is open to the radar's use, the best first."""
-    return sorted((_try(radar, tier) for tier in radar.open_tiers), key=lambda trial: trial.rank)
+
+    def is_ruled_out(trial: Trial) -> bool:
+        """Where the band is not measured, the declared one says which tiers are in question."""
+        is_unknown = any(result.verdict == "not_measured" for result in trial.band)
+        return is_unknown and not trial.tier.range.holds(radar.band)
+
+    trials = [_try(radar, tier) for tier in radar.open_tiers]
+    return sorted(trials, key=lambda trial: (is_ruled_out(trial), trial.rank))
 
 
 def _try(radar: TieredRadar, tier: Tier) -> Trial:

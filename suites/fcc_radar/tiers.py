@@ -1,5 +1,6 @@
 """15.255(c)(2): the conditions of a tier."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -66,7 +67,12 @@ def judge_range(radar: TieredRadar, tier: Tier, judge: Judge) -> None:
 
 def judge_peak(radar: TieredRadar, tier: Tier, judge: Judge) -> None:
     """Record the peak e.i.r.p., and where the tier limits them the peak outside its band and the conducted power."""
-    peak = radar.peak
+    try:
+        peak = radar.peak
+    except NotMeasured as error:
+        _judge_least_peak(radar, tier, judge)
+        judge.not_measured(str(error))
+        return
     judge.mask(peak, _mask(covered(peak), tier.peak_dbm, tier), "Peak e.i.r.p.", quantity=tier.name)
     if tier.elsewhere:
         _judge_elsewhere(radar, tier, judge, tier.elsewhere.peak_dbm)
@@ -81,12 +87,28 @@ def judge_peak(radar: TieredRadar, tier: Tier, judge: Judge) -> None:
     judge.mask(conducted, mask, "Peak conducted power", quantity="conducted")
 
 
+def _judge_least_peak(radar: TieredRadar, tier: Tier, judge: Judge) -> None:
+    """Record the limits of a tier that the recordings show to be exceeded, although they do not give the peak."""
+    least = radar.least_peak
+    judge.failures(least, _mask(radar.window, tier.peak_dbm, tier), "Peak e.i.r.p.", quantity=tier.name)
+    if tier.peak_conducted_dbm is not None and least.pieces:
+        with suppress(NotMeasured):
+            mask = _mask(radar.window, tier.peak_conducted_dbm, tier)
+            judge.failures(conducted_power(radar, least, "15.255"), mask, "Peak conducted power", quantity="conducted")
+
+
 def judge_mean(radar: TieredRadar, tier: Tier, judge: Judge) -> None:
     """Record the mean e.i.r.p. while the radar transmits. It lies between the mean over the duty cycle and the peak."""
     if tier.mean_dbm is None:
         return
     why = "the peak stands in for the mean while on, and is an upper bound of it"
-    mean = radar.peak.noting(reads_high=why)
+    try:
+        mean = radar.peak.noting(reads_high=why)
+    except NotMeasured as error:
+        mask = _mask(radar.window, tier.mean_dbm, tier)
+        judge.failures(radar.while_on(radar.least_mean), mask, "Mean e.i.r.p. while on", quantity=tier.name)
+        judge.not_measured(str(error))
+        return
     top, at = mean.highest()
     if top.level_dbm[at] > tier.mean_dbm:
         mean += radar.least_mean_while_on.as_lower_bound("the mean over the highest possible duty cycle")

@@ -90,3 +90,32 @@ def test_bad_input_names_its_flag(judge, trace, hump, arguments, words):
 def test_a_trace_given_as_a_device_points_to_judge(uwb, examples):
     run = uwb(examples / "recorded" / "traces" / "rms.dat")
     assert (run.code, "pytest-uwb judge" in run.output) == (4, True)
+
+
+@pytest.mark.parametrize(
+    ("limits", "low_ghz", "flags", "dbm_per_mhz", "verdicts"),
+    [
+        ("class-1", 76.1, [], 28, {"mean_eirp": "inconclusive", "peak_eirp": "inconclusive"}),
+        ("class-1", 76.1, [], 20, {}),
+        ("part-95m", 77.1, ["--repetition-time=50ms", "--duty-cycle=10%"], 20, {"peak_eirp": "fail"}),
+        ("part-15.255", 62.1, ["--repetition-time=50ms"], -5, {"peak_eirp": "fail"}),
+        ("part-15.255", 62.1, ["--repetition-time=50ms", "--band=61-63.9GHz"], -5, {"peak_eirp": "fail"}),
+        ("part-15.255", 62.1, ["--repetition-time=50ms"], -20, {}),
+    ],
+)
+def test_an_rms_trace_alone_can_show_a_radar_over_its_limits(
+    judge, trace, limits, low_ghz, flags, dbm_per_mhz, verdicts
+):
+    low_hz = low_ghz * 1e9
+    trace(
+        "a.csv", lambda hz: np.where(abs(hz - low_hz - 4e8) < 4e8, dbm_per_mhz, -60), low_hz - 6e8, low_hz + 14e8, 2001
+    )
+    flags = ["--eirp", *RMS[:2], "--trace-mode=clear-write", "--sweep-time=100.05s", *flags]
+    status, said, results = judge("a.csv", *flags, limits=limits)
+    assert status == bool(verdicts), said
+    sum_dbm = dbm_per_mhz + 10 * np.log10(800 / 1.0645) + 10 * ("--duty-cycle=10%" in flags)
+    for measurand, verdict in verdicts.items():
+        assert (results[measurand]["verdict"], results[measurand]["value"]) == (
+            verdict,
+            pytest.approx(sum_dbm, abs=0.05),
+        )
