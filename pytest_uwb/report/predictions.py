@@ -23,9 +23,21 @@ def _answer(entry: PredictionEntry) -> str:
         highest, stated = (quantity_text(level, entry.unit) for level in (entry.highest_level, entry.level))
         highest += " or more" if entry.may_be_higher else ""
         return f"the highest level that passes is {highest} (stated: {stated}). The limit that binds is {limit}"
-    if entry.binding:
-        return f"no level passes, since the settings themselves miss the limit of {limit}"
-    return "no limit on the level was judged"
+    if not entry.binding:
+        return "no limit on the level was judged"
+    return _why_no_level(entry, limit)
+
+
+def _why_no_level(entry: PredictionEntry, limit: str) -> str:
+    why, verdict = f"the settings themselves miss the limit of {limit}", "no level passes"
+    if entry.binding_is_open:
+        why, verdict = f"the limit of {limit} is undecided", "no level is shown to pass"
+    text = f"{verdict}, since {why}"
+    if entry.waived_by:
+        text = f"{why}. A lower level may pass by {entry.waived_by}, which does not set it"
+    if entry.binding_is_open and entry.allowed_level is not None:
+        text += f". The limits on the level that were judged allow {quantity_text(entry.allowed_level, entry.unit)}"
+    return text
 
 
 def _gaps(entry: PredictionEntry, is_partial: bool) -> str:

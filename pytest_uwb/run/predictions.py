@@ -48,8 +48,13 @@ def with_highest_level(entry: PredictionEntry, eut: EutEntry, results: Iterable[
     The whole signal follows its level dB for dB. Beyond the signal, a result holds only the receiver's noise.
     """
     own = [result for result in results if result.mode == entry.mode]
-    binding, highest = _binding_limit(entry, eut, own)
+    reach = Span(*entry.emitted_hz).widened(FILTER_REACH_HZ)
+    binding, allowed = _binding_limit(entry, eut, own, reach)
+    highest = allowed
+    if obstacle := _obstacle(eut, own, reach):
+        binding, highest = obstacle, None
     undecided = sum(result.verdict in ("not_measured", "inconclusive") for result in own)
+    is_open = obstacle is not None and obstacle.verdict != "fail"
     found = {
         "highest_level": highest,
         "may_be_higher": highest is not None and binding is not None and binding.bound == "upper",
@@ -57,18 +62,29 @@ def with_highest_level(entry: PredictionEntry, eut: EutEntry, results: Iterable[
         "binding_measurand": binding.measurand if binding else "",
         "binding_limit": binding.limit if binding else None,
         "binding_unit": binding.unit if binding else "",
-        "undecided": undecided,
+        "allowed_level": allowed,
+        "binding_is_open": is_open,
+        "waived_by": binding.waived_by if binding else "",
+        "undecided": undecided - is_open,
     }
     return entry.model_copy(update=found)
 
 
-def _binding_limit(entry: PredictionEntry, eut: EutEntry, results: list[Result]) -> tuple[Result | None, float | None]:
-    """Return the result whose limit is reached first, and the highest level that passes, if any does."""
-    for result in results:
-        # A limit that does not follow the level, such as a band edge, is missed at every level.
-        if result.verdict == "fail" and not _follows_level(eut, result):
-            return result, None
-    reach = Span(*entry.emitted_hz).widened(FILTER_REACH_HZ)
+def _obstacle(eut: EutEntry, results: list[Result], reach: Span) -> Result | None:
+    """Return the result that stands against a pass whatever the level is, if there is one."""
+    fixed = [result for result in results if not _follows_level(eut, result)]
+    # A limit that does not follow the level, such as a band edge, is missed or undecided at every level.
+    if unmet := [result for result in fixed if result.verdict in ("fail", "inconclusive")]:
+        return min(unmet, key=lambda result: (bool(result.waived_by), result.verdict != "fail"))
+    # A limit on the signal's own level that was not judged may be the one that binds.
+    unjudged = (result for result in fixed if result.verdict == "not_measured" and _lies_in(result, reach))
+    return next((result for result in unjudged if measurand_of(eut, result).follows_power), None)
+
+
+def _binding_limit(
+    entry: PredictionEntry, eut: EutEntry, results: list[Result], reach: Span
+) -> tuple[Result | None, float | None]:
+    """Return the result whose limit on the level is reached first, and the highest level that it allows."""
     levels = [result for result in results if _follows_level(eut, result) and _lies_in(result, reach)]
     if not levels:
         return None, None

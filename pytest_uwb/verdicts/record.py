@@ -112,14 +112,20 @@ class PredictionEntry(Entry):
     emitted_hz: tuple[float, float]
     """The frequencies at which the predicted signal has any power."""
     highest_level: float | None = None
-    """The highest level that passes. Null if no level does, or if no limit on the level was judged."""
+    """The highest level that passes. Null if no level is shown to, or if no limit on the level was judged."""
     may_be_higher: bool = False
     """The binding result is only an upper bound, so a higher level may pass too."""
     binding: str = ""
-    """The result that sets the highest level, or that fails at every level."""
+    """The result that sets the highest level, or that no level changes and that fails or is inconclusive."""
     binding_measurand: str = ""
     binding_limit: float | None = None
     binding_unit: str = ""
+    allowed_level: float | None = None
+    """The highest level that the judged limits on the level allow, whatever the other results are."""
+    binding_is_open: bool = False
+    """The binding result is inconclusive or not measured, so no level is shown to pass."""
+    waived_by: str = ""
+    """Another paragraph of the rules, which does without the binding limit at a lower level."""
     undecided: int = 0
     """The number of the mode's results that are not measured or inconclusive, and so have no part in this."""
 

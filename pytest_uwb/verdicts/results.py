@@ -81,6 +81,8 @@ class Result(Entry):
     """Positive inside the limit, after the decision rule: in dB for a level, else in the value's unit."""
     verdict: Verdict
     reason: str = ""
+    waived_by: str = ""
+    """Of a limit that is not met: another paragraph of the rules, which does without it at a lower level."""
     hidden_hz: list[tuple[float, float]] = []
     """Ranges in which the noise floor, or a lack of data, hides a mask. No verdict speaks for it there."""
     assumptions: list[Kind] = []

@@ -39,6 +39,11 @@ class Trial:
         return _fails(self.results)
 
     @property
+    def depends_on_level_alone(self) -> bool:
+        """Whether its band and its off time pass."""
+        return all(result.verdict == "pass" for result in (*self.band, *self.off_time))
+
+    @property
     def rank(self) -> tuple[float, ...]:
         """A key that sorts the best tier first: met, then undecided, then missed by its level alone, and so on."""
         lacks_input = any(result.verdict == "not_measured" for result in self.levels)
@@ -64,6 +69,7 @@ class Choice:
     radar: TieredRadar
     tier: Tier
     misses: str = ""
+    at_lower_level: str = ""  # the paragraph of another tier, in which nothing but the level stands against a pass
 
     def record(self, condition: TierCondition) -> None:
         """Record the results of one condition of the tier. A failure tells of the other tiers too."""
@@ -71,10 +77,12 @@ class Choice:
         draft = replace(judge, results=[])  # unlike a trial, it shares the judge's plots
         condition(self.radar, self.tier, draft)
         for result in draft.results:
+            fields = {}
             if result.verdict == "fail" and self.misses:
-                judge.add(result, reason=self.misses)
-            else:
-                judge.add(result)
+                fields["reason"] = self.misses
+            if result.verdict in ("fail", "inconclusive") and result.unit in ("Hz", "s"):
+                fields["waived_by"] = self.at_lower_level
+            judge.add(result, **fields)
 
     def record_at_each_supply(self, condition: TierCondition) -> None:
         """Record a level at the rated supply, and at 85 and 115 % of it (15.31(e)) where the bench can set those."""
@@ -116,10 +124,11 @@ def best_tier(radar: TieredRadar) -> Choice:
     _name_tier(radar, best.tier)
     for trial in trials:
         radar.judge.warn(str(trial))
+    at_lower_level = next((f"15.255{trial.tier.name}" for trial in trials if trial.depends_on_level_alone), "")
     if not best.is_missed:
-        return Choice(radar, best.tier)
+        return Choice(radar, best.tier, at_lower_level=at_lower_level)
     use = f"the use {radar.device.use}" if radar.device.use else "any use (the device file states none)"
-    return Choice(radar, best.tier, f"no tier for {use} is met: {'; '.join(map(str, trials))}")
+    return Choice(radar, best.tier, f"no tier for {use} is met: {'; '.join(map(str, trials))}", at_lower_level)
 
 
 def widest_tier(radar: TieredRadar) -> Choice:

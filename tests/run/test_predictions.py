@@ -92,6 +92,26 @@ def test_no_level_mends_a_chirp_that_is_too_wide(radar):
     assert "no level passes" in run.output
 
 
+@pytest.mark.parametrize(
+    ("start_ghz", "level", "words"),
+    [(62, "6 dBm", "A lower level may pass by 15.255(c)(2),"), (65, "0 dBm", "no level is shown to pass")],
+)
+def test_no_figure_is_given_that_another_tier_or_a_missing_key_may_overturn(uwb, tmp_path, start_ghz, level, words):
+    """200 ramps leave no pause of 2 ms, which only (c)(2) allows. That also limits the conducted power."""
+    chirps = CHIRPS.format(10).replace("76.2 60", f"{start_ghz} 7").replace("0 0 20 0", "0 0 200 0")
+    (tmp_path / "chirps.cfg").write_text(chirps, encoding="utf-8")
+    declared = device({"file": "chirps.cfg"}, level, {"fcc_radar": "part-15.255"})
+    run = uwb(declared, "-m", "off_time or peak_eirp")
+    assert (prediction(run)["highest_level"], words in run.output) == (None, True), run.output
+
+
+def test_a_frame_with_a_weak_preamble_fails_its_duty_cycle(uwb):
+    frame = SHORT | {"channel": 5, "preamble": 1024, "payload": 12, "period": "10 ms"}
+    run = uwb(device(frame, "-48 dBm/MHz", {"en303883": "eu-fixed-outdoor"}), "-m", "duty_cycle")
+    result = run.one("duty_cycle", verdict="fail")
+    assert result["value"] == pytest.approx(10.6, abs=0.2)  # 1032 symbols of 0.994 µs, and 40 µs of header and data
+
+
 def test_settings_on_a_bench_are_measured_and_not_predicted(uwb, small_bench):
     stronger = {"modes": {"m": [{"type": "chip", "level": "-40 dBm/MHz"}]}}
     run = uwb(device(LONG, "-43 dBm/MHz", simulation=stronger), "-m", "mean_psd", bench=small_bench())

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pytest_uwb.api import Limit, Mask, Span, ZeroSpan
-from pytest_uwb.api.formulas import MIN_SNR_DB
+from pytest_uwb.api.formulas import MIN_SNR_DB, Bools
 
 from ..emissions.other_emissions import without_other_emissions
 from ..emissions.transmitter import Transmitter
@@ -32,7 +32,10 @@ def lowest_threshold_dbm(transmitter: Transmitter, timing: Timing) -> float:
 
 
 def with_weaker_bursts(transmitter: Transmitter, timing: Timing, threshold_dbm: float | None = None) -> list[Timing]:
-    """Return the same record at the lowest threshold, if that shows more. It can cost a pass, but cannot fail."""
+    """Return the same record at the lowest threshold, if that shows more.
+
+    It can cost a pass. It can fail only where the weaker emissions are parts of the mode's own frame.
+    """
     if threshold_dbm is None:
         threshold_dbm = lowest_threshold_dbm(transmitter, timing)
     if threshold_dbm >= timing.threshold_dbm:
@@ -41,6 +44,9 @@ def with_weaker_bursts(transmitter: Transmitter, timing: Timing, threshold_dbm: 
     lower = bursts_over(transmitter, timing.piece, threshold_dbm)
     if not _shows_more(lower, usual):
         return []
+    if _is_own_frame(transmitter, lower, usual):
+        warning = f"the weaker parts of the frame that the settings give count as on, from {threshold_dbm:.1f} dBm"
+        return [lower.with_lengths_of(timing).noting(warning=warning)]
     why = (
         f"this counts weaker emissions, from {threshold_dbm:.1f} dBm up to the usual P_thresh of "
         f"{timing.threshold_dbm:.1f} dBm: state the related standard's threshold in the limits"
@@ -48,11 +54,25 @@ def with_weaker_bursts(transmitter: Transmitter, timing: Timing, threshold_dbm: 
     return [lower.with_lengths_of(timing).noting(reads_high=why)]
 
 
-def _shows_more(lower: Timing, usual: Timing) -> bool:
-    """Return whether a lower threshold does more than to widen each burst a little."""
+def _is_new(lower: Timing, usual: Timing) -> Bools:
+    """Return which bursts at the lower threshold hold none of the usual ones."""
     begun_before_end = np.searchsorted(usual.bursts.start_s, lower.bursts.end_s)
     ended_before_start = np.searchsorted(usual.bursts.end_s, lower.bursts.start_s)
-    has_new_burst = (begun_before_end == ended_before_start).any()
+    return np.equal(begun_before_end, ended_before_start)
+
+
+def _is_own_frame(transmitter: Transmitter, lower: Timing, usual: Timing) -> bool:
+    """Return whether a lower threshold only lengthens each burst, to no more than the frame of the chip's settings."""
+    mode = transmitter.judge.mode
+    if mode.settings is None or mode.burst_s is None:
+        return False
+    is_whole = ~_is_new(lower, usual)[1:-1]  # the record may cut the strong part off its first and its last frame
+    return bool(is_whole.all() and lower.bursts.longest_s <= mode.burst_s + 2 * lower.step_s)
+
+
+def _shows_more(lower: Timing, usual: Timing) -> bool:
+    """Return whether a lower threshold does more than to widen each burst a little."""
+    has_new_burst = _is_new(lower, usual).any()
     has_longer_burst = lower.bursts.longest_s > usual.bursts.longest_s + 2 * usual.step_s
     added_s = lower.bursts.length_s.sum() - usual.bursts.length_s.sum()
     return bool(has_new_burst or has_longer_burst or added_s > usual.bursts.step_s.sum())
