@@ -6,6 +6,7 @@ from typing import Literal
 import pytest
 
 from pytest_uwb.bench.scene import Condition
+from pytest_uwb.doubts import NOISE_FLOOR, TRACE_ENDS, UNDER_FLOOR, except_kind
 from pytest_uwb.errors import NotMeasured
 from pytest_uwb.plugin.cases import Case
 from pytest_uwb.plugin.premises import not_provided
@@ -58,8 +59,10 @@ def _results_of_error(case: Case, error: BaseException | None, explained: bool) 
 def _at_optional_condition(case: Case, result: Result) -> Result:
     """What is not measured is no gap at a declared extreme, or at a condition that only a recording names."""
     is_declared = case.condition != Condition(case.condition.name)
-    # A fixture may be too noisy or too narrow to prove a value. One that reads over its limit stays inconclusive.
-    is_unproved = result.verdict == "inconclusive" and result.margin is not None and result.margin >= 0
+    # A fixture may be too noisy or too narrow to prove a value. Evidence against a pass stays inconclusive.
+    is_inside = result.margin is not None and result.margin >= 0
+    has_evidence = bool(except_kind(result.objections, NOISE_FLOOR, UNDER_FLOOR, TRACE_ENDS))
+    is_unproved = result.verdict == "inconclusive" and is_inside and not has_evidence
     if is_declared and (result.verdict == "not_measured" or is_unproved):
         return result.with_fields(verdict="info", margin=None).assuming([not_provided(case)])
     if result.verdict != "not_measured":

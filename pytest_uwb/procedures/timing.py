@@ -42,6 +42,7 @@ class Timing:
     period_s: float  # the longest time from one frame to the next
     frame_s: float  # the length of the longest frame
     step_s: float
+    is_even: bool = False  # the frames come at a fixed rate
 
     def is_slower_than(self, period_s: float) -> bool:
         """Return whether a sweep that is timed by this period can miss the signal."""
@@ -135,14 +136,15 @@ def _timing_of(piece: Piece) -> Timing | None:
     frames = _frames(level_dbm, ON_DB)
     if not frames or not step_s:
         return None
-    period = _even_period(frames, len(level_dbm)) or _longest_wait(frames, len(level_dbm))
+    even_period = _even_period(frames, len(level_dbm))
+    period = even_period or _longest_wait(frames, len(level_dbm))
     period = max(period, _even_period(_frames(level_dbm, STRONG_DB), len(level_dbm)) or 0.0)
     if period * step_s < MIN_PERIOD_RBWS / piece.rbw_hz:
         return None
     longest = max(stop - start for start, stop in frames)
     if period > (1 + TOLERANCE) * _longest_wait(frames, len(level_dbm)):  # then several frames make up a repetition
         longest = math.ceil(period)
-    return Timing(_rounded(period * step_s, DIGITS), longest * step_s, step_s)
+    return Timing(_rounded(period * step_s, DIGITS), longest * step_s, step_s, is_even=even_period is not None)
 
 
 def _even_period(frames: list[tuple[int, int]], points: int) -> float | None:
@@ -179,6 +181,12 @@ def as_measured(mode: Mode, timing: Timing | None) -> tuple[Mode, list[str]]:
         )
         if duty_cycle:  # the declared pattern fills each frame
             duty_cycle = _rounded(duty_cycle * min(max(timing.frame_s, declared_s) / period_s, 1.0), DIGITS)
+    elif whole_s := _whole_periods_s(declared_s, timing):
+        period_s = whole_s
+        warnings.append(
+            f"the signal repeats every {seconds(timing.period_s)}, not every {seconds(declared_s)} as declared: "
+            f"sweeps are timed by {seconds(period_s)}"
+        )
 
     # The frames hold all the on time, so their share is the highest duty cycle that the signal can have.
     # A swept carrier only passes through the filter, which does not show how long it is on.
@@ -190,6 +198,15 @@ def as_measured(mode: Mode, timing: Timing | None) -> tuple[Mode, list[str]]:
         )
         duty_cycle = _rounded(most, DIGITS)
     return mode.model_copy(update={"repetition_time_s": period_s, "duty_cycle": duty_cycle}), warnings
+
+
+def _whole_periods_s(declared_s: float, timing: Timing) -> float | None:
+    """Return the next whole number of periods, if a mean over the declared time would hold a part of one."""
+    periods = declared_s / timing.period_s
+    is_whole = abs(periods - round(periods)) <= TOLERANCE * periods
+    if is_whole or not timing.is_even or periods < 1:
+        return None
+    return _rounded(math.ceil(periods) * timing.period_s, DIGITS)
 
 
 def with_mode(bench: Bench, mode: Mode) -> Bench:

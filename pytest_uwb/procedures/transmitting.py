@@ -9,6 +9,7 @@ from pytest_uwb.assumptions import Assumption
 from pytest_uwb.bench.bench import Bench
 from pytest_uwb.bench.requests.analyser import Sweep, any_sweep
 from pytest_uwb.bench.spectrum import Piece, Spectrum
+from pytest_uwb.doubts import UNDER_FLOOR, Doubt
 from pytest_uwb.measurands.noise_floor import MIN_SNR_DB, PEAK_SCATTER_DB
 from pytest_uwb.span import GHz, MHz, Span
 from pytest_uwb.verdicts.context import Findings
@@ -45,7 +46,7 @@ def check_transmitting(bench: Bench, judged: Spectrum, limit_dbm: float | None) 
             return SHOWN
         has_floor |= not np.isnan(above_db)
     if has_floor:
-        return Findings(doubts=(f"nothing in {band} stands above the unpowered reading: {ADVICE}",))
+        return Findings(doubts=(Doubt(f"nothing in {band} stands above the unpowered reading: {ADVICE}", UNDER_FLOOR),))
     return _by_shape(bench, band, in_band, searched, limit_dbm)
 
 

@@ -52,6 +52,7 @@ def worst_point(
         margin=float(decision.margin[at]),
         decision_rule=rules.standard.named(bool(decision.excessive[at]), rules.guarded),
         reason=_reason_at(causes, at),
+        objections=tuple(reason for reason in piece.reads_low if reason not in piece.doubts),
     )
     if verdict == "fail":
         result = _with_caveats_of_failure(result, piece, float(floor_dbm[at]))

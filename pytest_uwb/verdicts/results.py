@@ -91,6 +91,8 @@ class Result(Entry):
     """Those assumptions in full, for as long as the run lasts."""
     doubts: SkipJsonSchema[tuple[str, ...]] = Field(default=(), exclude=True)
     """The faults of the bench that void its reading, for as long as the run lasts."""
+    objections: SkipJsonSchema[tuple[str, ...]] = Field(default=(), exclude=True)
+    """What else stands against a pass, each with its kind, for as long as the run lasts."""
     bound: Literal["upper", "lower"] | None = None
     """Set where the method gives only a bound of the true value."""
     reading: float | None = None

@@ -67,7 +67,9 @@ class Comparison:
             result = result.with_fields(warnings=[f"the limit is raised by {' and '.join(limit.requires)}"])
             findings += check_mitigations(over_plain, limit, self.mitigations, self.checks)
         if findings.doubts:
-            return result.with_fields(verdict="inconclusive", reason="; ".join(findings.doubts))
+            return result.with_fields(
+                verdict="inconclusive", reason="; ".join(findings.doubts), objections=findings.doubts
+            )
         return result.assuming(findings.assumptions)
 
 

@@ -36,6 +36,7 @@ def judge_value(
     return measured.with_fields(
         verdict="inconclusive" if reasons else verdict,
         reason="; ".join(dict.fromkeys(reasons)),
+        objections=tuple(reason for reason in against_pass if reason not in measured.doubts),
         limit=limit,
         limit_side=side,
         margin=float(decision.margin[0]),

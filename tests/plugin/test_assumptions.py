@@ -141,3 +141,20 @@ def test_a_bad_attestation_is_refused(run_own, attested, cause):
     run = run_own(attested=attested)
     assert run.code == 4
     assert cause in run.output
+
+
+@pytest.mark.parametrize(("objection", "code"), [('Doubt("hidden", "noise-floor")', 0), ('"a ramp goes further"', 1)])
+def test_at_a_declared_extreme_only_what_hides_a_value_becomes_an_assumption(
+    recorded, trace, own_tests, objection, code
+):
+    clause = f"""
+        from pytest_uwb.api import Doubt
+
+        @pytest.mark.clause(id="9.1", standard="en303883")
+        @pytest.mark.ofr
+        def test_edge(judge, condition):
+            objections = [] if condition.name == "normal" else [{objection}]
+            judge.value("x", 1, "Hz", most=2, uncertainty=0, reads_low=objections)
+    """
+    traces = [trace(f"{name}.csv", -60.0 - n, points=11, condition=name) for n, name in enumerate(["normal", "cold"])]
+    assert recorded(traces, own_tests(clause), environment={"temperature": ["0 °C", "40 °C"]}).code == code

@@ -96,3 +96,9 @@ def test_a_comb_makes_the_width_only_if_it_is_the_transmitters(simulated, source
     narrow = {"type": "ofdm", "band": ["6.4 GHz", "6.42 GHz"], "density": "-43 dBm/MHz"}
     comb = [{"type": "cw", "frequency": f"{6450 + 25 * n} MHz", "power": "-55 dBm", "source": source} for n in range(6)]
     assert (simulated([narrow, *comb], "-m ofr").one("ofr", quantity="width")["verdict"] == "pass") == passes
+
+
+def test_a_mean_is_taken_over_whole_periods_although_a_longer_one_is_declared(simulated):
+    limits = LIVE_MEAN | {"averaging": "repetition time"}
+    run = simulated([noise(-38, "2 ms", "5 ms")], "-m mean_psd", limits=limits, mode={"repetition_time": "7 ms"})
+    assert (run.code, run.one()["value"]) == (0, pytest.approx(-38 - 3.98, abs=0.15))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pytest_uwb.bench.corrections import fixture_check, substitution
+from pytest_uwb.bench.corrections.mixer_images import without_mixer_images
 from pytest_uwb.bench.raw import RawBench
 from pytest_uwb.bench.requests.analyser import Sweep
 from pytest_uwb.bench.requests.power_meter import Power
@@ -14,10 +15,11 @@ from pytest_uwb.bench.scene import Scene
 from pytest_uwb.bench.spectrum import Piece, Spectrum
 from pytest_uwb.calibration.path import CalibratedPath
 from pytest_uwb.declare.device import NORMAL
-from pytest_uwb.errors import NotMeasured
+from pytest_uwb.errors import NoFollowUp, NotMeasured
+from pytest_uwb.measurands.noise_floor import without_floor_dbm
 from pytest_uwb.measurands.spectrum import channel_power_dbm
 from pytest_uwb.span import GHz, MHz, Span, ms
-from pytest_uwb.tolerances import count_to_cover
+from pytest_uwb.tolerances import NEGLIGIBLE_DB, count_to_cover
 
 CLAUSE = "TS 103 052 6.9.2"
 STRONGEST_DB = 10.0  # the part of the emission that is compared
@@ -79,7 +81,7 @@ def coupling(bench: RawBench, path: CalibratedPath, asked: Method | None = None)
                 other.floor(_free_field(other, path, _reference_method(other)).highest()[0])
         for other in (_at_normal(bench, mode.name) for mode in modes):
             with suppress(NotMeasured):
-                other.raw(_band(other, path), _reference_method(other), path)
+                _in_fixture(other, path, _reference_method(other))
         normal = _at_normal(bench, bench.scene.mode)
         bench.shared(Couplings)[key] = _measure_coupling(normal, path, _reference_method(normal))
     return bench.shared(Couplings)[key]
@@ -133,10 +135,18 @@ def _free_field(bench: RawBench, path: CalibratedPath, method: Method) -> Spectr
     return spectrum.each(lambda piece: checked(piece) if piece.span.overlap(bench.mode.band or top.span) else piece)
 
 
+def _in_fixture(bench: RawBench, path: CalibratedPath, method: Method) -> Spectrum:
+    """Return the band without a mixer's images, as in the free field. A wide chirp's images overlap the chirp."""
+    spectrum = without_mixer_images(bench, _band(bench, path), method, path)
+    if spectrum.lacks(NoFollowUp):  # a run of version 0.1.0 has no reference sweep for this
+        return bench.raw(_band(bench, path), method, path)
+    return spectrum
+
+
 def _measure_coupling(bench: RawBench, path: CalibratedPath, method: Method) -> Coupling:
     try:
         free = _free_field(bench, path, method)
-        in_fixture = bench.raw(_band(bench, path), method, path)
+        in_fixture = _in_fixture(bench, path, method)
         in_fixture.within(bench.mode.band or _band(bench, path)).whole()
     except NotMeasured as error:
         what = "the device at normal conditions, in the free field and in the fixture"
@@ -157,7 +167,26 @@ def _measure_coupling(bench: RawBench, path: CalibratedPath, method: Method) -> 
     frequency_hz, level_dbm = free.stitched()
     strongest = frequency_hz[level_dbm >= level_dbm.max() - STRONGEST_DB]
     span = Span(float(strongest[0]), float(strongest[-1])).widened(MARGIN_HZ)
-    return Coupling(round(_power_dbm(free, span) - _power_dbm(in_fixture, span), 6), free_top, in_fixture_top)
+    coupling_db = _power_dbm(free, span) - _power_dbm(in_fixture, span)
+    # The sum over a wide emission holds the noise of its weaker parts, and that differs between the two paths.
+    noise_db = _added_by_noise_db(bench, in_fixture, span) - _added_by_noise_db(bench, free, span)
+    if abs(noise_db) > NEGLIGIBLE_DB:
+        coupling_db += noise_db
+    return Coupling(round(coupling_db, 6), free_top, in_fixture_top)
+
+
+def _added_by_noise_db(bench: RawBench, spectrum: Spectrum, span: Span) -> float:
+    """Return how far the noise floor raises the power of an RMS sweep in a span. Where it is not known, this is 0."""
+    top, _ = spectrum.highest()
+    if top.settings.detector != "rms" or len(top.reading) == 1:
+        return 0.0
+    floor_dbm = np.nan_to_num(bench.floor(top), nan=-np.inf)
+    own_dbm = without_floor_dbm(top.level_dbm, floor_dbm)
+    with_noise_dbm, without_dbm = (
+        channel_power_dbm(top.frequency_hz, level_dbm, top.rbw_hz, span.low, span.high)
+        for level_dbm in (top.level_dbm, own_dbm)
+    )
+    return with_noise_dbm - without_dbm
 
 
 def _power_dbm(spectrum: Spectrum, span: Span) -> float:
