@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -62,7 +63,13 @@ def test_the_recorded_example_gives_the_values_of_the_live_run(uwb, tmp_path, ex
     assert (recorded.code, recorded.record["source"], "SIMULATED" in recorded.output) == (0, "recorded", True)
     # The preamble's lines fall between the points of a sweep, and only a live bench can tune to them.
     assert 0 <= live.one("mean_psd")["value"] - recorded.one("mean_psd")["value"] < 0.2
-    assert recorded.one("peak_psd")["value"] == pytest.approx(live.one("peak_psd")["value"], abs=0.1)
+    # Which of those lines is f_M differs too. The highest peak in the band does not.
+    highest_dbm = [
+        float(re.search(r"its highest is (\S+)", " ".join(run.one("peak_psd")["warnings"]))[1])
+        for run in (live, recorded)
+    ]
+    assert highest_dbm[1] == pytest.approx(highest_dbm[0], abs=0.1)
+    assert 0 <= highest_dbm[1] - recorded.one("peak_psd")["value"] < 3.5
     assert recorded.one(quantity="width")["value"] == pytest.approx(live.one(quantity="width")["value"], abs=1e6)
     # These are peaks of noise, which differ from sweep to sweep.
     unwanted = [[result["value"] for result in run.results("unwanted")] for run in (recorded, live)]
