@@ -1,12 +1,18 @@
 """Runs the plugin as a user would, on files that a test writes."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and not os.environ.get("UWB_LONG"):
+        pytest.skip("a long test: set UWB_LONG=1")
 
 
 @dataclass

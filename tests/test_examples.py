@@ -40,6 +40,7 @@ def test_the_failing_tag_says_by_how_much_where_and_under_which_clause(uwb, exam
     ("example", "standards", "measurand", "true_dbm"),
     [("uwb-tag-strict", {"en303883", "sm1754"}, "mean_psd", -43.0), ("radar-77ghz", {"en301091"}, "mean_eirp", 35.03)],
 )
+@pytest.mark.long
 def test_each_measuring_standard_has_a_strict_pass(uwb, examples, example, standards, measurand, true_dbm):
     run = uwb(examples / f"{example}.yaml", "--uwb-strict")
     assert (run.code, run.record["verdict"]) == (0, "pass"), run.output

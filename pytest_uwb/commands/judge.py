@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from pytest_uwb.commands.by_hand.coverage import Coverage
-from pytest_uwb.commands.by_hand.declaration import Declaration, as_flags, declare
+from pytest_uwb.commands.by_hand.declaration import Declaration, as_flags, declare, in_terms_of_flags
 from pytest_uwb.commands.rehearsal import write_copies
 from pytest_uwb.errors import InputError
 from pytest_uwb.plugin.arguments import STATION
@@ -124,7 +124,10 @@ def _run_clauses(declaration: Declaration, folder: Path, out: str | None) -> tup
     options = [f"--eut={copies.device}", f"--bench={copies.bench}", "-o", "uwb_untrusted=false"]
     if out:
         options.append(f"--uwb-out={out}")
-    done = run_quietly(options, [watcher])
+    try:
+        done = run_quietly(options, [watcher])
+    except InputError as error:
+        raise InputError(in_terms_of_flags(str(error), copies.device)) from None
     if watcher.station is None:
         raise InputError(f"no clause test has run: see {done.folder / 'report.html'}")
     return done, watcher.station

@@ -18,7 +18,11 @@ def judge(capsys):
     def run(*arguments, limits="eu-generic"):
         out = Path(f"run-{len(list(Path().glob('run-*')))}")
         code = main(["judge", *map(str, arguments), f"--limits={limits}", f"--out={out}"])
-        record = json.loads((out / "results.json").read_text(encoding="utf-8")) if out.exists() else {"results": []}
+        record = (
+            json.loads((out / "results.json").read_text(encoding="utf-8"))
+            if (out / "results.json").exists()
+            else {"results": []}
+        )
         said = capsys.readouterr()
         return code, said.out + said.err, {one["measurand"]: one for one in record["results"] if one["value"]}
 
@@ -119,3 +123,9 @@ def test_an_rms_trace_alone_can_show_a_radar_over_its_limits(
             verdict,
             pytest.approx(sum_dbm, abs=0.05),
         )
+
+
+def test_a_key_that_the_clauses_need_is_asked_for_by_its_flag(judge, trace, hump):
+    trace("a.csv", hump(-20, floor=-70, centre=61e9), 60e9, 62e9, 2001)
+    status, said, _ = judge("a.csv", "--eirp", *RMS, limits="part-15.255")
+    assert (status, "--repetition-time:" in said, "device.yaml" in said) == (4, True, False)

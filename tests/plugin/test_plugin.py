@@ -52,6 +52,7 @@ def test_without_a_device_the_markers_are_known_and_clause_tests_are_skipped(pyt
     run.stdout.fnmatch_lines(["*a clause test needs a device: give --eut=device.yaml"])
 
 
+@pytest.mark.long
 def test_the_wheel_runs_an_example_in_any_folder(tmp_path):
     ignore = shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__", "tests", "uwb-results")
     source, site, elsewhere = (

@@ -50,6 +50,13 @@ def as_flags(text: str) -> str:
     )
 
 
+def in_terms_of_flags(error: str, device_file: Path) -> str:
+    """Return an error about a key of the written device file as one about its flag. The user has not seen that file."""
+    return re.sub(
+        rf"\S*{re.escape(device_file.name)}:\d+: modes\[0\]\.({_KEYS}):", lambda found: f"{_flag(found[1])}:", error
+    )
+
+
 def _flag(key: str, value: str | None = None) -> str:
     return f"--{key.replace('_', '-')}" + (f"={value}" if value else "")
 

@@ -64,8 +64,8 @@ def test_vehicle_access_has_every_limit_of_a_low_duty_cycle():
     ("example", "passed"),
     [
         ("low-band-sensor", {"daa", "duty_cycle"}),
-        ("vehicle-sensor", {"tpc", "indirect"}),
-        ("wall-scanner", {"lbt", "trp", "duty_cycle", "other_emissions"}),
+        pytest.param("vehicle-sensor", {"tpc", "indirect"}, marks=pytest.mark.long),
+        pytest.param("wall-scanner", {"lbt", "trp", "duty_cycle", "other_emissions"}, marks=pytest.mark.long),
     ],
 )
 def test_an_example_passes_with_nothing_unmeasured(uwb, examples, example, passed):

@@ -11,6 +11,7 @@ from pytest_uwb.declare.document import read_document
 from pytest_uwb.declare.model import validate
 
 
+@pytest.mark.long
 def test_one_run_serves_the_eu_and_the_us(uwb, examples):
     run = uwb(examples / "uwb-tag-eu-us.yaml")
     assert (run.code, run.record["verdict"]) == (0, "pass"), run.output
