@@ -1,10 +1,11 @@
 """47 CFR part 95 subpart M: radar in 76–81 GHz."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import pytest
 
-from pytest_uwb.api import Judge, Mask, NotMeasured, Span, Table
+from pytest_uwb.api import Judge, Mask, NotMeasured, Span, Spectrum, Table
 
 from .band import judge_band, measure_band
 from .conditions import NO_RATED_SUPPLY, rated_volts
@@ -20,12 +21,7 @@ NEEDS = ("band", "repetition_time")
 def test_mean_eirp(limits: FccRadarLimits, judge: Judge) -> None:
     """The mean e.i.r.p., by the RMS detector in 1 MHz and summed over the band, does not exceed 50 dBm."""
     radar = Radar.of(judge, limits)
-    try:
-        mean = radar.mean
-    except NotMeasured:
-        judge.failures(radar.least_mean, _lowest_limit(limits.mean_eirp, radar.window), "Mean e.i.r.p.")
-        raise
-    assert judge.mask(mean, _lowest_limit(limits.mean_eirp, covered(mean)), "Mean e.i.r.p.")
+    assert _judge_power(radar, lambda: radar.mean, lambda: radar.least_mean, limits.mean_eirp, "Mean e.i.r.p.")
 
 
 @pytest.mark.clause(id="95.3367(b)", needs=NEEDS, needs_limit="peak_eirp", title="Peak e.i.r.p.")
@@ -33,12 +29,7 @@ def test_mean_eirp(limits: FccRadarLimits, judge: Judge) -> None:
 def test_peak_eirp(limits: FccRadarLimits, judge: Judge) -> None:
     """The peak e.i.r.p., without the loss of a chirp in the filter, does not exceed 55 dBm."""
     radar = Radar.of(judge, limits)
-    try:
-        peak = radar.peak
-    except NotMeasured:
-        judge.failures(radar.least_peak, _lowest_limit(limits.peak_eirp, radar.window), "Peak e.i.r.p.")
-        raise
-    assert judge.mask(peak, _lowest_limit(limits.peak_eirp, covered(peak)), "Peak e.i.r.p.")
+    assert _judge_power(radar, lambda: radar.peak, lambda: radar.least_peak, limits.peak_eirp, "Peak e.i.r.p.")
 
 
 @pytest.mark.clause(id="95.3379(a)", needs=NEEDS, needs_limit="peak_eirp", title="Unwanted emissions")
@@ -58,6 +49,18 @@ def test_occupied_band(limits: FccRadarLimits, judge: Judge) -> None:
         judge.assume(NO_RATED_SUPPLY)
     judge_band(judge, measure_band(radar), limits.permitted_range, limit_source="47 CFR 95.3379(b)")
     assert judge
+
+
+def _judge_power(
+    radar: Radar, measure: Callable[[], Spectrum], least: Callable[[], Spectrum], table: Table | None, title: str
+) -> Judge:
+    """Record a power of the fundamental. If it cannot be measured, the `least` that the traces show can still fail."""
+    try:
+        power = measure()
+    except NotMeasured:
+        radar.judge.failures(least(), _lowest_limit(table, radar.window), title)
+        raise
+    return radar.judge.mask(power, _lowest_limit(table, covered(power)), title)
 
 
 def _lowest_limit(table: Table | None, span: Span) -> Mask:
